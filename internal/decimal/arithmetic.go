@@ -1,0 +1,170 @@
+package decimal
+
+import (
+	"cmp"
+	"math"
+	"math/big"
+	"math/bits"
+	"strconv"
+)
+
+// Rounding says what becomes of the places that a result cannot keep.
+type Rounding uint8
+
+// The ways to round.
+const (
+	HalfAwayFromZero Rounding = iota
+	TowardZero
+	Floor
+	Ceiling
+)
+
+// PowersOfTen holds every power of ten that fits an int64.
+var PowersOfTen = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
+	1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}
+
+// MulInt64 returns a × b, and whether that fits.
+func MulInt64(a, b int64) (int64, bool) {
+	high, low := bits.Mul64(uint64(a), uint64(b))
+	signedHigh := int64(high) - (a>>63)&b - (b>>63)&a
+	return int64(low), signedHigh == int64(low)>>63
+}
+
+// unitsAt returns d's units at a scale no less than its own, if they fit.
+func unitsAt(d Decimal, scale int) (int64, bool) {
+	units, ok := Units(d)
+	shift := scale - d.Scale()
+	if !ok || shift >= len(PowersOfTen) {
+		return 0, false
+	}
+	return MulInt64(units, PowersOfTen[shift])
+}
+
+func bigPower(n int) *big.Int {
+	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
+}
+
+func bigAt(d Decimal, scale int) *big.Int {
+	units := Big(d)
+	return units.Mul(units, bigPower(scale-d.Scale()))
+}
+
+// Sign returns -1, 0 or 1.
+func Sign(d Decimal) int {
+	if d.high == 0 && d.low != 0 {
+		return 1
+	}
+	return cmp.Compare(d.high, 0)
+}
+
+// Neg returns -d.
+func Neg(d Decimal) Decimal {
+	low, borrow := bits.Sub64(0, d.low, 0)
+	return Decimal{high: -d.high - int64(borrow), low: low, scale: d.scale}
+}
+
+// Compare orders a and b by value, whatever their places.
+func Compare(a, b Decimal) int {
+	if a.scale == b.scale {
+		return cmp.Or(cmp.Compare(a.high, b.high), cmp.Compare(a.low, b.low))
+	}
+	scale := max(a.Scale(), b.Scale())
+	if x, ok := unitsAt(a, scale); ok {
+		if y, ok := unitsAt(b, scale); ok {
+			return cmp.Compare(x, y)
+		}
+	}
+	return bigAt(a, scale).Cmp(bigAt(b, scale))
+}
+
+// Add returns a + b with the places of the finer, and false on overflow.
+func Add(a, b Decimal) (Decimal, bool) {
+	scale := max(a.Scale(), b.Scale())
+	if x, ok := unitsAt(a, scale); ok {
+		if y, ok := unitsAt(b, scale); ok {
+			low, carry := bits.Add64(uint64(x), uint64(y), 0)
+			return FromWords(x>>63+y>>63+int64(carry), low, scale), true
+		}
+	}
+	sum := bigAt(a, scale)
+	return FromBig(sum.Add(sum, bigAt(b, scale)), scale)
+}
+
+// Mul returns a × b with the places of both, and false on overflow.
+func Mul(a, b Decimal) (Decimal, bool) {
+	scale := a.Scale() + b.Scale()
+	x, xFits := Units(a)
+	y, yFits := Units(b)
+	if product, ok := MulInt64(x, y); ok && xFits && yFits && scale <= MaxDigits {
+		return New(product, scale), true
+	}
+	product := Big(a)
+	return FromBig(product.Mul(product, Big(b)), scale)
+}
+
+// Div returns a / b at scale places, and false on overflow. b is not zero.
+func Div(a, b Decimal, scale int, mode Rounding) (Decimal, bool) {
+	shift := scale + b.Scale() - a.Scale()
+	up, down := a.Scale()+max(shift, 0), b.Scale()+max(-shift, 0)
+	x, xFits := unitsAt(a, up)
+	y, yFits := unitsAt(b, down)
+	if xFits && yFits && x != math.MinInt64 && y != math.MinInt64 && scale <= MaxDigits {
+		rest, divisor := max(x%y, -(x%y)), max(y, -y)
+		return New(x/y+mode.step(rest != 0, rest >= divisor-rest, x < 0 != (y < 0)), scale), true
+	}
+	divisor := bigAt(b, down)
+	quotient, rest := new(big.Int).QuoRem(bigAt(a, up), divisor, new(big.Int))
+	step := mode.step(rest.Sign() != 0, rest.Lsh(rest, 1).CmpAbs(divisor) >= 0, Sign(a) != Sign(b))
+	return FromBig(quotient.Add(quotient, big.NewInt(step)), scale)
+}
+
+// step returns what to add to a quotient that was cut toward zero.
+func (mode Rounding) step(inexact, halfOrMore, negative bool) int64 {
+	switch {
+	case !inexact:
+		return 0
+	case negative && (mode == Floor || mode == HalfAwayFromZero && halfOrMore):
+		return -1
+	case !negative && (mode == Ceiling || mode == HalfAwayFromZero && halfOrMore):
+		return 1
+	}
+	return 0
+}
+
+// Rem returns what is left of a after dividing by b, which is not zero. It has
+// the sign of a and the places of the finer.
+func Rem(a, b Decimal) Decimal {
+	scale := max(a.Scale(), b.Scale())
+	if x, ok := unitsAt(a, scale); ok {
+		if y, ok := unitsAt(b, scale); ok {
+			return New(x%y, scale)
+		}
+	}
+	rest := bigAt(a, scale)
+	d, _ := FromBig(rest.Rem(rest, bigAt(b, scale)), scale) // No larger than a or b.
+	return d
+}
+
+// Rescale returns d with scale places, and false on overflow.
+func Rescale(d Decimal, scale int, mode Rounding) (Decimal, bool) {
+	if scale == d.Scale() {
+		return d, true
+	}
+	return Div(d, New(1, 0), scale, mode)
+}
+
+// Float returns the float64 nearest to d.
+func Float(d Decimal) float64 {
+	if units, ok := Units(d); ok && -1<<53 < units && units < 1<<53 && d.Scale() < len(PowersOfTen) {
+		return float64(units) / float64(PowersOfTen[d.scale])
+	}
+	f, _ := strconv.ParseFloat(d.String(), 64)
+	return f
+}
+
+// FromFloat returns the shortest decimal that reads back as f, and false if
+// that has too many digits or f is not finite.
+func FromFloat(f float64) (Decimal, bool) {
+	var room [64]byte
+	return Parse(string(strconv.AppendFloat(room[:0], f, 'f', -1, 64)))
+}

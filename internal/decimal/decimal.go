@@ -1,0 +1,133 @@
+// Package decimal is exact arithmetic on numbers of up to 38 digits. Values
+// that fit an int64 take short paths; the rest go through math/big.
+package decimal
+
+import (
+	"math/big"
+	"strconv"
+)
+
+// MaxDigits is the most digits, and the most places, that a Decimal has.
+const MaxDigits = 38
+
+// Decimal is a 128-bit count of units of 10^-scale. The zero value is 0.
+type Decimal struct {
+	high  int64
+	low   uint64
+	scale uint8
+}
+
+// New returns units × 10^-scale.
+func New(units int64, scale int) Decimal {
+	return Decimal{high: units >> 63, low: uint64(units), scale: uint8(scale)}
+}
+
+// FromWords returns the two's complement integer high:low × 10^-scale. The
+// caller knows that it has at most MaxDigits digits.
+func FromWords(high int64, low uint64, scale int) Decimal {
+	return Decimal{high: high, low: low, scale: uint8(scale)}
+}
+
+// Words returns d's units as a two's complement integer of 128 bits.
+func Words(d Decimal) (high int64, low uint64) { return d.high, d.low }
+
+// Units returns d × 10^scale, and whether that fits an int64.
+func Units(d Decimal) (int64, bool) { return int64(d.low), d.high == int64(d.low)>>63 }
+
+var tooBig = new(big.Int).Exp(big.NewInt(10), big.NewInt(MaxDigits), nil)
+
+// FromBig returns units × 10^-scale, and false if that has too many digits.
+func FromBig(units *big.Int, scale int) (Decimal, bool) {
+	if units.CmpAbs(tooBig) >= 0 || scale < 0 || scale > MaxDigits {
+		return Decimal{}, false
+	}
+	high := new(big.Int).Rsh(units, 64)
+	low := new(big.Int).Sub(units, new(big.Int).Lsh(high, 64))
+	return FromWords(high.Int64(), low.Uint64(), scale), true
+}
+
+// Big returns d × 10^scale.
+func Big(d Decimal) *big.Int {
+	units := big.NewInt(d.high)
+	return units.Lsh(units, 64).Add(units, new(big.Int).SetUint64(d.low))
+}
+
+// Scale returns the number of places.
+func (d Decimal) Scale() int { return int(d.scale) }
+
+// String returns d in plain notation with all its places.
+func (d Decimal) String() string { return string(Append(make([]byte, 0, 48), d)) }
+
+// Append appends what String returns.
+func Append(dst []byte, d Decimal) []byte {
+	var room [MaxDigits + 2]byte
+	var digits []byte
+	if units, ok := Units(d); ok {
+		digits = strconv.AppendInt(room[:0], units, 10)
+	} else {
+		digits = append(room[:0], Big(d).String()...)
+	}
+	if digits[0] == '-' {
+		dst, digits = append(dst, '-'), digits[1:]
+	}
+	whole := len(digits) - d.Scale()
+	if whole > 0 {
+		dst, digits = append(dst, digits[:whole]...), digits[whole:]
+	} else {
+		dst = append(dst, '0')
+	}
+	if d.scale == 0 {
+		return dst
+	}
+	dst = append(dst, '.')
+	for ; whole < 0; whole++ {
+		dst = append(dst, '0')
+	}
+	return append(dst, digits...)
+}
+
+// Parse reads an optional sign, digits and an optional point, keeping the
+// places as written. It returns false for anything else or too many digits.
+func Parse(text string) (Decimal, bool) {
+	negative := text != "" && text[0] == '-'
+	if negative || text != "" && text[0] == '+' {
+		text = text[1:]
+	}
+	var room [MaxDigits]byte
+	digits, point, seen := room[:0], -1, false
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c == '.' && point < 0:
+			point = i
+		case c < '0' || c > '9' || len(digits) == MaxDigits:
+			return Decimal{}, false
+		default:
+			seen = true
+			if c != '0' || len(digits) > 0 {
+				digits = append(digits, c)
+			}
+		}
+	}
+	scale := 0
+	if point >= 0 {
+		scale = len(text) - point - 1
+	}
+	if !seen || scale > MaxDigits {
+		return Decimal{}, false
+	}
+	if len(digits) > 18 {
+		units, _ := new(big.Int).SetString(string(digits), 10)
+		if negative {
+			units.Neg(units)
+		}
+		return FromBig(units, scale)
+	}
+	var units int64
+	for _, c := range digits {
+		units = units*10 + int64(c-'0')
+	}
+	if negative {
+		units = -units
+	}
+	return New(units, scale), true
+}

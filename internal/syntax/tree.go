@@ -1,0 +1,171 @@
+package syntax
+
+// Pos is a byte offset in the user's SQL text.
+type Pos int
+
+// Parsed is one statement with its placeholders.
+type Parsed struct {
+	Statement Statement
+
+	// Params has an entry for each argument that the statement takes: its
+	// name for :name and @name, or "" for ?, ?n and $n.
+	Params []string
+}
+
+// Statement is *Query, *Explain, *Show or *NoOp. Anything that writes fails to
+// parse, with errs.ReadOnly.
+type Statement interface{ statement() }
+
+// Explain is EXPLAIN [ANALYZE | QUERY PLAN] query.
+type Explain struct {
+	Analyze bool
+	Query   *Query
+}
+
+// ShowKind is what a Show lists.
+type ShowKind uint8
+
+// The kinds of SHOW. DESCRIBE t is ShowColumns.
+const (
+	ShowTables ShowKind = iota
+	ShowSchemas
+	ShowColumns
+	ShowIndex
+	ShowCreateTable
+)
+
+// Show is a SHOW or DESCRIBE statement.
+type Show struct {
+	Pos           Pos
+	Kind          ShowKind
+	Full          bool
+	Schema, Table string
+	Like, Where   Expr // either may be nil
+}
+
+// NoOp is a statement that means nothing to a reader: BEGIN, COMMIT, ROLLBACK,
+// SAVEPOINT, RELEASE, SET NAMES, SET TRANSACTION.
+type NoOp struct{}
+
+// Query is a whole query, at the top or in parentheses.
+type Query struct {
+	Pos           Pos
+	With          []*CTE
+	Body          Body
+	OrderBy       []Order
+	Limit, Offset Expr // either may be nil
+}
+
+// CTE is one table of a WITH clause. As in SQLite, it is recursive when it
+// names itself, with or without the word RECURSIVE.
+type CTE struct {
+	Pos     Pos
+	Name    string
+	Columns []string
+	Query   *Query
+}
+
+// Order is one term of an ORDER BY.
+type Order struct {
+	Expr       Expr
+	Descending bool
+	NullsFirst bool // as written, or else the default: true unless Descending
+}
+
+// Body is *Select, *Values, *SetOp, or a *Query in parentheses.
+type Body interface{ body() }
+
+// Select is one SELECT without its ORDER BY and LIMIT.
+type Select struct {
+	Pos      Pos
+	Distinct bool
+	Items    []Item
+	From     Source // nil without FROM
+	Where    Expr
+	GroupBy  []Expr
+	Having   Expr
+}
+
+// Item is one entry of a select list.
+type Item struct {
+	Expr  Expr   // *Star for * and t.*
+	Alias string // empty if there is none
+	Text  string // the expression as the user wrote it
+}
+
+// Values is VALUES (…), (…).
+type Values struct {
+	Pos  Pos
+	Rows [][]Expr
+}
+
+// SetOpKind is UNION, INTERSECT or EXCEPT.
+type SetOpKind uint8
+
+// The set operations. As in SQLite they bind alike, from left to right.
+const (
+	Union SetOpKind = iota
+	Intersect
+	Except
+)
+
+// SetOp combines two bodies.
+type SetOp struct {
+	Pos         Pos
+	Kind        SetOpKind
+	All         bool
+	Left, Right Body
+}
+
+// Source is *TableName, *Derived or *Join.
+type Source interface{ source() }
+
+// TableName is a table or CTE in FROM.
+type TableName struct {
+	Pos                 Pos
+	Schema, Name, Alias string
+}
+
+// Derived is a query in FROM.
+type Derived struct {
+	Pos     Pos
+	Query   *Query
+	Alias   string   // may be empty
+	Columns []string // from AS t(a, b)
+}
+
+// JoinKind says which rows without a partner a join keeps.
+type JoinKind uint8
+
+// The joins. A comma and CROSS JOIN are InnerJoin. As in SQLite, a comma binds
+// like any other join, from left to right.
+const (
+	InnerJoin JoinKind = iota
+	LeftJoin
+	RightJoin
+	FullJoin
+)
+
+// Join joins two sources.
+type Join struct {
+	Pos         Pos
+	Kind        JoinKind
+	Natural     bool
+	Left, Right Source
+	On          Expr // may be nil
+	Using       []string
+}
+
+func (*Query) statement()   {}
+func (*Explain) statement() {}
+func (*Show) statement()    {}
+func (*NoOp) statement()    {}
+
+func (*Query) body()  {}
+func (*Select) body() {}
+func (*Values) body() {}
+func (*SetOp) body()  {}
+
+func (*TableName) source() {}
+func (*Derived) source()   {}
+func (*Join) source()      {}
