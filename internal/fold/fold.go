@@ -12,14 +12,21 @@ import (
 // Rune returns the one form that all cases of r share. Going through upper
 // case makes upper(a) = upper(b) and lower(a) = lower(b) both imply equal folds.
 func Rune(r rune) rune {
-	if r < utf8.RuneSelf {
-		if 'A' <= r && r <= 'Z' {
-			r += 'a' - 'A'
-		}
-		return r
+	if uint32(r) < uint32(len(commonFolds)) {
+		return rune(commonFolds[r])
 	}
-	return unicode.ToLower(unicode.ToUpper(r))
+	return lookUp(r)
 }
+
+func lookUp(r rune) rune { return unicode.ToLower(unicode.ToUpper(r)) }
+
+// commonFolds spares Latin, Greek and Cyrillic two searches of Unicode's tables.
+var commonFolds = func() (folds [0x500]uint16) {
+	for r := range folds {
+		folds[r] = uint16(lookUp(rune(r)))
+	}
+	return folds
+}()
 
 // String folds every rune of s.
 func String(s string) string { return strings.Map(Rune, s) }

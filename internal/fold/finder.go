@@ -1,0 +1,177 @@
+package fold
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"strings"
+	"unicode/utf8"
+	"unsafe"
+)
+
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+	caseBits = 0x2020202020202020
+)
+
+// Finder searches text for one needle in any letter case. It allocates
+// nothing, takes linear time, and is safe for concurrent use.
+type Finder struct {
+	folded string
+	runes  []rune
+
+	// borders[i] is the length of the longest proper prefix of runes[:i+1]
+	// that also ends it, as Knuth, Morris and Pratt use it.
+	borders []int32
+
+	// first and last hold the needle's outer bytes, case bit set, in every lane.
+	first, last uint64
+
+	ascii     bool // the folded needle is ASCII
+	onlyASCII bool // and so is all that matches it, unlike k, which the Kelvin sign does
+}
+
+// NewFinder returns a Finder for needle. Every text holds the empty needle.
+func NewFinder(needle string) *Finder {
+	f := &Finder{folded: String(needle)}
+	f.runes = []rune(f.folded)
+	f.ascii = isASCII([]byte(f.folded))
+	f.onlyASCII = f.ascii && !strings.ContainsAny(f.folded, "iks")
+	if needle == "" {
+		return f
+	}
+	f.first = lowBits*uint64(f.folded[0]) | caseBits
+	f.last = lowBits*uint64(f.folded[len(f.folded)-1]) | caseBits
+	f.borders = make([]int32, len(f.runes))
+	for i := 1; i < len(f.runes); i++ {
+		f.borders[i] = int32(f.advance(int(f.borders[i-1]), f.runes[i]))
+	}
+	return f
+}
+
+// In reports whether UTF-8 text holds the needle.
+func (f *Finder) In(text []byte) bool {
+	if f.ascii {
+		if found, ascii := f.InASCII(text); found || ascii || f.onlyASCII {
+			return found
+		}
+	}
+	return f.end(text, Rune) >= 0
+}
+
+// InString is In for a string.
+func (f *Finder) InString(text string) bool { return f.In(readOnlyBytes(text)) }
+
+// End returns the offset just past the needle's first match in text, or -1.
+func (f *Finder) End(text string) int { return f.end(readOnlyBytes(text), Rune) }
+
+// InASCII searches text in any ASCII-compatible encoding, and also reports
+// whether all of it is ASCII. If it is not, the caller decodes it and asks In.
+func (f *Finder) InASCII(text []byte) (found, ascii bool) {
+	n := len(f.folded)
+	if !f.ascii || n == 0 || len(text) < n {
+		return n == 0, isASCII(text)
+	}
+	final := len(text) - n - 7 // where the last eight possible starts begin
+	if final < 0 {
+		return f.inShort(text), isASCII(text)
+	}
+	var seen uint64
+	budget := len(text)
+	for at := 0; ; at = min(at+8, final) {
+		heads, tails := word(text, at), word(text, at+n-1)
+		seen |= heads | tails
+		differ := (heads | caseBits ^ f.first) | (tails | caseBits ^ f.last)
+		// Every zero lane is flagged, and a few others, which startsWith weeds out.
+		if lanes := (differ - lowBits) &^ differ & highBits; lanes != 0 {
+			for ; lanes != 0; lanes &= lanes - 1 {
+				if f.startsWith(text[at+bits.TrailingZeros64(lanes)/8:]) {
+					return true, isASCII(text)
+				}
+				if budget -= n / 8; budget < 0 {
+					return f.end(text, asciiRune) >= 0, isASCII(text)
+				}
+			}
+		}
+		if at == final {
+			break
+		}
+	}
+	if final+8 < n-1 { // The heads and the tails did not meet.
+		return false, isASCII(text)
+	}
+	return false, seen&highBits == 0
+}
+
+// inShort searches text that has fewer than eight possible starts.
+func (f *Finder) inShort(text []byte) bool {
+	for ; len(text) >= len(f.folded); text = text[1:] {
+		if text[0]|0x20 == byte(f.first) && f.startsWith(text) {
+			return true
+		}
+	}
+	return false
+}
+
+// startsWith compares an ASCII needle with text that is at least as long.
+func (f *Finder) startsWith(text []byte) bool {
+	for i, c := range text[:len(f.folded)] {
+		if c-'A' < 26 {
+			c |= 0x20
+		}
+		if c != f.folded[i] {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *Finder) end(text []byte, fold func(rune) rune) int {
+	at := 0
+	for matched := 0; matched < len(f.runes); {
+		if at == len(text) {
+			return -1
+		}
+		r, size := utf8.DecodeRune(text[at:])
+		matched = f.advance(matched, fold(r))
+		at += size
+	}
+	return at
+}
+
+// advance returns how many runes of the needle match once r follows a match of so many.
+func (f *Finder) advance(matched int, r rune) int {
+	for f.runes[matched] != r {
+		if matched == 0 {
+			return 0
+		}
+		matched = int(f.borders[matched-1])
+	}
+	return matched + 1
+}
+
+// asciiRune folds ASCII alone, for bytes that may only look like UTF-8.
+func asciiRune(r rune) rune {
+	if r >= utf8.RuneSelf {
+		return utf8.RuneError
+	}
+	return Rune(r)
+}
+
+func isASCII(text []byte) bool {
+	var seen uint64
+	if len(text) < 8 {
+		for _, c := range text {
+			seen |= uint64(c)
+		}
+		return seen&highBits == 0
+	}
+	for at := 0; at < len(text)-8; at += 8 {
+		seen |= word(text, at)
+	}
+	return (seen|word(text, len(text)-8))&highBits == 0
+}
+
+func word(text []byte, at int) uint64 { return binary.LittleEndian.Uint64(text[at : at+8 : len(text)]) }
+
+func readOnlyBytes(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }
