@@ -1,0 +1,6 @@
+package main
+
+import "github.com/spf13/cobra"
+
+// subcommands makes each command of pldata.
+var subcommands = []func(*app) *cobra.Command{}

@@ -1,0 +1,82 @@
+// Pldata queries, inspects, converts and builds PLDATA and Clarion TopSpeed
+// files. Run "pldata help" for its commands.
+//
+// This package holds flags and printing; the work is in internal packages.
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/pldata-go/pldata/internal/terminal"
+)
+
+// The exit codes.
+const (
+	exitOK          = 0
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// app is what one run of the command knows of its process. Data goes to
+// stdout and everything else to console.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	getenv         func(string) string
+	console        *terminal.Console
+
+	askOwner bool
+	started  bool // the command line was understood
+}
+
+// errReported fails the run of a command that has already said why.
+var errReported = errors.New("failed")
+
+// usageError is a fault in the command line that only the command itself can see.
+type usageError struct{ error }
+
+func main() {
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, getenv: os.Getenv}
+	os.Exit(a.run(context.Background(), os.Args[1:]))
+}
+
+// run runs a command line and returns the exit code.
+func (a *app) run(ctx context.Context, args []string) int {
+	a.console = terminal.NewConsole(a.stderr)
+	defer a.console.EndProgress()
+
+	// Left alone, SIGPIPE would end the process before it removes its temporary files.
+	signal.Ignore(syscall.SIGPIPE)
+
+	root := newRootCommand(a)
+	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil, isClosedPipe(err):
+		return exitOK
+	case errors.Is(err, errReported):
+		return exitFailure
+	case errors.Is(err, context.Canceled):
+		a.console.Printf("pldata: interrupted")
+		return exitInterrupted
+	case !a.started, errors.As(err, new(usageError)):
+		a.console.Printf("pldata: %v\nUsage: %s\nRun '%s --help' for examples.", err, command.UseLine(), command.CommandPath())
+		return exitUsage
+	}
+	a.console.Printf("pldata: %v", err)
+	return exitFailure
+}
+
+// interruptible returns a context that the first Ctrl-C cancels. A second one
+// ends the process, should it be stuck in a system call.
+func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}
