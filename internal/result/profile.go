@@ -1,0 +1,128 @@
+package result
+
+import (
+	"math"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/storage"
+)
+
+// Extent is what a column's values turned out to need, for a format that must
+// declare a column before it has seen them.
+type Extent struct {
+	Null     bool // some value is NULL
+	NUL      bool // some text holds U+0000
+	Infinite bool
+
+	Bytes, Characters int // of the longest text or blob
+
+	// Whole and Places are the most digits before and after the point of a
+	// decimal. Places is also the finest fraction of a second, less its zeros.
+	Whole, Places int
+
+	Significant int // the most digits of a decimal, less the zeros round them
+
+	FirstYear, LastYear int // 0 if there is no date
+}
+
+// Profile holds the Extent of each column.
+type Profile []Extent
+
+// Measure reads a whole result.
+func Measure(set Set) (Profile, error) {
+	profile := make(Profile, len(set.Columns))
+	for row, err := range set.Rows {
+		if err != nil {
+			return nil, err
+		}
+		profile.Add(set.Columns, row)
+	}
+	return profile, nil
+}
+
+// MeasureIf reads the whole of source only if some column's type is open,
+// and returns an empty Extent for each column otherwise.
+func MeasureIf(source Source, open func(storage.Type) bool) (profile Profile, err error) {
+	err = source(func(set Set) error {
+		profile = make(Profile, len(set.Columns))
+		for _, column := range set.Columns {
+			if open(column.Type) {
+				profile, err = Measure(set)
+				return err
+			}
+		}
+		return nil
+	})
+	return profile, err
+}
+
+// Add widens the profile to hold a row.
+func (p Profile) Add(columns []Column, row Row) {
+	for i, cell := range row {
+		e := &p[i]
+		switch v := cell.(type) {
+		case nil:
+			e.Null = true
+		case float64:
+			e.Infinite = e.Infinite || math.IsInf(v, 0)
+		case []byte:
+			e.Bytes = max(e.Bytes, len(v))
+		case time.Time:
+			e.addTime(v)
+		case string:
+			e.addString(columns[i].Type.Kind, v)
+		}
+	}
+}
+
+func (e *Extent) addTime(t time.Time) {
+	if e.FirstYear == 0 || t.Year() < e.FirstYear {
+		e.FirstYear = t.Year()
+	}
+	e.LastYear = max(e.LastYear, t.Year())
+	places := 9
+	for nanos := t.Nanosecond(); places > 0 && nanos%10 == 0; nanos /= 10 {
+		places--
+	}
+	e.Places = max(e.Places, places)
+}
+
+func (e *Extent) addString(kind storage.Kind, text string) {
+	switch kind {
+	case storage.Decimal:
+		whole, fraction, _ := strings.Cut(text, ".")
+		e.Whole = max(e.Whole, len(strings.TrimLeft(whole, "-0")))
+		e.Places = max(e.Places, len(fraction))
+		e.Significant = max(e.Significant, Significant(text))
+	case storage.Time:
+		_, fraction, _ := strings.Cut(text, ".")
+		e.Places = max(e.Places, len(strings.TrimRight(fraction, "0")))
+	default:
+		e.Bytes = max(e.Bytes, len(text))
+		if len(text) > e.Characters {
+			e.Characters = max(e.Characters, utf8.RuneCountInString(text))
+		}
+		e.NUL = e.NUL || strings.IndexByte(text, 0) >= 0
+	}
+}
+
+// FloatDigits is how many significant digits are sure to survive in a float64.
+const FloatDigits = 15
+
+// Significant counts a number's digits, less leading zeros and those that end its fraction.
+func Significant(number string) int {
+	whole, fraction, _ := strings.Cut(number, ".")
+	whole, fraction = strings.TrimLeft(whole, "-0"), strings.TrimRight(fraction, "0")
+	if whole == "" {
+		fraction = strings.TrimLeft(fraction, "0")
+	}
+	return len(whole) + len(fraction)
+}
+
+// Nanos returns the nanoseconds since midnight of a TIME cell.
+func Nanos(cell string) (int64, error) {
+	t, err := time.Parse(time.TimeOnly, cell)
+	return int64(t.Hour()*3600+t.Minute()*60+t.Second())*1e9 + int64(t.Nanosecond()), err
+}
