@@ -1,0 +1,95 @@
+package pldata
+
+import (
+	"fmt"
+	"io/fs"
+	"log/slog"
+)
+
+// Config says what to open and how to read it. A zero field means the default,
+// so Config{Path: path} is complete. Each comment starts with the name of the
+// DSN option that sets the field.
+//
+// Printing or logging a Config masks Password and Owners.
+type Config struct {
+	// Path is a data file, or a folder of .tps and .pld files.
+	Path string
+
+	// Charset (charset) is the code page of single-byte text, such as "1251",
+	// "cp866" or "utf-8". By default the file's own is used.
+	Charset string
+
+	// Owners (owner) are the passwords to try on encrypted TPS files.
+	Owners []string
+
+	// Dates (dates) and Times (times) are globs over "column" or
+	// "table.column". They name the integer columns of TPS files that hold
+	// Clarion dates and times.
+	Dates, Times []string
+
+	// StoredNames (names=stored) reports TPS names as the file spells them,
+	// not in lower case.
+	StoredNames bool
+
+	// InvalidAsNull (invalid=null) reads a cell whose bytes are no value of
+	// its type as NULL, not as an error.
+	InvalidAsNull bool
+
+	// Recover (recover) reads what is left of a damaged TPS file.
+	Recover bool
+
+	// MySQLDialect (dialect=mysql) reads backslashes, double quotes, ||, &&
+	// and / as MySQL does.
+	MySQLDialect bool
+
+	// User (user) and Password (password) log in to PLDATA schemas that have users.
+	User, Password string
+
+	// Deleted (deleted) shows PLDATA rows that are marked deleted.
+	Deleted bool
+
+	// AnyLinks (links=any) follows a PLDATA file's links out of its folder.
+	AnyLinks bool
+
+	// Memory (memory) is how many bytes a query may hold before it spills to
+	// temporary files. The default is 256 MiB.
+	Memory int64
+
+	// Threads (threads) is the most goroutines that one query runs on. The
+	// default is GOMAXPROCS.
+	Threads int
+
+	// DisableKeys (keys=false) answers every query by scanning.
+	DisableKeys bool
+
+	// FS, if not nil, is the file system that Path is in, such as an embed.FS.
+	// An empty Path is then its root.
+	FS fs.FS
+
+	// Logger receives warnings. By default they are dropped.
+	Logger *slog.Logger
+}
+
+// maskedConfig is a Config without secrets, and without the methods that
+// would make printing it recurse.
+type maskedConfig Config
+
+func (c Config) masked() maskedConfig {
+	const mask = "***"
+	if c.Password != "" {
+		c.Password = mask
+	}
+	if len(c.Owners) > 0 {
+		c.Owners = []string{mask}
+	}
+	c.FS, c.Logger = nil, nil // A file system in memory would print its files.
+	return maskedConfig(c)
+}
+
+// Format implements [fmt.Formatter], masking passwords under every verb.
+func (c Config) Format(f fmt.State, verb rune) {
+	fmt.Fprintf(f, fmt.FormatString(f, verb), c.masked())
+}
+
+// LogValue implements [slog.LogValuer], masking passwords.
+func (c Config) LogValue() slog.Value { return slog.AnyValue(c.masked()) }

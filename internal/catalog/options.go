@@ -1,0 +1,94 @@
+package catalog
+
+import (
+	"io/fs"
+	"log/slog"
+	"net/url"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/charset"
+	"github.com/pldata-go/pldata/internal/errs"
+)
+
+// Options has the fields of the root package's Config, which documents them
+// and converts to it: catalog.Options(*cfg).
+type Options struct {
+	Path           string
+	Charset        string
+	Owners         []string
+	Dates, Times   []string
+	StoredNames    bool
+	InvalidAsNull  bool
+	Recover        bool
+	MySQLDialect   bool
+	User, Password string
+	Deleted        bool
+	AnyLinks       bool
+	Memory         int64
+	Threads        int
+	DisableKeys    bool
+	FS             fs.FS
+	Logger         *slog.Logger
+}
+
+// Validate reports what is wrong with the options whatever the files hold.
+func (o Options) Validate() error {
+	switch {
+	case o.Path == "" && o.FS == nil:
+		return errs.New(errs.Syntax, "the path is empty; name a data file or a folder")
+	case strings.ContainsRune(o.Path, 0):
+		return errs.New(errs.Syntax, "the path holds a NUL character")
+	case o.Memory < 0:
+		return errs.New(errs.Syntax, "memory is %d; it cannot be negative", o.Memory)
+	case o.Threads < 0:
+		return errs.New(errs.Syntax, "threads is %d; it cannot be negative", o.Threads)
+	}
+	if o.Charset != "" {
+		if _, err := charset.Lookup(o.Charset); err != nil {
+			return errs.New(errs.Syntax, "charset: %w", err)
+		}
+	}
+	for _, glob := range slices.Concat(o.Dates, o.Times) {
+		if _, err := path.Match(glob, ""); err != nil {
+			return errs.New(errs.Syntax, "dates and times take globs such as *_date or orders.placed; %q is malformed", glob)
+		}
+	}
+	return nil
+}
+
+// PathOf returns the path that a file: URL names, or any other text as it is.
+// A URL with a host gives a UNC path.
+func PathOf(text string) (string, error) {
+	const scheme = "file:"
+	if len(text) < len(scheme) || !strings.EqualFold(text[:len(scheme)], scheme) {
+		return text, nil
+	}
+	name := text[len(scheme):]
+	if rest, ok := strings.CutPrefix(name, "//"); ok {
+		host, _, _ := strings.Cut(rest, "/")
+		switch {
+		case strings.Contains(host, "@"):
+			return "", errs.New(errs.Syntax, "a file: URL cannot name a user; use the options user and password")
+		case host == "" || strings.EqualFold(host, "localhost"):
+			name = rest[len(host):]
+		case hasDrive(host) || host == "." || host == "..":
+			name = rest
+		}
+	}
+	name, err := url.PathUnescape(name)
+	if err != nil {
+		return "", errs.New(errs.Syntax, "the file: URL is not URL-encoded; write %% as %%25, or leave out file:")
+	}
+	if rest, ok := strings.CutPrefix(name, "/"); ok && hasDrive(rest) {
+		return rest, nil
+	}
+	return name, nil
+}
+
+// hasDrive reports whether name starts with a Windows drive, such as C:\.
+func hasDrive(name string) bool {
+	return len(name) >= 2 && 'a' <= name[0]|0x20 && name[0]|0x20 <= 'z' && name[1] == ':' &&
+		(len(name) == 2 || name[2] == '/' || name[2] == '\\')
+}
