@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 	"time"
-	"unicode/utf8"
+	"unicode/utf16"
 
 	"github.com/pldata-go/pldata/storage"
 )
@@ -16,7 +16,8 @@ type Extent struct {
 	NUL      bool // some text holds U+0000
 	Infinite bool
 
-	Bytes, Characters int // of the longest text or blob
+	// The longest text or blob. Units are those of UTF-16.
+	Bytes, Characters, Units int
 
 	// Whole and Places are the most digits before and after the point of a
 	// decimal. Places is also the finest fraction of a second, less its zeros.
@@ -102,7 +103,11 @@ func (e *Extent) addString(kind storage.Kind, text string) {
 	default:
 		e.Bytes = max(e.Bytes, len(text))
 		if len(text) > e.Characters {
-			e.Characters = max(e.Characters, utf8.RuneCountInString(text))
+			characters, units := 0, 0
+			for _, r := range text {
+				characters, units = characters+1, units+utf16.RuneLen(r)
+			}
+			e.Characters, e.Units = max(e.Characters, characters), max(e.Units, units)
 		}
 		e.NUL = e.NUL || strings.IndexByte(text, 0) >= 0
 	}
