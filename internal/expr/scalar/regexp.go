@@ -1,0 +1,195 @@
+package scalar
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// mostMatches bounds the list of matches that regexp_replace holds at once.
+const mostMatches = 1 << 22
+
+type regexpSource struct{ pattern, flags string }
+
+func compileRegexp(source regexpSource) (*regexp.Regexp, error) {
+	prefix := ""
+	for _, flag := range source.flags {
+		switch flag {
+		case 'i', 'm', 's':
+			prefix += "(?" + string(flag) + ")"
+		case 'c':
+			prefix += "(?-i)"
+		case 'n':
+			prefix += "(?s)"
+		case 'g':
+		default:
+			return nil, fmt.Errorf("%q is no flag of a regular expression; use i, c, m, s or g", flag)
+		}
+	}
+	re, err := regexp.Compile(prefix + source.pattern)
+	if err != nil {
+		return nil, fmt.Errorf("bad regular expression %s: %w", describe(textValue(source.pattern)), err)
+	}
+	return re, nil
+}
+
+// usesRegexp binds a function that has a pattern, and perhaps flags, at the
+// given places among its arguments.
+func usesRegexp(result storage.Type, patternAt, flagsAt int, compile func(regexpSource) (*regexp.Regexp, error),
+	f func(re *regexp.Regexp, args []storage.Value) (storage.Value, error),
+) binder {
+	return func(call *Call, _ []Argument) error {
+		call.Result = result
+		call.New = func() Func {
+			compiled := memo[regexpSource, *regexp.Regexp]{compile: compile}
+			return func(_ *Env, args []storage.Value) (storage.Value, error) {
+				re, err := compiled.get(regexpSource{args[patternAt].Text, optionalText(args, flagsAt)})
+				if err != nil {
+					return null, err
+				}
+				return f(re, args)
+			}
+		}
+		return nil
+	}
+}
+
+// matches binds a test of one of the first two arguments against the other.
+func matches(patternAt int, compile func(regexpSource) (*regexp.Regexp, error)) binder {
+	return usesRegexp(boolType, patternAt, 2, compile, func(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+		return boolValue(re.MatchString(args[1-patternAt].Text)), nil
+	})
+}
+
+func regexpSubstring(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+	s, start, nth := args[0].Text, int64(1), int64(1)
+	if len(args) > 2 {
+		start = args[2].Int
+	}
+	if len(args) > 3 {
+		nth = args[3].Int
+	}
+	if start < 1 || nth < 1 || nth > mostMatches {
+		return null, fmt.Errorf("regexp_substr counts positions and matches from 1, and at most %d matches", mostMatches)
+	}
+	found := re.FindAllString(s[skipChars(s, start-1):], int(nth))
+	if int64(len(found)) < nth {
+		return null, nil
+	}
+	return textValue(found[nth-1]), nil
+}
+
+// regexpReplace changes every match, as MySQL does. Flags are PostgreSQL's
+// form of the call, which changes only the first unless they hold g.
+func regexpReplace(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+	s, allowed := args[0].Text, mostMatches/(re.NumSubexp()+1)
+	wanted := allowed + 1
+	if len(args) > 3 && !strings.Contains(args[3].Text, "g") {
+		wanted = 1
+	}
+	found := re.FindAllStringSubmatchIndex(s, wanted)
+	if len(found) > allowed {
+		return null, errs.New(errs.Limit, "regexp_replace found more than %d matches in one value", allowed)
+	}
+	var size int64
+	if !replacePieces(s, args[2].Text, found, func(piece string) bool {
+		size += int64(len(piece))
+		return size <= MaxValueSize
+	}) {
+		return null, checkSize(size)
+	}
+	var out strings.Builder
+	out.Grow(int(size))
+	replacePieces(s, args[2].Text, found, func(piece string) bool {
+		out.WriteString(piece)
+		return true
+	})
+	return textValue(out.String()), nil
+}
+
+// replacePieces yields the pieces of s with its matches replaced, until yield
+// returns false. In the template \1 and $1 are groups, and \ quotes \ and $.
+func replacePieces(s, template string, found [][]int, yield func(string) bool) bool {
+	done := 0
+	for _, match := range found {
+		if !yield(s[done:match[0]]) {
+			return false
+		}
+		done = match[1]
+		for rest := template; rest != ""; {
+			piece := rest
+			switch at := strings.IndexAny(rest, `\$`); {
+			case at < 0 || len(rest) == 1:
+				rest = ""
+			case at > 0:
+				piece, rest = rest[:at], rest[at:]
+			case isDigit(rest[1]) && 2*int(rest[1]-'0') < len(match):
+				group := match[2*(rest[1]-'0'):]
+				piece, rest = s[max(group[0], 0):max(group[1], 0)], rest[2:]
+			case rest[0] == '\\' && (rest[1] == '\\' || rest[1] == '$'):
+				piece, rest = rest[1:2], rest[2:]
+			default:
+				piece, rest = rest[:1], rest[1:]
+			}
+			if !yield(piece) {
+				return false
+			}
+		}
+	}
+	return yield(s[done:])
+}
+
+// compileGlob translates SQLite's GLOB, in which a [ that is never closed matches nothing.
+func compileGlob(source regexpSource) (*regexp.Regexp, error) {
+	var expression strings.Builder
+	for rest := source.pattern; rest != ""; {
+		r, size := utf8.DecodeRuneInString(rest)
+		switch rest = rest[size:]; r {
+		case '*':
+			expression.WriteString(".*")
+		case '?':
+			expression.WriteString(".")
+		case '[':
+			var class string
+			class, rest = globClass(rest)
+			expression.WriteString(class)
+		default:
+			expression.WriteString(regexp.QuoteMeta(string(r)))
+		}
+	}
+	re, err := regexp.Compile("(?s)^" + expression.String() + "$")
+	if err != nil {
+		return nil, errs.New(errs.Limit, "the GLOB pattern %s is too long", describe(textValue(source.pattern)))
+	}
+	return re, nil
+}
+
+// globClass translates what follows a [, and returns what follows its ].
+func globClass(pattern string) (class, rest string) {
+	class = "["
+	pattern, negated := strings.CutPrefix(pattern, "^")
+	if negated {
+		class += "^"
+	}
+	pattern, bracket := strings.CutPrefix(pattern, "]")
+	if bracket {
+		class += `\]`
+	}
+	members, rest, closed := strings.Cut(pattern, "]")
+	if !closed {
+		return `[^\x00-\x{10FFFF}]`, ""
+	}
+	out := []byte(class)
+	for chars := []rune(members); len(chars) > 0; chars = chars[1:] {
+		low, high := chars[0], chars[0]
+		if len(chars) > 2 && chars[1] == '-' {
+			high, chars = max(low, chars[2]), chars[2:]
+		}
+		out = fmt.Appendf(out, `\x{%x}-\x{%x}`, low, high)
+	}
+	return string(out) + "]", rest
+}
