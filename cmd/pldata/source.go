@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/term"
+
+	"github.com/pldata-go/pldata"
+	"github.com/pldata-go/pldata/internal/terminal"
+)
+
+// config reads a SOURCE argument. Passwords that it lacks come from the
+// environment or a prompt, which keeps them out of the shell's history.
+func (a *app) config(ctx context.Context, dsn string) (*pldata.Config, error) {
+	cfg, err := pldata.ParseDSN(dsn)
+	if err != nil {
+		return nil, err
+	}
+	cfg.Logger = a.console.Logger()
+	if owner := a.getenv("PLDATA_OWNER"); owner != "" {
+		cfg.Owners = append(cfg.Owners, owner)
+	}
+	if a.askOwner {
+		owner, err := a.askSecret(ctx, "Owner password of "+cfg.Path)
+		if err != nil {
+			return nil, fmt.Errorf("%w; set PLDATA_OWNER", err)
+		}
+		cfg.Owners = append(cfg.Owners, owner)
+	}
+	cfg.User = cmp.Or(cfg.User, a.getenv("PLDATA_USER"))
+	if cfg.User == "" {
+		return cfg, nil
+	}
+	cfg.Password = cmp.Or(cfg.Password, a.getenv("PLDATA_PASSWORD"))
+	if cfg.Password == "" && terminal.Is(a.stdin) {
+		cfg.Password, err = a.askSecret(ctx, "Password of "+cfg.User)
+	}
+	return cfg, err
+}
+
+// askSecret reads a line from the terminal without showing it.
+func (a *app) askSecret(ctx context.Context, prompt string) (string, error) {
+	fd, ok := terminal.Descriptor(a.stdin)
+	if !ok {
+		return "", errors.New("cannot ask for a password, as standard input is not a terminal")
+	}
+	echoing, err := term.GetState(fd)
+	if err != nil {
+		return "", err
+	}
+	ctx, stop := interruptible(ctx)
+	defer stop()
+	fmt.Fprint(a.stderr, terminal.Escape(prompt), ": ")
+	defer fmt.Fprintln(a.stderr)
+
+	var secret []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		secret, err = term.ReadPassword(fd)
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return "", errors.Join(ctx.Err(), term.Restore(fd, echoing))
+	case err := <-done:
+		if errors.Is(err, io.EOF) {
+			err = errors.New("no password was given")
+		}
+		return string(secret), err
+	}
+}
