@@ -1,0 +1,278 @@
+package syntax
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/internal/errs"
+)
+
+type tokenKind uint8
+
+const (
+	endToken    tokenKind = iota
+	wordToken             // a keyword or a bare name
+	quotedToken           // a quoted name
+	stringToken
+	blobToken
+	numberToken
+	paramToken
+	variableToken
+	symbolToken
+)
+
+type token struct {
+	kind       tokenKind
+	opensQuery bool // a "(" around a query
+	start, end int32
+	param      int32 // the index of a placeholder
+}
+
+type lexer struct {
+	text    string
+	upper   string // text with its ASCII letters raised
+	dialect Dialect
+	tokens  []token
+	params  []string
+	named   map[string]int // indexes into params
+}
+
+// longSymbols lists a symbol before any that it starts with.
+var longSymbols = []string{"<=>", "->>", "<=", ">=", "<>", "!=", "==", "<<", ">>", "||", "&&", "::", "->", "!~"}
+
+const (
+	shortSymbols = "(),.;+-*/%&|^~!<>="
+	curlyQuotes  = "‘’‚“”„«»"
+)
+
+func (l *lexer) tokenize() {
+	l.tokens = make([]token, 0, min(len(l.text)/3+4, 1024))
+	for at := l.skipBlanks(0); at < len(l.text); {
+		kind, end := l.scanToken(at)
+		t := token{kind: kind, start: int32(at), end: int32(end)}
+		if kind == paramToken {
+			t.param = int32(l.numberParam(at, end))
+		}
+		l.tokens = append(l.tokens, t)
+		at = l.skipBlanks(end)
+	}
+}
+
+// byteAt returns the byte of the raised text at i, or zero past its end.
+func (l *lexer) byteAt(i int) byte {
+	if i < len(l.upper) {
+		return l.upper[i]
+	}
+	return 0
+}
+
+// skipBlanks skips white space and comments.
+func (l *lexer) skipBlanks(at int) int {
+	for at < len(l.text) {
+		switch c := l.text[at]; {
+		case c == ' ' || '\t' <= c && c <= '\r':
+			at++
+		case c >= utf8.RuneSelf:
+			r, size := utf8.DecodeRuneInString(l.text[at:])
+			if !isBlank(r) {
+				return at
+			}
+			at += size
+		case c == '#' && l.dialect == MySQL,
+			c == '-' && l.byteAt(at+1) == '-' && (l.dialect != MySQL || l.byteAt(at+2) <= ' '):
+			length := strings.IndexAny(l.text[at:], "\r\n")
+			if length < 0 {
+				return len(l.text)
+			}
+			at += length
+		case c == '/' && l.byteAt(at+1) == '*':
+			length := strings.Index(l.text[at+2:], "*/")
+			if length < 0 {
+				l.syntaxError(Pos(at), "this comment is never closed; end it with */")
+			}
+			at += length + len("/**/")
+		default:
+			return at
+		}
+	}
+	return at
+}
+
+func isBlank(r rune) bool {
+	const byteOrderMark, zeroWidthSpace = 0xFEFF, 0x200B
+	return unicode.IsSpace(r) || r == byteOrderMark || r == zeroWidthSpace
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func (l *lexer) scanToken(at int) (kind tokenKind, end int) {
+	c, next := l.upper[at], l.byteAt(at+1)
+	switch {
+	case c == '\'', c == '"' && l.dialect == MySQL:
+		return stringToken, l.scanQuoted(at, c, l.dialect == MySQL)
+	case c == '"', c == '`':
+		return quotedToken, l.scanQuoted(at, c, false)
+	case c == '[':
+		return quotedToken, l.scanQuoted(at, ']', false)
+	case c == 'X' && next == '\'':
+		return blobToken, l.scanQuoted(at+1, next, false)
+	case c == 'N' && next == '\'':
+		return stringToken, l.scanQuoted(at+1, next, l.dialect == MySQL)
+	case (c == 'E' || c == 'B') && next == '\'', c == 'U' && next == '&' && l.byteAt(at+2) == '\'':
+		l.unsupported(Pos(at), "a string with the prefix E, B or U&", "write a plain '…' or x'…'")
+	case isDigit(c), c == '.' && isDigit(next):
+		return numberToken, l.scanNumber(at)
+	case c == '?':
+		return paramToken, l.endOfNumber(at, l.skipDigits(at+1))
+	case c == '@' && next == '@' && l.skipName(at+2) > at+2:
+		return variableToken, l.skipName(at + 2)
+	case c == ':' || c == '@' || c == '$':
+		if end := l.skipName(at + 1); end > at+1 && next != '$' {
+			return paramToken, end
+		}
+	default:
+		if end := l.scanWord(at); end > at {
+			return wordToken, end
+		}
+	}
+	return symbolToken, l.scanSymbol(at)
+}
+
+func (l *lexer) scanQuoted(at int, closer byte, backslashes bool) int {
+	for i := at + 1; i < len(l.text); i++ {
+		switch c := l.text[i]; {
+		case c == '\\' && backslashes, c == closer && l.byteAt(i+1) == closer:
+			i++
+		case c == closer:
+			return i + 1
+		}
+	}
+	remedy := ""
+	if l.dialect != MySQL && strings.Contains(l.text, `\'`) {
+		remedy = "; a backslash escapes only with dialect=mysql"
+	}
+	l.syntaxError(Pos(at), "this quote is never closed; end it with %c, and write %[1]c%[1]c for one inside it%s", closer, remedy)
+	return 0
+}
+
+// skipName skips the characters of a bare name. As in SQLite, they include
+// nearly all that lie outside ASCII.
+func (l *lexer) skipName(at int) int {
+	for {
+		switch c := l.byteAt(at); {
+		case 'A' <= c && c <= 'Z', isDigit(c), c == '_', c == '$':
+			at++
+		case c >= utf8.RuneSelf:
+			r, size := utf8.DecodeRuneInString(l.text[at:])
+			if size == 1 || isBlank(r) || strings.ContainsRune(curlyQuotes, r) {
+				return at
+			}
+			at += size
+		default:
+			return at
+		}
+	}
+}
+
+// scanWord takes Clarion's CUS:NAME as one word, but not LIMIT:n.
+func (l *lexer) scanWord(at int) int {
+	end := l.skipName(at)
+	if end == at || l.byteAt(end) != ':' {
+		return end
+	}
+	if qualified := at > 0 && l.text[at-1] == '.'; !qualified && precedesOperand(l.upper[at:end]) {
+		return end
+	}
+	for l.byteAt(end) == ':' && l.skipName(end+1) > end+1 {
+		end = l.skipName(end + 1)
+	}
+	return end
+}
+
+func (l *lexer) skipDigits(at int) int {
+	for isDigit(l.byteAt(at)) {
+		at++
+	}
+	return at
+}
+
+func (l *lexer) scanNumber(at int) int {
+	if strings.HasPrefix(l.upper[at:], "0X") {
+		return l.skipName(at)
+	}
+	end := l.skipDigits(at)
+	if l.byteAt(end) == '.' {
+		end = l.skipDigits(end + 1)
+	}
+	if l.byteAt(end) == 'E' {
+		digits := end + 1
+		if sign := l.byteAt(digits); sign == '+' || sign == '-' {
+			digits++
+		}
+		if isDigit(l.byteAt(digits)) {
+			end = l.skipDigits(digits)
+		}
+	}
+	return l.endOfNumber(at, end)
+}
+
+// endOfNumber refuses 2nd, which would else be 2 with the alias nd.
+func (l *lexer) endOfNumber(at, end int) int {
+	if isDigit(l.text[end-1]) && l.skipName(end) > end {
+		l.syntaxError(Pos(at), "a number runs into a name; put a space between them, or quote a name that starts with a digit")
+	}
+	return end
+}
+
+func (l *lexer) scanSymbol(at int) int {
+	if c := l.text[at]; c == ',' || c == '(' || c == ')' || c == '.' {
+		return at + 1
+	}
+	for _, symbol := range longSymbols {
+		if strings.HasPrefix(l.text[at:], symbol) {
+			return at + len(symbol)
+		}
+	}
+	switch r, size := utf8.DecodeRuneInString(l.text[at:]); {
+	case strings.ContainsRune(shortSymbols, r):
+	case r == utf8.RuneError && size == 1:
+		l.syntaxError(Pos(at), "the SQL is not UTF-8; save it as UTF-8")
+	case strings.ContainsRune(curlyQuotes, r):
+		l.syntaxError(Pos(at), "%c is a typographic quote; write text between plain ' quotes", r)
+	case r == '#':
+		l.syntaxError(Pos(at), "# starts a comment only with dialect=mysql; write --, or quote a name that holds #")
+	default:
+		l.syntaxError(Pos(at), "unexpected character %q", r)
+	}
+	return at + 1
+}
+
+// numberParam gives a placeholder its index as SQLite does: a new one comes
+// after the highest so far.
+func (l *lexer) numberParam(at, end int) int {
+	name, index := l.text[at+1:end], len(l.params)
+	if name != "" && l.skipDigits(at+1) == end {
+		number, _ := strconv.Atoi(name) // too many digits give the largest int
+		if number == 0 {
+			l.syntaxError(Pos(at), "placeholders are numbered from 1")
+		}
+		name, index = "", number-1
+	} else if known, ok := l.named[name]; ok {
+		return known
+	}
+	if index >= MaxParams {
+		l.fail(errs.Limit, Pos(at), "too many placeholders", "the limit is "+strconv.Itoa(MaxParams))
+	}
+	for len(l.params) <= index {
+		l.params = append(l.params, "")
+	}
+	if name != "" {
+		if l.named == nil {
+			l.named = map[string]int{}
+		}
+		l.named[name], l.params[index] = index, name
+	}
+	return index
+}

@@ -1,0 +1,166 @@
+package syntax
+
+import (
+	"encoding/hex"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/storage"
+)
+
+func textLiteral(pos Pos, text string) *Literal {
+	return &Literal{Pos: pos, Value: storage.Value{Kind: storage.Text, Text: text}}
+}
+
+// atNegativeNumber reports whether a minus and a number make one literal,
+// which is the only way to write the lowest integer.
+func (p *parser) atNegativeNumber() bool {
+	return p.word(0) == "-" && p.peek(1).kind == numberToken && !strings.HasPrefix(p.word(1), "0X") && p.word(2) != "::"
+}
+
+func (p *parser) numberLiteral() *Literal {
+	pos, text := p.pos(), p.word(0)
+	if p.at++; text == "-" {
+		text += p.word(0)
+		p.at++
+	}
+	if digits, ok := strings.CutPrefix(text, "0X"); ok {
+		bits, err := strconv.ParseUint(digits, 16, 64)
+		if err != nil {
+			p.syntaxError(pos, "a hexadecimal number has 1 to 16 digits from 0 to F; write bytes as x'…'")
+		}
+		return &Literal{Pos: pos, Value: storage.Value{Kind: storage.Int, Int: int64(bits)}}
+	}
+	return &Literal{Pos: pos, Value: numberValue(text)}
+}
+
+// numberValue reads a well-formed decimal number.
+func numberValue(text string) storage.Value {
+	if !strings.Contains(text, ".") {
+		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+			return storage.Value{Kind: storage.Int, Int: n}
+		}
+	}
+	if d, ok := decimal.Parse(text); ok {
+		return storage.Value{Kind: storage.Decimal, Number: d}
+	}
+	f, _ := strconv.ParseFloat(text, 64) // out of range is an infinity, as in SQLite
+	return storage.Value{Kind: storage.Float, Float: f}
+}
+
+// stringValue takes one string, whatever bytes it holds.
+func (p *parser) stringValue() string {
+	if p.peek(0).kind != stringToken {
+		p.expected("a string")
+	}
+	p.at++
+	return unquote(strings.TrimLeft(p.spelling(-1), "Nn"), p.dialect == MySQL)
+}
+
+func (p *parser) stringLiteral() *Literal {
+	pos, text := p.pos(), p.stringValue()
+	if p.dialect == MySQL && p.peek(0).kind == stringToken { // 'a' 'b' is 'ab' there
+		pieces := []string{text}
+		for p.peek(0).kind == stringToken {
+			pieces = append(pieces, p.stringValue())
+		}
+		text = strings.Join(pieces, "")
+	}
+	if !utf8.ValidString(text) {
+		p.syntaxError(pos, "this string is not UTF-8; save the SQL as UTF-8, or write bytes as x'…'")
+	}
+	return textLiteral(pos, text)
+}
+
+// introducedLiteral reads MySQL's _utf8mb4'…' and _binary'…'.
+func (p *parser) introducedLiteral() *Literal {
+	if pos := p.pos(); p.accept("_BINARY") {
+		return &Literal{Pos: pos, Value: storage.Value{Kind: storage.Blob, Text: p.stringValue()}}
+	}
+	p.at++
+	return p.stringLiteral()
+}
+
+func (p *parser) blobLiteral() *Literal {
+	pos, word := p.pos(), p.word(0)
+	bytes, err := hex.DecodeString(word[len("X'") : len(word)-1])
+	if err != nil {
+		p.syntaxError(pos, "x'…' takes two hexadecimal digits for each byte")
+	}
+	p.at++
+	return &Literal{Pos: pos, Value: storage.Value{Kind: storage.Blob, Text: string(bytes)}}
+}
+
+var timeUnits = []string{"year", "quarter", "month", "week", "day", "hour", "minute", "second", "millisecond", "microsecond"}
+
+// timeUnit returns the unit that word names, in the lower-case singular, or "".
+func timeUnit(word string) string {
+	unit := strings.TrimSuffix(strings.TrimPrefix(strings.ToLower(word), "sql_tsi_"), "s")
+	if slices.Contains(timeUnits, unit) {
+		return unit
+	}
+	return ""
+}
+
+// atInterval tells the keyword INTERVAL from a column of that name.
+func (p *parser) atInterval() bool {
+	if sign := p.word(1); sign == "-" || sign == "+" {
+		// Either reading is possible until a unit turns up after the amount.
+		ahead := 2
+		for depth := 0; p.word(ahead) != ""; ahead++ {
+			switch word := p.word(ahead); {
+			case word == "(":
+				depth++
+			case word == ")" && depth > 0:
+				depth--
+			case depth == 0 && ahead > 2 && word != "." && p.word(ahead-1) != ".":
+				return timeUnit(word) != ""
+			}
+		}
+		return false
+	}
+	isAlias := p.isName(1) && p.endsItem(2)
+	return p.startsOperand(1) && !isAlias
+}
+
+func (p *parser) interval() *Interval {
+	interval := &Interval{Pos: p.pos()}
+	p.at++
+	interval.Amount = p.lift(func() { p.scanChain(bitRank) })
+	literal, _ := interval.Amount.(*Literal)
+	isText := literal != nil && literal.Value.Kind == storage.Text
+	first, _, compound := strings.Cut(p.word(0), "_")
+	switch unit := timeUnit(p.word(0)); {
+	case unit != "" && p.word(1) == "TO", compound && timeUnit(first) != "":
+		p.unsupported(interval.Pos, "an INTERVAL of several units", "add one INTERVAL for each unit")
+	case unit != "":
+		p.at++
+		interval.Unit = unit
+		if isText {
+			literal.Value = amountValue(literal.Value)
+		}
+	case isText:
+		if fields := strings.Fields(literal.Value.Text); len(fields) == 2 {
+			literal.Value.Text, interval.Unit = fields[0], timeUnit(fields[1])
+			literal.Value = amountValue(literal.Value)
+		}
+		if interval.Unit == "" || literal.Value.Kind == storage.Text {
+			p.unsupported(interval.Pos, "this form of INTERVAL", "write a number and one unit, as in INTERVAL 3 DAY")
+		}
+	default:
+		p.expected("a unit such as DAY")
+	}
+	return interval
+}
+
+// amountValue returns the number that a text holds, or else the text.
+func amountValue(v storage.Value) storage.Value {
+	text := strings.TrimSpace(v.Text)
+	if _, ok := decimal.Parse(text); ok {
+		return numberValue(text)
+	}
+	return v
+}
