@@ -1,12 +1,9 @@
 package syntax
 
 import (
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/pldata-go/pldata/internal/errs"
 )
 
 type tokenKind uint8
@@ -68,29 +65,29 @@ func (l *lexer) byteAt(i int) byte {
 	return 0
 }
 
-// skipBlanks skips white space and comments.
+// skipBlanks skips white space and comments, and stops at one that is not closed.
 func (l *lexer) skipBlanks(at int) int {
 	for at < len(l.text) {
-		switch c := l.text[at]; {
+		switch c, rest := l.text[at], l.text[at:]; {
 		case c == ' ' || '\t' <= c && c <= '\r':
 			at++
 		case c >= utf8.RuneSelf:
-			r, size := utf8.DecodeRuneInString(l.text[at:])
+			r, size := utf8.DecodeRuneInString(rest)
 			if !isBlank(r) {
 				return at
 			}
 			at += size
 		case c == '#' && l.dialect == MySQL,
-			c == '-' && l.byteAt(at+1) == '-' && (l.dialect != MySQL || l.byteAt(at+2) <= ' '):
-			length := strings.IndexAny(l.text[at:], "\r\n")
+			strings.HasPrefix(rest, "--") && (l.dialect != MySQL || l.byteAt(at+2) <= ' '):
+			length := strings.IndexAny(rest, "\r\n")
 			if length < 0 {
 				return len(l.text)
 			}
 			at += length
-		case c == '/' && l.byteAt(at+1) == '*':
-			length := strings.Index(l.text[at+2:], "*/")
+		case strings.HasPrefix(rest, "/*"):
+			length := strings.Index(rest[2:], "*/")
 			if length < 0 {
-				l.syntaxError(Pos(at), "this comment is never closed; end it with */")
+				return at
 			}
 			at += length + len("/**/")
 		default:
@@ -111,15 +108,15 @@ func (l *lexer) scanToken(at int) (kind tokenKind, end int) {
 	c, next := l.upper[at], l.byteAt(at+1)
 	switch {
 	case c == '\'', c == '"' && l.dialect == MySQL:
-		return stringToken, l.scanQuoted(at, c, l.dialect == MySQL)
-	case c == '"', c == '`':
-		return quotedToken, l.scanQuoted(at, c, false)
-	case c == '[':
-		return quotedToken, l.scanQuoted(at, ']', false)
+		return stringToken, l.scanQuoted(at)
+	case c == '"', c == '`', c == '[':
+		return quotedToken, l.scanQuoted(at)
 	case c == 'X' && next == '\'':
-		return blobToken, l.scanQuoted(at+1, next, false)
+		return blobToken, l.scanQuoted(at + 1)
 	case c == 'N' && next == '\'':
-		return stringToken, l.scanQuoted(at+1, next, l.dialect == MySQL)
+		return stringToken, l.scanQuoted(at + 1)
+	case c == '/' && next == '*':
+		l.syntaxError(Pos(at), "this comment is never closed; end it with */")
 	case (c == 'E' || c == 'B') && next == '\'', c == 'U' && next == '&' && l.byteAt(at+2) == '\'':
 		l.unsupported(Pos(at), "a string with the prefix E, B or U&", "write a plain '…' or x'…'")
 	case isDigit(c), c == '.' && isDigit(next):
@@ -140,21 +137,37 @@ func (l *lexer) scanToken(at int) (kind tokenKind, end int) {
 	return symbolToken, l.scanSymbol(at)
 }
 
-func (l *lexer) scanQuoted(at int, closer byte, backslashes bool) int {
+func (l *lexer) scanQuoted(at int) int {
+	end, closed := l.endOfQuoted(at)
+	if !closed {
+		remedy := ""
+		if l.dialect != MySQL && strings.Contains(l.text, `\'`) {
+			remedy = "; a backslash escapes only with dialect=mysql"
+		}
+		l.syntaxError(Pos(at), "this quote is never closed; end it with %c, and write %[1]c%[1]c for one inside it%s", closerOf(l.text[at]), remedy)
+	}
+	return end
+}
+
+func closerOf(quote byte) byte {
+	if quote == '[' {
+		return ']'
+	}
+	return quote
+}
+
+func (l *lexer) endOfQuoted(at int) (end int, closed bool) {
+	closer := closerOf(l.text[at])
+	backslashes := l.dialect == MySQL && (closer == '\'' || closer == '"')
 	for i := at + 1; i < len(l.text); i++ {
 		switch c := l.text[i]; {
 		case c == '\\' && backslashes, c == closer && l.byteAt(i+1) == closer:
 			i++
 		case c == closer:
-			return i + 1
+			return i + 1, true
 		}
 	}
-	remedy := ""
-	if l.dialect != MySQL && strings.Contains(l.text, `\'`) {
-		remedy = "; a backslash escapes only with dialect=mysql"
-	}
-	l.syntaxError(Pos(at), "this quote is never closed; end it with %c, and write %[1]c%[1]c for one inside it%s", closer, remedy)
-	return 0
+	return len(l.text), false
 }
 
 // skipName skips the characters of a bare name. As in SQLite, they include
@@ -220,7 +233,7 @@ func (l *lexer) scanNumber(at int) int {
 
 // endOfNumber refuses 2nd, which would else be 2 with the alias nd.
 func (l *lexer) endOfNumber(at, end int) int {
-	if isDigit(l.text[end-1]) && l.skipName(end) > end {
+	if l.text[end-1] != '?' && l.skipName(end) > end {
 		l.syntaxError(Pos(at), "a number runs into a name; put a space between them, or quote a name that starts with a digit")
 	}
 	return end
@@ -247,32 +260,4 @@ func (l *lexer) scanSymbol(at int) int {
 		l.syntaxError(Pos(at), "unexpected character %q", r)
 	}
 	return at + 1
-}
-
-// numberParam gives a placeholder its index as SQLite does: a new one comes
-// after the highest so far.
-func (l *lexer) numberParam(at, end int) int {
-	name, index := l.text[at+1:end], len(l.params)
-	if name != "" && l.skipDigits(at+1) == end {
-		number, _ := strconv.Atoi(name) // too many digits give the largest int
-		if number == 0 {
-			l.syntaxError(Pos(at), "placeholders are numbered from 1")
-		}
-		name, index = "", number-1
-	} else if known, ok := l.named[name]; ok {
-		return known
-	}
-	if index >= MaxParams {
-		l.fail(errs.Limit, Pos(at), "too many placeholders", "the limit is "+strconv.Itoa(MaxParams))
-	}
-	for len(l.params) <= index {
-		l.params = append(l.params, "")
-	}
-	if name != "" {
-		if l.named == nil {
-			l.named = map[string]int{}
-		}
-		l.named[name], l.params[index] = index, name
-	}
-	return index
 }
