@@ -1,0 +1,167 @@
+package cell
+
+import (
+	"encoding/binary"
+	"strings"
+	"sync"
+
+	"github.com/pldata-go/pldata/internal/charset"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// Sieve applies one [storage.TextTest] to the cells of an inline text field.
+// An invalid cell fails. A Sieve is not safe for concurrent use.
+type Sieve struct {
+	codec *Codec
+
+	finder   *fold.Finder
+	skipTrim bool // the needle cannot match padding
+
+	wanted  map[string]bool
+	decoded bool // wanted holds UTF-8, as the code page has two spellings of some characters
+	few     []candidate
+
+	text []byte
+}
+
+// candidate is a wanted value and how a cell that holds it starts.
+type candidate struct {
+	head, mask uint64
+	encoded    string
+	padded     string // the whole cell as we would write it, or empty
+}
+
+// fewCandidates is how many values are quicker to try in turn than to hash.
+const fewCandidates = 8
+
+// Sieve prepares a test.
+func (c *Codec) Sieve(test *storage.TextTest) *Sieve {
+	s := &Sieve{codec: c}
+	if len(test.OneOf) == 0 {
+		s.finder = fold.NewFinder(test.Contains)
+		s.skipTrim = c.Physical == 'C' && !strings.ContainsAny(test.Contains, " \x00")
+		return s
+	}
+	s.decoded = c.Physical == 'C' && !c.Charset.SingleByte() && c.Charset.CodePage() != charset.UTF8 ||
+		c.Physical == 'C' && c.Charset.SingleByte() && !spellsOnce(c.Charset)
+	s.wanted = make(map[string]bool, len(test.OneOf))
+	for _, text := range test.OneOf {
+		if s.decoded {
+			s.wanted[text] = true
+		} else if encoded, ok := c.appendEncoded(nil, text); ok && len(encoded) <= c.Size {
+			s.wanted[string(encoded)] = true
+			if len(test.OneOf) <= fewCandidates {
+				s.few = append(s.few, c.candidate(text, encoded))
+			}
+		}
+	}
+	return s
+}
+
+// spellsOnce reports whether no two bytes of a code page are the same character.
+func spellsOnce(page *charset.Charset) bool {
+	known, ok := singleSpelling.Load(page)
+	if !ok {
+		seen := make(map[rune]bool)
+		for b := range 256 {
+			seen[page.Rune(byte(b))] = true
+		}
+		known, _ = singleSpelling.LoadOrStore(page, len(seen) == 256)
+	}
+	return known.(bool)
+}
+
+var singleSpelling sync.Map
+
+func (c *Codec) candidate(text string, encoded []byte) candidate {
+	var head, mask [8]byte
+	skip := max(8-c.Size, 0) // A short cell fills the last lanes of its word.
+	Fill(mask[skip:][:copy(head[skip:], encoded)], 0xFF)
+	padded := make([]byte, c.Size)
+	if c.encodeText(padded, text) != nil {
+		padded = nil
+	}
+	return candidate{binary.LittleEndian.Uint64(head[:]), binary.LittleEndian.Uint64(mask[:]), string(encoded), string(padded)}
+}
+
+// Sift keeps those of picks, which index b.Rows, whose cells pass.
+func (s *Sieve) Sift(b Batch, picks []int32) []int32 {
+	if s.few != nil {
+		return s.siftFew(b, picks)
+	}
+	kept := 0
+	for _, pick := range picks {
+		picks[kept] = pick
+		if s.passes(b.Data, int(b.Rows[pick])+b.Offset) {
+			kept++
+		}
+	}
+	return picks[:kept]
+}
+
+func (s *Sieve) passes(data []byte, start int) bool {
+	if s.skipTrim {
+		if found, ascii := s.finder.InASCII(data[start : start+s.codec.Size]); ascii {
+			return found
+		}
+	}
+	text, null := s.codec.content(data, start)
+	if null {
+		return false
+	}
+	if s.finder == nil && !s.decoded {
+		return s.wanted[string(text)]
+	}
+	var ok bool
+	if s.text, ok = s.codec.appendText(s.text[:0], text); !ok {
+		return false
+	}
+	if s.finder != nil {
+		return s.finder.In(s.text)
+	}
+	return s.wanted[string(s.text)]
+}
+
+// siftFew first drops the cells that start wrongly, without a branch to
+// mispredict, and then compares the rest in full.
+func (s *Sieve) siftFew(b Batch, picks []int32) []int32 {
+	picks = siftHeads(b.Data, b.Rows, b.Offset+min(s.codec.Size, 8), s.few, picks)
+	kept := 0
+	for _, pick := range picks {
+		picks[kept] = pick
+		if s.isCandidate(b.Data, int(b.Rows[pick])+b.Offset) {
+			kept++
+		}
+	}
+	return picks[:kept]
+}
+
+func siftHeads(data []byte, rows []uint32, end int, few []candidate, picks []int32) []int32 {
+	kept, head, mask, others := 0, few[0].head, few[0].mask, few[1:]
+	for _, pick := range picks {
+		w := load(data, int(rows[pick])+end)
+		differ := w&mask ^ head
+		for i := range others {
+			differ = min(differ, w&others[i].mask^others[i].head)
+		}
+		picks[kept] = pick
+		kept += int((differ|-differ)>>63 ^ 1)
+	}
+	return picks[:kept]
+}
+
+func (s *Sieve) isCandidate(data []byte, start int) bool {
+	for i := range s.few {
+		if string(data[start:start+s.codec.Size]) == s.few[i].padded {
+			return true
+		}
+	}
+	text, null := s.codec.content(data, start)
+	for i := range s.few {
+		if string(text) == s.few[i].encoded {
+			return !null
+		}
+	}
+	return false
+}

@@ -1,0 +1,89 @@
+// Package fileview reads a file that may be mapped into memory, and may be cut
+// while it is open.
+package fileview
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+
+	"github.com/pldata-go/pldata/internal/errs"
+)
+
+// File is an open file of a known size. It is safe for concurrent use.
+type File struct {
+	Name string
+	Size int64
+
+	// Mapping is the whole file, or nil. A function that touches it starts with
+	//
+	//	defer f.Recover(debug.SetPanicOnFault(true), &err)
+	Mapping []byte
+
+	reader io.ReaderAt
+}
+
+// New returns a view of r, through its method Mapping if it has one.
+func New(name string, r io.ReaderAt, size int64) *File {
+	f := &File{Name: name, Size: size, reader: r}
+	if mapped, ok := r.(interface{ Mapping() []byte }); ok {
+		if mapping := mapped.Mapping(); size > 0 && int64(len(mapping)) >= size {
+			f.Mapping = mapping[:size:size]
+		}
+	}
+	return f
+}
+
+// Recover turns a fault in the mapping into an error, and gives the goroutine
+// its earlier setting back. It must be deferred directly.
+func (f *File) Recover(panicOnFault bool, err *error) {
+	debug.SetPanicOnFault(panicOnFault)
+	if cause := recover(); cause != nil {
+		if _, fault := cause.(interface{ Addr() uintptr }); !fault {
+			panic(cause)
+		}
+		*err = f.Cut()
+	}
+}
+
+var errCut = errors.Join(errs.Changed, errs.Corrupt)
+
+// Cut returns the error for bytes that the file had when it was opened and no
+// longer has. It matches both errs.Changed and errs.Corrupt.
+func (f *File) Cut() error {
+	return errs.New(errCut, "%s: the file was cut while it was open; replace a file by renaming, not by writing over it", f.Name)
+}
+
+// Read fills dst from offset, without using the mapping.
+func (f *File) Read(dst []byte, offset int64) error {
+	if len(dst) == 0 {
+		return nil
+	}
+	n, err := f.reader.ReadAt(dst, offset)
+	switch {
+	case n == len(dst):
+		return nil
+	case err == nil || errors.Is(err, io.EOF):
+		return f.Cut()
+	}
+	return fmt.Errorf("%s: reading at offset %d: %w", f.Name, offset, err)
+}
+
+// View returns size bytes from offset, which the caller knows to be in the
+// file: a part of the mapping, or else *buffer, grown as needed.
+func (f *File) View(offset int64, size int, buffer *[]byte) ([]byte, error) {
+	if f.Mapping != nil {
+		return f.Mapping[offset:][:size], nil
+	}
+	if cap(*buffer) < size {
+		*buffer = make([]byte, size)
+	}
+	*buffer = (*buffer)[:size]
+	return *buffer, f.Read(*buffer, offset)
+}
+
+// Corrupt returns an errs.Corrupt that names the file.
+func (f *File) Corrupt(format string, args ...any) error {
+	return errs.New(errs.Corrupt, "%s: %s", f.Name, fmt.Sprintf(format, args...))
+}
