@@ -1,0 +1,131 @@
+package grid
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/errs"
+)
+
+// noDelimiter is the delimiter of a file with one column.
+const noDelimiter = '\n'
+
+// csvReader reads RFC 4180 with any delimiter and any line ends. A quote
+// inside a bare field is text.
+type csvReader struct {
+	window
+	dialect
+}
+
+// errMore says that a row goes on past the window.
+var errMore = errors.New("more text is needed")
+
+func (r *csvReader) next(cells []Cell) (int, []Cell, error) {
+	for {
+		if r.text == "" && r.atEnd {
+			return 0, cells, io.EOF
+		}
+		line := r.line
+		row, err := r.parseRow(cells)
+		if err != errMore { //nolint:errorlint // It is never wrapped, and this runs for each row.
+			return line, row, err
+		}
+		if err := r.grow(); err != nil {
+			return 0, cells, err
+		}
+	}
+}
+
+func (r *csvReader) parseRow(cells []Cell) ([]Cell, error) {
+	text, delimiter := r.text, r.delimiter
+	at, breaks, most := 0, 1, len(cells)+MaxColumns
+	for {
+		if len(cells) == most {
+			return nil, errs.New(errs.Limit, "%s: the row has more than %d fields", r.table.Place(r.line), MaxColumns)
+		}
+		for r.padded && at < len(text) && text[at] == ' ' {
+			at++
+		}
+		var cell Cell
+		if at < len(text) && (text[at] == '"' || text[at] == '=') {
+			var err error
+			if cell, at, err = r.parseQuoted(at); err != nil {
+				return nil, err
+			}
+			breaks += lineBreaks(cell.Text)
+		}
+		if cell.Kind == Plain {
+			start := at
+			for at < len(text) && text[at] != delimiter && (text[at] > '\r' || text[at] != '\n' && text[at] != '\r') {
+				at++
+			}
+			if cell.Text = text[start:at]; r.padded {
+				cell.Text = strings.TrimRight(cell.Text, " ")
+			}
+		}
+		cells = append(cells, cell)
+		switch {
+		case at+1 >= len(text) && !r.atEnd:
+			return nil, errMore
+		case at == len(text):
+		case text[at] == '\r' && at+1 < len(text) && text[at+1] == '\n':
+			at += 2
+		case text[at] == '\r' || text[at] == '\n':
+			at++
+		default:
+			at++
+			continue
+		}
+		r.text, r.line = text[at:], r.line+breaks
+		return cells, nil
+	}
+}
+
+// parseQuoted reads the field at start, "like this" or ="0042" as spreadsheets
+// are told to keep it. If the field is bare after all, it returns a Plain cell.
+func (r *csvReader) parseQuoted(start int) (Cell, int, error) {
+	text, open, kind := r.text, start, Quoted
+	if text[start] == '=' {
+		if open, kind = start+1, String; open == len(text) || text[open] != '"' {
+			return Cell{}, start, nil
+		}
+	}
+	end, doubled := open+1, false
+	for {
+		n := strings.IndexByte(text[end:], '"')
+		switch {
+		case n >= 0:
+		case !r.atEnd:
+			return Cell{}, 0, errMore
+		case kind == String || r.delimiter == '\t':
+			return Cell{}, start, nil
+		default:
+			return Cell{}, 0, r.badQuote(start, "is never closed")
+		}
+		if end += n + 1; end == len(text) || text[end] != '"' {
+			break
+		}
+		end, doubled = end+1, true
+	}
+	inside := text[open+1 : end-1]
+	for end < len(text) && text[end] == ' ' && r.delimiter != ' ' {
+		end++
+	}
+	if end < len(text) && text[end] != r.delimiter && text[end] != '\n' && text[end] != '\r' {
+		// Programs that write TSV seldom quote, so there a quote is just text.
+		if kind == String || r.delimiter == '\t' {
+			return Cell{}, start, nil
+		}
+		return Cell{}, 0, r.badQuote(start, "is closed in the middle of its field")
+	}
+	if doubled {
+		inside = strings.ReplaceAll(inside, `""`, `"`)
+	}
+	return Cell{Text: inside, Kind: kind}, end, nil
+}
+
+func (r *csvReader) badQuote(at int, fault string) error {
+	return errs.New(errs.Syntax, `%s: the quote that starts %s %s; inside quotes, write a quote as ""`,
+		r.table.Place(r.line+lineBreaks(r.text[:at])), Quote(r.text[at:]), fault)
+}
