@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -52,9 +53,18 @@ func (l *lexer) tokenize() {
 		if kind == paramToken {
 			t.param = int32(l.numberParam(at, end))
 		}
-		l.tokens = append(l.tokens, t)
+		l.tokens = push(l.tokens, t)
 		at = l.skipBlanks(end)
 	}
+}
+
+// push appends by doubling. A plain append grows a long slice by a quarter,
+// which copies a long statement many times over.
+func push[T any](stack []T, item T) []T {
+	if len(stack) == cap(stack) {
+		stack = slices.Grow(stack, max(len(stack), 16))
+	}
+	return append(stack, item)
 }
 
 // byteAt returns the byte of the raised text at i, or zero past its end.

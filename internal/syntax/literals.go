@@ -2,7 +2,6 @@ package syntax
 
 import (
 	"encoding/hex"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -92,75 +91,4 @@ func (p *parser) blobLiteral() *Literal {
 	}
 	p.at++
 	return &Literal{Pos: pos, Value: storage.Value{Kind: storage.Blob, Text: string(bytes)}}
-}
-
-var timeUnits = []string{"year", "quarter", "month", "week", "day", "hour", "minute", "second", "millisecond", "microsecond"}
-
-// timeUnit returns the unit that word names, in the lower-case singular, or "".
-func timeUnit(word string) string {
-	unit := strings.TrimSuffix(strings.TrimPrefix(strings.ToLower(word), "sql_tsi_"), "s")
-	if slices.Contains(timeUnits, unit) {
-		return unit
-	}
-	return ""
-}
-
-// atInterval tells the keyword INTERVAL from a column of that name.
-func (p *parser) atInterval() bool {
-	if sign := p.word(1); sign == "-" || sign == "+" {
-		// Either reading is possible until a unit turns up after the amount.
-		ahead := 2
-		for depth := 0; p.word(ahead) != ""; ahead++ {
-			switch word := p.word(ahead); {
-			case word == "(":
-				depth++
-			case word == ")" && depth > 0:
-				depth--
-			case depth == 0 && ahead > 2 && word != "." && p.word(ahead-1) != ".":
-				return timeUnit(word) != ""
-			}
-		}
-		return false
-	}
-	isAlias := p.isName(1) && p.endsItem(2)
-	return p.startsOperand(1) && !isAlias
-}
-
-func (p *parser) interval() *Interval {
-	interval := &Interval{Pos: p.pos()}
-	p.at++
-	interval.Amount = p.lift(func() { p.scanChain(bitRank) })
-	literal, _ := interval.Amount.(*Literal)
-	isText := literal != nil && literal.Value.Kind == storage.Text
-	first, _, compound := strings.Cut(p.word(0), "_")
-	switch unit := timeUnit(p.word(0)); {
-	case unit != "" && p.word(1) == "TO", compound && timeUnit(first) != "":
-		p.unsupported(interval.Pos, "an INTERVAL of several units", "add one INTERVAL for each unit")
-	case unit != "":
-		p.at++
-		interval.Unit = unit
-		if isText {
-			literal.Value = amountValue(literal.Value)
-		}
-	case isText:
-		if fields := strings.Fields(literal.Value.Text); len(fields) == 2 {
-			literal.Value.Text, interval.Unit = fields[0], timeUnit(fields[1])
-			literal.Value = amountValue(literal.Value)
-		}
-		if interval.Unit == "" || literal.Value.Kind == storage.Text {
-			p.unsupported(interval.Pos, "this form of INTERVAL", "write a number and one unit, as in INTERVAL 3 DAY")
-		}
-	default:
-		p.expected("a unit such as DAY")
-	}
-	return interval
-}
-
-// amountValue returns the number that a text holds, or else the text.
-func amountValue(v storage.Value) storage.Value {
-	text := strings.TrimSpace(v.Text)
-	if _, ok := decimal.Parse(text); ok {
-		return numberValue(text)
-	}
-	return v
 }

@@ -191,9 +191,7 @@ func (p *parser) readIn(pos Pos) *In {
 		in.Query = p.subquery()
 	case p.accept("( )"):
 	case p.accept("("):
-		p.descend()
 		in.List = p.liftList()
-		p.ascend()
 		p.expect(")")
 	default:
 		p.expected("a list or a query in parentheses")

@@ -28,6 +28,10 @@ type part struct {
 // which the library stops. An operand nested deeper is lifted.
 const maxInlineNesting = 64
 
+// outlineRefused replaces the library's message, which would quote an outline
+// that the user never wrote. The scanner should leave it nothing to refuse.
+const outlineRefused = "cannot read this part of the query"
+
 // write adds words that stand for themselves.
 func (p *parser) write(words string) {
 	p.sql = append(append(p.sql, words...), ' ')
@@ -36,7 +40,7 @@ func (p *parser) write(words string) {
 // writeMark adds words that stand for m.
 func (p *parser) writeMark(words string, m mark) {
 	p.write(words)
-	p.marks = append(p.marks, m)
+	p.marks = push(p.marks, m)
 }
 
 // writeOperand adds a finished expression.
@@ -44,6 +48,7 @@ func (p *parser) writeOperand(e Expr) { p.writeMark("0", mark{node: e}) }
 
 func (p *parser) beginPart() part {
 	start := part{pos: p.pos(), sql: len(p.sql), marks: len(p.marks), nesting: p.nesting}
+	p.descend()
 	p.nesting = 0
 	p.write("select")
 	return start
@@ -53,14 +58,14 @@ func (p *parser) beginPart() part {
 func (p *parser) parsePart(start part) *sqlparser.Select {
 	statement, err := sqlparser.ParseStrictDDL(string(p.sql[start.sql:]))
 	if err != nil {
-		// The library's message would quote the outline, which the user never wrote.
-		p.syntaxError(start.pos, "cannot read this part of the query")
+		p.syntaxError(start.pos, outlineRefused)
 	}
 	p.taken = start.marks
 	return statement.(*sqlparser.Select)
 }
 
 func (p *parser) endPart(start part) {
+	p.ascend()
 	p.sql, p.marks, p.nesting = p.sql[:start.sql], p.marks[:start.marks], start.nesting
 }
 

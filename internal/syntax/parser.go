@@ -76,6 +76,19 @@ func (p *parser) expect(phrases ...string) {
 	}
 }
 
+// acceptBy takes word, if it comes next, and the BY that must follow it.
+func (p *parser) acceptBy(word string) bool {
+	if !p.is(word) {
+		return false
+	}
+	if p.word(1) != "BY" {
+		p.refuseForeign() // WITHIN GROUP
+	}
+	p.at++
+	p.expect("BY")
+	return true
+}
+
 // isName reports whether a token can be a name.
 func (p *parser) isName(ahead int) bool {
 	kind := p.peek(ahead).kind

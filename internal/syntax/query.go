@@ -105,10 +105,9 @@ func (p *parser) values() *Values {
 
 // orderBy reads an ORDER BY, if there is one.
 func (p *parser) orderBy() []Order {
-	if !p.accept("ORDER") {
+	if !p.acceptBy("ORDER") {
 		return nil
 	}
-	p.expect("BY")
 	var terms []Order
 	for more := true; more; more = p.accept(",") {
 		term := Order{Expr: p.liftExpr(), Descending: p.is("DESC")}

@@ -90,8 +90,7 @@ func (p *parser) windowSpec() windowUse {
 	if p.isName(0) && !p.is("PARTITION", "ORDER", "ROWS", "RANGE", "GROUPS") && p.word(1) != "BY" {
 		use.base = p.name("a window")
 	}
-	if p.accept("PARTITION") {
-		p.expect("BY")
+	if p.acceptBy("PARTITION") {
 		use.window.PartitionBy = p.liftList()
 	}
 	use.window.OrderBy = p.orderBy()

@@ -1,0 +1,141 @@
+package syntax
+
+import (
+	"strconv"
+
+	"github.com/pldata-go/pldata/internal/errs"
+)
+
+// acceptDual takes DUAL when it is all that follows FROM.
+func (p *parser) acceptDual() bool {
+	switch p.word(1) {
+	case "", ";", ")", "WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "OFFSET", "FETCH", "FOR", "UNION", "INTERSECT", "EXCEPT":
+		return p.accept("DUAL")
+	}
+	return false
+}
+
+// scanJoins outlines every join, a comma too, as a plain JOIN, which the
+// library groups from left to right. nesting counts the parentheses around it.
+func (p *parser) scanJoins(nesting int) {
+	p.scanTable(nesting)
+	for count := 1; ; count++ {
+		join := p.joinOperator()
+		if join == nil {
+			return
+		}
+		p.checkChain(count)
+		p.writeMark("join", mark{node: join})
+		p.scanTable(nesting)
+		switch {
+		case join.Natural && p.is("ON", "USING"):
+			p.syntaxError(p.pos(), "a NATURAL join takes no ON or USING")
+		case p.accept("ON"):
+			p.write("on")
+			p.scanExpr()
+		case p.accept("USING"):
+			join.Using = p.names("a column name")
+		}
+	}
+}
+
+func (p *parser) joinOperator() *Join {
+	pos, start := p.pos(), p.at
+	if p.accept(",", "STRAIGHT_JOIN") {
+		return &Join{Pos: pos}
+	}
+	natural, kind := p.accept("NATURAL"), InnerJoin
+	switch {
+	case p.accept("LEFT OUTER", "LEFT"):
+		kind = LeftJoin
+	case p.accept("RIGHT OUTER", "RIGHT"):
+		kind = RightJoin
+	case p.accept("FULL OUTER", "FULL"):
+		kind = FullJoin
+	default:
+		p.accept("INNER", "CROSS")
+	}
+	if p.at == start && !p.is("JOIN") {
+		return nil
+	}
+	p.refuseForeignJoin()
+	p.expect("JOIN")
+	return &Join{Pos: pos, Kind: kind, Natural: natural}
+}
+
+func (p *parser) refuseForeignJoin() {
+	if p.is("SEMI JOIN", "ANTI JOIN", "ASOF JOIN", "ASOF LEFT JOIN", "POSITIONAL JOIN") {
+		p.unsupported(p.pos(), p.word(0)+" JOIN", "use a subquery")
+	}
+}
+
+func (p *parser) scanTable(nesting int) {
+	switch pos := p.pos(); {
+	case p.peek(0).opensQuery:
+		derived := &Derived{Pos: pos, Query: p.subquery(), Alias: p.tableAlias()}
+		if derived.Alias != "" && p.is("(") {
+			p.refuseForeign()
+			derived.Columns = p.names("a column name")
+		}
+		p.writeMark("t", mark{node: derived})
+	case p.accept("("):
+		if nesting == MaxJoinNesting {
+			p.fail(errs.Limit, pos, "joins are nested too deeply", "the limit is "+strconv.Itoa(MaxJoinNesting)+" parentheses")
+		}
+		p.write("(")
+		p.scanJoins(nesting + 1)
+		p.expect(")")
+		p.write(")")
+		if p.tableAlias() != "" {
+			p.unsupported(pos, "an alias after tables in parentheses", "write (SELECT … FROM …) AS alias")
+		}
+	default:
+		table := &TableName{Pos: pos}
+		table.Schema, table.Name = p.tableName()
+		if p.is("(") {
+			p.refuseForeign()
+			p.unsupported(pos, "the table function "+table.Name, "")
+		}
+		table.Alias = p.tableAlias()
+		p.skipIndexHints()
+		p.writeMark("t", mark{node: table})
+	}
+}
+
+func (p *parser) tableName() (schema, name string) {
+	if p.is("ORDER BY", "GROUP BY") {
+		p.expected("a table name")
+	}
+	name = p.nameOrString("a table name")
+	if p.accept(".") {
+		return name, p.anyName("a table name")
+	}
+	return "", name
+}
+
+func (p *parser) tableAlias() string {
+	if p.refuseForeignJoin(); p.atIndexHint() {
+		return ""
+	}
+	return p.alias()
+}
+
+func (p *parser) atIndexHint() bool {
+	return p.is("USE", "FORCE", "IGNORE") && (p.word(1) == "INDEX" || p.word(1) == "KEY") || p.is("INDEXED BY", "NOT INDEXED")
+}
+
+// skipIndexHints skips the hints of MySQL and SQLite; the planner picks the key.
+func (p *parser) skipIndexHints() {
+	for p.atIndexHint() {
+		p.at += 2
+		switch p.word(-1) {
+		case "BY":
+			p.name("an index")
+		case "INDEX", "KEY":
+			p.accept("FOR JOIN", "FOR ORDER BY", "FOR GROUP BY")
+			if !p.accept("( )") {
+				p.names("an index")
+			}
+		}
+	}
+}
