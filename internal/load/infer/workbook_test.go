@@ -1,0 +1,140 @@
+package infer_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// workbook returns the bytes of a workbook that build fills.
+func workbook(t testing.TB, build func(*excelize.File) error) input {
+	t.Helper()
+	book := excelize.NewFile()
+	defer book.Close()
+	var data bytes.Buffer
+	if err := errors.Join(build(book), book.Write(&data)); err != nil {
+		t.Fatal(err)
+	}
+	return input{name: "book.xlsx", text: data.String()}
+}
+
+func setRows(book *excelize.File, sheet, start string, rows ...[]any) error {
+	x, y, err := excelize.CellNameToCoordinates(start)
+	for i, row := range rows {
+		cell, _ := excelize.CoordinatesToCellName(x, y+i)
+		err = errors.Join(err, book.SetSheetRow(sheet, cell, &row))
+	}
+	return err
+}
+
+func format(book *excelize.File, cell, code string) error {
+	style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &code})
+	return errors.Join(err, book.SetCellStyle("Sheet1", cell, cell, style))
+}
+
+// withSheet returns a workbook whose first sheet has this XML.
+func withSheet(t testing.TB, sheet string) input {
+	t.Helper()
+	in := workbook(t, func(book *excelize.File) error {
+		return errors.Join(book.SetCellStr("Sheet1", "A1", "v"), format(book, "A2", "yyyy-mm-dd h:mm"), format(book, "A3", "0.00"))
+	})
+	old, err := zip.NewReader(strings.NewReader(in.text), int64(len(in.text)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var data bytes.Buffer
+	archive := zip.NewWriter(&data)
+	for _, part := range old.File {
+		if part.Name != "xl/worksheets/sheet1.xml" {
+			err = errors.Join(err, archive.Copy(part))
+		} else if w, createErr := archive.Create(part.Name); createErr == nil {
+			_, err = io.WriteString(w, sheet)
+		}
+	}
+	if err := errors.Join(err, archive.Close()); err != nil {
+		t.Fatal(err)
+	}
+	in.text = data.String()
+	return in
+}
+
+const (
+	sheetStart = `<worksheet><sheetData><row><c t="s"><v>0</v></c></row>`
+	sheetEnd   = `</sheetData></worksheet>`
+)
+
+func TestWorkbookCells(t *testing.T) {
+	tenth := 0.1
+	for _, c := range []struct {
+		value           any
+		code, typ, want string
+	}{
+		{43831, "dd/mm/yy", "DATE", "2020-01-01"},
+		{43831, `[$-419]d\ mmmm\ yyyy\ "г."`, "DATE", "2020-01-01"},
+		{1, "yyyy-mm-dd", "DATE", "1900-01-01"},
+		{43831.75, "yyyy-mm-dd", "DATETIME", "2020-01-01 18:00:00"},
+		{time.Date(2021, 3, 4, 5, 6, 7, 0, time.UTC), "m/d/yy h:mm", "DATETIME", "2021-03-04 05:06:07"},
+		{0.5, "h:mm AM/PM", "TIME", "12:00:00"},
+		{1.5, "[h]:mm", "TEXT", "36:00:00"},
+		{1234.5, `#,##0.00 "days";[Red]-#,##0.00`, "DECIMAL", "1234.50"},
+		{1.005, "0.0", "DECIMAL", "1.005"},
+		{tenth + 0.2, "General", "DECIMAL", "0.3"},
+		{0.125, "0%", "DECIMAL", "0.125"},
+		{42, "00000", "TEXT", "00042"},
+		{"42", "@", "TEXT", "42"},
+		{1e300, "0.00E+00", "DOUBLE", "1e+300"},
+		{true, "General", "BOOLEAN", "1"},
+		{"a\n_x000D_b", "General", "TEXT", "a\n\rb"},
+	} {
+		workbook(t, func(book *excelize.File) error {
+			return errors.Join(setRows(book, "Sheet1", "A1", []any{"v"}, []any{c.value}), format(book, "A2", c.code))
+		}).expect(t, "[book]\nv "+c.typ+"\n"+c.want, "")
+	}
+}
+
+func TestWorkbookFrom1904(t *testing.T) {
+	workbook(t, func(book *excelize.File) error {
+		return errors.Join(book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)}),
+			setRows(book, "Sheet1", "A1", []any{"v"}, []any{42369}), format(book, "A2", "d-mmm-yy"))
+	}).expect(t, "[book]\nv DATE\n2020-01-01", "")
+}
+
+func TestWorkbookLayout(t *testing.T) {
+	workbook(t, func(book *excelize.File) error {
+		_, unused := book.NewSheet("Unused")
+		_, cities := book.NewSheet("Cities")
+		return errors.Join(unused, cities, book.SetSheetName("Sheet1", "People"),
+			setRows(book, "People", "B2", []any{"All our people"}, []any{"name", "city"}, []any{"Ann", "Rome"}, nil, []any{"Bob"}),
+			book.MergeCell("People", "B2", "C2"),
+			setRows(book, "Cities", "A1", []any{"id", "name"}, []any{1, "Rome"}, []any{2, "Oslo", "cold"}))
+	}).expect(t, "[People]\nname TEXT|city TEXT\nAnn|Rome\nBob|∅\n[Cities]\nid BIGINT|name TEXT|column_3 TEXT\n1|Rome|∅\n2|Oslo|cold",
+		`sheet "People", row 3: took this as the header`)
+}
+
+func TestWorkbookFormulasAndDamage(t *testing.T) {
+	withSheet(t, sheetStart+`<row><c><f>1+1</f><v>2</v></c></row><row><c t="e"><f>1/0</f><v>#DIV/0!</v></c></row>`+sheetEnd).
+		expect(t, "[book]\nv BIGINT\n2", `cell A3 holds the error "#DIV/0!"`)
+	withSheet(t, sheetStart+`<row><c><f>1+1</f></c></row>`+sheetEnd).refuse(t, "cell A2 has never been calculated")
+	withSheet(t, sheetStart+`<row><c><v>2</v></c></row>`).refuse(t, "damaged")
+	withSheet(t, sheetStart+`<row><c t="s"><v>9</v></c></row>`+sheetEnd).refuse(t, "no shared text")
+	cut := withSheet(t, sheetStart+sheetEnd)
+	cut.text = cut.text[:len(cut.text)/2]
+	cut.refuse(t, "cut short")
+}
+
+func FuzzSheet(f *testing.F) {
+	f.Add(sheetStart + `<row r="3"><c r="B3" s="1"><v>43831.5</v></c><c s="2"><f>1</f><v>1.5</v></c>` +
+		`<c t="inlineStr"><is><r><t>_x000A_</t></r><rPh><t>x</t></rPh></is></c></row>` + sheetEnd)
+	folder := f.TempDir()
+	f.Fuzz(func(t *testing.T, sheet string) {
+		if _, _, err := withSheet(t, sheet).read(t.Context(), folder); errors.Is(err, io.EOF) {
+			t.Fatalf("an error wraps io.EOF: %v", err)
+		}
+	})
+}
