@@ -205,19 +205,39 @@ func (a Argument) constantText() (string, bool) {
 	return a.Constant.Text, true
 }
 
-// memo remembers what compile made of the last key, which seldom changes from row to row.
-type memo[K comparable, V any] struct {
-	compile func(K) (V, error)
-	key     K
-	value   V
-	valid   bool
+// compiles binds a function that first compiles some of its arguments, such as a
+// pattern. It remembers the last result, since they seldom change from row to row.
+func compiles[K comparable, V any](result storage.Type, keyOf func([]storage.Value) K, compile func(K) (V, error),
+	f func(compiled V, env *Env, args []storage.Value) (storage.Value, error),
+) binder {
+	return func(call *Call, _ []Argument) error {
+		call.Result = result
+		call.New = func() Func {
+			var last K
+			var compiled V
+			valid := false
+			return func(env *Env, args []storage.Value) (_ storage.Value, err error) {
+				if key := keyOf(args); !valid || key != last {
+					compiled, err = compile(key)
+					if last, valid = key, err == nil; !valid {
+						return null, err
+					}
+				}
+				return f(compiled, env, args)
+			}
+		}
+		return nil
+	}
 }
 
-func (m *memo[K, V]) get(key K) (V, error) {
-	if m.valid && key == m.key {
-		return m.value, nil
+// textAt returns a function that picks the text of one argument.
+func textAt(i int) func([]storage.Value) string {
+	return func(args []storage.Value) string { return args[i].Text }
+}
+
+func optionalText(args []storage.Value, i int) string {
+	if i < len(args) {
+		return args[i].Text
 	}
-	value, err := m.compile(key)
-	m.key, m.value, m.valid = key, value, err == nil
-	return value, err
+	return ""
 }

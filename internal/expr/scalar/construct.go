@@ -36,7 +36,7 @@ func unixTimestamp(env *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func fromUnixTime(env *Env, args []storage.Value) (storage.Value, error) {
-	ticks, err := unitsByName["second"].times(args[0])
+	ticks, err := secondUnit.times(args[0])
 	if err != nil {
 		return null, err
 	}
@@ -86,7 +86,7 @@ func makeDate(_ *Env, args []storage.Value) (storage.Value, error) {
 
 func makeTime(_ *Env, args []storage.Value) (storage.Value, error) {
 	nanos, ok := timeOfDay(args[0].Int, args[1].Int, 0)
-	ticks, err := unitsByName["second"].times(args[2])
+	ticks, err := secondUnit.times(args[2])
 	if !ok || err != nil || ticks < 0 || ticks >= 60*civil.TicksPerSecond {
 		return null, fmt.Errorf("there is no time with the hour %d, minute %d and second %s", args[0].Int, args[1].Int, describe(args[2]))
 	}
@@ -115,7 +115,7 @@ func combine(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func secondsToTime(_ *Env, args []storage.Value) (storage.Value, error) {
-	ticks, err := unitsByName["second"].times(args[0])
+	ticks, err := secondUnit.times(args[0])
 	if err != nil || ticks < 0 || ticks >= civil.TicksPerDay {
 		return null, fmt.Errorf("%s seconds are no time of day, which is from 0 to below 86400", describe(args[0]))
 	}

@@ -14,14 +14,14 @@ import (
 type unit struct{ months, ticks int64 }
 
 var (
-	dayUnit   = unit{ticks: civil.TicksPerDay}
-	weekUnit  = unit{ticks: 7 * civil.TicksPerDay}
-	monthUnit = unit{months: 1}
+	secondUnit = unit{ticks: civil.TicksPerSecond}
+	dayUnit    = unit{ticks: civil.TicksPerDay}
+	monthUnit  = unit{months: 1}
 
 	unitsByName = map[string]unit{
 		"microsecond": {ticks: civil.TicksPerSecond / 1e6}, "millisecond": {ticks: civil.TicksPerSecond / 1e3},
-		"second": {ticks: civil.TicksPerSecond}, "minute": {ticks: 60 * civil.TicksPerSecond},
-		"hour": {ticks: 3600 * civil.TicksPerSecond}, "day": dayUnit, "week": weekUnit,
+		"second": secondUnit, "minute": {ticks: 60 * civil.TicksPerSecond},
+		"hour": {ticks: 3600 * civil.TicksPerSecond}, "day": dayUnit, "week": {ticks: 7 * civil.TicksPerDay},
 		"month": monthUnit, "quarter": {months: 3}, "year": {months: 12}, "decade": {months: 120},
 	}
 
@@ -139,34 +139,26 @@ func temporalType(arg Argument) storage.Type {
 }
 
 // withUnit binds a function whose first argument names a unit.
-func withUnit(call *Call, args []Argument, result storage.Type, f func(unit, []storage.Value) (storage.Value, error)) error {
-	call.Result = result
-	call.New = func() Func {
-		units := memo[string, unit]{compile: func(name string) (unit, error) { return named(unitsByName, name) }}
-		return func(_ *Env, args []storage.Value) (storage.Value, error) {
-			u, err := units.get(args[0].Text)
-			if err != nil {
-				return null, err
-			}
-			return f(u, args[1:])
+func withUnit(call *Call, args []Argument, result storage.Type, f func(unit, *Env, []storage.Value) (storage.Value, error)) error {
+	if name, ok := args[0].constantText(); ok {
+		if _, err := unitNamed(name); err != nil {
+			return err
 		}
 	}
-	if name, ok := args[0].constantText(); ok {
-		_, err := named(unitsByName, name)
-		return err
-	}
-	return nil
+	return compiles(result, textAt(0), unitNamed, f)(call, args)
 }
+
+func unitNamed(name string) (unit, error) { return named(unitsByName, name) }
 
 func bindTimestampAdd(call *Call, args []Argument) error {
 	t := temporalType(args[2])
 	name, _ := args[0].constantText()
-	if u, err := named(unitsByName, name); t.Kind == storage.Date && (err != nil || !u.wholeDays()) {
+	if u, err := unitNamed(name); t.Kind == storage.Date && (err != nil || !u.wholeDays()) {
 		t = dateTimeType
 	}
 	call.Args[2] = t
-	return withUnit(call, args, t, func(u unit, args []storage.Value) (storage.Value, error) {
-		return u.add(args[1], args[0])
+	return withUnit(call, args, t, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+		return u.add(args[2], args[1])
 	})
 }
 
@@ -182,9 +174,9 @@ func adds(u unit) binder {
 }
 
 func bindTimestampDiff(call *Call, args []Argument) error {
-	return withUnit(call, args, intType, func(u unit, args []storage.Value) (storage.Value, error) {
-		a, errA := momentOf(args[0])
-		b, errB := momentOf(args[1])
+	return withUnit(call, args, intType, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+		a, errA := momentOf(args[1])
+		b, errB := momentOf(args[2])
 		if err := errors.Join(errA, errB); err != nil {
 			return null, err
 		}
@@ -197,8 +189,8 @@ func bindTimestampDiff(call *Call, args []Argument) error {
 
 func bindDateTrunc(call *Call, args []Argument) error {
 	call.Args[1] = temporalType(args[1])
-	return withUnit(call, args, call.Args[1], func(u unit, args []storage.Value) (storage.Value, error) {
-		v := args[0]
+	return withUnit(call, args, call.Args[1], func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+		v := args[1]
 		if v.Kind == storage.Time && u.wholeDays() {
 			return null, errNoDate(v)
 		}

@@ -25,8 +25,13 @@ func zeroed(p *part, width int) layout { return layout{{part: p, width: width, p
 func spaced(p *part, width int) layout { return layout{{part: p, width: width, pad: ' '}} }
 func bare(p *part, width int) layout   { return layout{{part: p, width: width}} }
 
+func ordinal(l layout) layout {
+	l[0].ordinal = true
+	return l
+}
+
 func custom(p *part, write func(time.Time) string) layout {
-	return layout{{part: p, width: 2, custom: write}}
+	return layout{{part: p, custom: write}}
 }
 
 // spelled writes a part as its name, cut to so many letters.
@@ -57,7 +62,7 @@ var (
 	mysqlCodes = map[rune]layout{
 		'Y': zeroed(yearPart, 4), 'y': zeroed(shortYearPart, 2), 'm': zeroed(monthPart, 2), 'c': bare(monthPart, 2),
 		'M': spelled(monthPart, monthNames, 9), 'b': spelled(monthPart, monthNames, 3),
-		'd': zeroed(dayPart, 2), 'e': bare(dayPart, 2), 'D': custom(dayPart, ordinalDay), 'j': zeroed(dayOfYearPart, 3),
+		'd': zeroed(dayPart, 2), 'e': bare(dayPart, 2), 'D': ordinal(bare(dayPart, 2)), 'j': zeroed(dayOfYearPart, 3),
 		'W': spelled(sundayIs0Part, dayNames, 9), 'a': spelled(sundayIs0Part, dayNames, 3), 'w': bare(sundayIs0Part, 1),
 		'U': zeroed(weekPart(0), 2), 'u': zeroed(weekPart(1), 2), 'V': zeroed(weekPart(2), 2), 'v': zeroed(isoWeekPart, 2),
 		'X': zeroed(weekYearPart(2), 4), 'x': zeroed(isoYearPart, 4),
@@ -67,14 +72,6 @@ var (
 	}
 	mysqlShorthands = strings.NewReplacer("%%", "%%", "%I", "%h", "%S", "%s", "%r", "%h:%i:%s %p", "%T", "%H:%i:%s")
 )
-
-func ordinalDay(t time.Time) string {
-	suffix := "th"
-	if last := t.Day() % 10; 1 <= last && last <= 3 && t.Day()/10 != 1 {
-		suffix = [...]string{"st", "nd", "rd"}[last-1]
-	}
-	return strconv.Itoa(t.Day()) + suffix
-}
 
 func checkLayout(format string) error {
 	if len(format) > longestLayout {
@@ -133,7 +130,7 @@ var postgresCodes = []struct {
 	{"IW", zeroed(isoWeekPart, 2)}, {"ID", bare(mondayIs1Part, 1)}, {"Q", bare(quarterPart, 1)},
 	{"MONTH", layout{{part: monthPart, names: monthNames, width: 9, pad: ' '}}}, {"MON", spelled(monthPart, monthNames, 3)},
 	{"DAY", layout{{part: sundayIs0Part, names: dayNames, width: 9, pad: ' '}}}, {"DY", spelled(sundayIs0Part, dayNames, 3)},
-	{"MM", zeroed(monthPart, 2)}, {"DDD", zeroed(dayOfYearPart, 3)}, {"DDTH", custom(dayPart, ordinalDay)},
+	{"MM", zeroed(monthPart, 2)}, {"DDD", zeroed(dayOfYearPart, 3)}, {"DDTH", ordinal(zeroed(dayPart, 2))},
 	{"DD", zeroed(dayPart, 2)}, {"D", bare(sundayIs1Part, 1)},
 	{"WW", zeroed(calendarPart(func(t time.Time) int { return (t.YearDay() + 6) / 7 }), 2)},
 	{"W", bare(calendarPart(func(t time.Time) int { return (t.Day() + 6) / 7 }), 1)},

@@ -216,17 +216,22 @@ func bindUnixEpoch(call *Call, args []Argument) error {
 	return reckons(intType, func(r reckoning) storage.Value { return intValue(r.time.Unix()) })(call, args)
 }
 
-func bindStrftime(call *Call, _ []Argument) error {
-	call.Result = textType
-	call.New = func() Func {
-		layouts := memo[string, layout]{compile: strftimeLayout}
-		return func(env *Env, args []storage.Value) (storage.Value, error) {
-			l, err := layouts.get(args[0].Text)
-			if r := reckon(env, args[1:]); r.valid && r.time.Year() > 0 && err == nil {
-				return textValue(l.format(r.time)), nil
+var bindStrftime = compiles(textType, textAt(0), strftimeLayout, func(l layout, env *Env, args []storage.Value) (storage.Value, error) {
+	if r := reckon(env, args[1:]); r.valid && r.time.Year() > 0 {
+		return textValue(l.format(r.time)), nil
+	}
+	return null, nil
+})
+
+func bindDate(call *Call, args []Argument) error {
+	if len(args) == 1 && hasDate(args[0].Type.Kind) {
+		call.Vector = func(args []*storage.Vector, out *storage.Vector) {
+			if copy(out.Ints, args[0].Ints); args[0].Kind == storage.DateTime {
+				for i, ticks := range out.Ints {
+					out.Ints[i], _ = civil.Split(ticks)
+				}
 			}
-			return null, err
 		}
 	}
-	return nil
+	return reckonsAs(dateType)(call, args)
 }

@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ func bindToChar(call *Call, args []Argument) error {
 	if !isNumeric(args[0].Type.Kind) {
 		call.Args[0] = param{accepts: "moment"}.typeFor(args[0].Type)
 		if !CanCoerce(args[0].Type.Kind, call.Args[0].Kind) {
-			return fmt.Errorf("the value must be a number, a date or a time")
+			return errors.New("the value must be a number, a date or a time")
 		}
 		return formats(postgresLayout)(call, args)
 	}

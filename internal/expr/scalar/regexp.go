@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
@@ -39,33 +38,20 @@ func compileRegexp(source regexpSource) (*regexp.Regexp, error) {
 
 // usesRegexp binds a function that has a pattern, and perhaps flags, at the
 // given places among its arguments.
-func usesRegexp(result storage.Type, patternAt, flagsAt int, compile func(regexpSource) (*regexp.Regexp, error),
-	f func(re *regexp.Regexp, args []storage.Value) (storage.Value, error),
-) binder {
-	return func(call *Call, _ []Argument) error {
-		call.Result = result
-		call.New = func() Func {
-			compiled := memo[regexpSource, *regexp.Regexp]{compile: compile}
-			return func(_ *Env, args []storage.Value) (storage.Value, error) {
-				re, err := compiled.get(regexpSource{args[patternAt].Text, optionalText(args, flagsAt)})
-				if err != nil {
-					return null, err
-				}
-				return f(re, args)
-			}
-		}
-		return nil
-	}
+func usesRegexp(result storage.Type, patternAt, flagsAt int, f func(*regexp.Regexp, *Env, []storage.Value) (storage.Value, error)) binder {
+	return compiles(result, func(args []storage.Value) regexpSource {
+		return regexpSource{args[patternAt].Text, optionalText(args, flagsAt)}
+	}, compileRegexp, f)
 }
 
 // matches binds a test of one of the first two arguments against the other.
-func matches(patternAt int, compile func(regexpSource) (*regexp.Regexp, error)) binder {
-	return usesRegexp(boolType, patternAt, 2, compile, func(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+func matches(patternAt int) binder {
+	return usesRegexp(boolType, patternAt, 2, func(re *regexp.Regexp, _ *Env, args []storage.Value) (storage.Value, error) {
 		return boolValue(re.MatchString(args[1-patternAt].Text)), nil
 	})
 }
 
-func regexpSubstring(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+func regexpSubstring(re *regexp.Regexp, _ *Env, args []storage.Value) (storage.Value, error) {
 	s, start, nth := args[0].Text, int64(1), int64(1)
 	if len(args) > 2 {
 		start = args[2].Int
@@ -85,7 +71,7 @@ func regexpSubstring(re *regexp.Regexp, args []storage.Value) (storage.Value, er
 
 // regexpReplace changes every match, as MySQL does. Flags are PostgreSQL's
 // form of the call, which changes only the first unless they hold g.
-func regexpReplace(re *regexp.Regexp, args []storage.Value) (storage.Value, error) {
+func regexpReplace(re *regexp.Regexp, _ *Env, args []storage.Value) (storage.Value, error) {
 	s, allowed := args[0].Text, mostMatches/(re.NumSubexp()+1)
 	wanted := allowed + 1
 	if len(args) > 3 && !strings.Contains(args[3].Text, "g") {
@@ -141,55 +127,4 @@ func replacePieces(s, template string, found [][]int, yield func(string) bool) b
 		}
 	}
 	return yield(s[done:])
-}
-
-// compileGlob translates SQLite's GLOB, in which a [ that is never closed matches nothing.
-func compileGlob(source regexpSource) (*regexp.Regexp, error) {
-	var expression strings.Builder
-	for rest := source.pattern; rest != ""; {
-		r, size := utf8.DecodeRuneInString(rest)
-		switch rest = rest[size:]; r {
-		case '*':
-			expression.WriteString(".*")
-		case '?':
-			expression.WriteString(".")
-		case '[':
-			var class string
-			class, rest = globClass(rest)
-			expression.WriteString(class)
-		default:
-			expression.WriteString(regexp.QuoteMeta(string(r)))
-		}
-	}
-	re, err := regexp.Compile("(?s)^" + expression.String() + "$")
-	if err != nil {
-		return nil, errs.New(errs.Limit, "the GLOB pattern %s is too long", describe(textValue(source.pattern)))
-	}
-	return re, nil
-}
-
-// globClass translates what follows a [, and returns what follows its ].
-func globClass(pattern string) (class, rest string) {
-	class = "["
-	pattern, negated := strings.CutPrefix(pattern, "^")
-	if negated {
-		class += "^"
-	}
-	pattern, bracket := strings.CutPrefix(pattern, "]")
-	if bracket {
-		class += `\]`
-	}
-	members, rest, closed := strings.Cut(pattern, "]")
-	if !closed {
-		return `[^\x00-\x{10FFFF}]`, ""
-	}
-	out := []byte(class)
-	for chars := []rune(members); len(chars) > 0; chars = chars[1:] {
-		low, high := chars[0], chars[0]
-		if len(chars) > 2 && chars[1] == '-' {
-			high, chars = max(low, chars[2]), chars[2:]
-		}
-		out = fmt.Appendf(out, `\x{%x}-\x{%x}`, low, high)
-	}
-	return string(out) + "]", rest
 }

@@ -102,26 +102,9 @@ func findInSet(_ *Env, args []storage.Value) (storage.Value, error) {
 	return intValue(0), nil
 }
 
-func bindLike(call *Call, _ []Argument) error {
-	call.Result = boolType
-	call.New = func() Func {
-		patterns := memo[[2]string, *Pattern]{compile: func(key [2]string) (*Pattern, error) {
-			return NewPattern(key[0], key[1], false)
-		}}
-		return func(_ *Env, args []storage.Value) (storage.Value, error) {
-			pattern, err := patterns.get([2]string{args[0].Text, optionalText(args, 2)})
-			if err != nil {
-				return null, err
-			}
-			return boolValue(pattern.Match(args[1].Text)), nil
-		}
-	}
-	return nil
-}
-
-func optionalText(args []storage.Value, i int) string {
-	if i < len(args) {
-		return args[i].Text
-	}
-	return ""
-}
+var bindLike = compiles(boolType,
+	func(args []storage.Value) [2]string { return [2]string{args[0].Text, optionalText(args, 2)} },
+	func(key [2]string) (*Pattern, error) { return NewPattern(key[0], key[1], false) },
+	func(pattern *Pattern, _ *Env, args []storage.Value) (storage.Value, error) {
+		return boolValue(pattern.Match(args[1].Text)), nil
+	})
