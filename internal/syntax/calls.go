@@ -61,7 +61,7 @@ func (p *parser) distinct() bool {
 		case "*", "+", "-", "~", "NOT":
 			p.at++
 		default:
-			if p.startsOperand(1) || p.isName(1) {
+			if p.operandFollows() || p.isName(1) {
 				p.at++
 			}
 		}
@@ -168,7 +168,7 @@ func (p *parser) substringArguments(pos Pos) Expr {
 
 func (p *parser) trimArguments(pos Pos) Expr {
 	call := p.callBegun(pos)
-	if p.word(1) == "FROM" || p.startsOperand(1) {
+	if p.word(1) == "FROM" || p.operandFollows() {
 		switch {
 		case p.accept("LEADING"):
 			call.Name = "ltrim"

@@ -179,7 +179,7 @@ func (p *parser) refuseWrite() error {
 			prefixed = p.is("WITH", "EXPLAIN", "DESCRIBE", "DESC")
 			writes = startsWrite(word) || p.is("SET PASSWORD")
 		case word == "INTO":
-			writes = before != "." && before != "AS" && (p.startsOperand(1) || p.word(1) == "")
+			writes = before != "." && before != "AS" && (p.operandFollows() || p.word(1) == "")
 			word = "SELECT … INTO"
 		case prefixed && p.is("INSERT", "REPLACE INTO", "MERGE", "UPDATE", "DELETE", "CREATE", "DROP", "ALTER"):
 			switch before {

@@ -25,7 +25,7 @@ func (p *parser) atInterval() bool {
 		return p.unitEndsSum()
 	}
 	isAlias := p.isName(1) && p.endsItem(2)
-	return p.startsOperand(1) && !isAlias
+	return p.operandFollows() && !isAlias
 }
 
 // unitEndsSum tells INTERVAL -n * 2 DAY from interval - n * 2.

@@ -203,7 +203,7 @@ func (p *parser) readLike(pos Pos) *Like {
 	if p.is("ANY (", "ALL (", "SOME (") {
 		p.unsupported(pos, "LIKE "+p.word(0), "join several LIKEs with OR or AND")
 	}
-	like := &Like{Pos: pos, Binary: p.startsOperand(1) && p.accept("BINARY")}
+	like := &Like{Pos: pos, Binary: p.operandFollows() && p.accept("BINARY")}
 	if p.dialect == MySQL {
 		like.Escape = textLiteral(pos, `\`)
 	}
@@ -242,7 +242,7 @@ func (p *parser) scanPrefix() bool {
 		node = &Unary{Pos: p.pos(), Op: Op(word)}
 	case word == "!":
 		node = &Unary{Pos: p.pos(), Op: Not}
-	case word == "BINARY" && p.startsOperand(1):
+	case word == "BINARY" && p.operandFollows():
 		node = &Collate{Pos: p.pos(), Name: "binary"}
 	default:
 		return false

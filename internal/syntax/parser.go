@@ -144,15 +144,16 @@ func (p *parser) endsItem(ahead int) bool {
 	return word == "," || word == "FROM"
 }
 
-// startsOperand reports whether a token starts an operand and could not follow one.
-func (p *parser) startsOperand(ahead int) bool {
-	switch word := p.word(ahead); p.peek(ahead).kind {
+// operandFollows reports whether the token after the current one starts an
+// operand and could not follow one, which makes the current word a keyword.
+func (p *parser) operandFollows() bool {
+	switch word := p.word(1); p.peek(1).kind {
 	case endToken:
 		return false
 	case symbolToken:
 		return word == "("
 	case wordToken:
-		return word == "CASE" || word == "NULL" || !followsOperand(word) || p.word(ahead+1) == "(" && (word == "LEFT" || word == "RIGHT")
+		return word == "CASE" || word == "NULL" || !followsOperand(word) || p.word(2) == "(" && (word == "LEFT" || word == "RIGHT")
 	default:
 		return true
 	}

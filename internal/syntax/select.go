@@ -43,7 +43,7 @@ func (p *parser) skipSelectOptions() {
 	for {
 		switch word := p.word(0); word {
 		case "SQL_NO_CACHE", "SQL_CACHE", "SQL_SMALL_RESULT", "SQL_BIG_RESULT", "SQL_BUFFER_RESULT", "HIGH_PRIORITY", "STRAIGHT_JOIN":
-			if p.word(1) != "*" && !p.startsOperand(1) {
+			if p.word(1) != "*" && !p.operandFollows() {
 				return
 			}
 			p.at++

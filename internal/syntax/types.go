@@ -67,12 +67,10 @@ func (p *parser) castType() storage.Type {
 			t.Size, t.Scale = min(size, decimal.MaxDigits), places
 		}
 	case storage.Text:
-		t.Size = size
+		// As in SQLite a cast cuts nothing, so its result has no limit on length.
 		if p.accept("CHARACTER SET", "CHARSET") {
 			t.Kind = p.charsetKind()
 		}
-	case storage.Blob:
-		t.Size = size
 	case storage.Time, storage.DateTime:
 		t.Scale = min(size, maxFractionDigits)
 		if p.is("WITH TIME ZONE") {
