@@ -22,9 +22,10 @@ type Console struct {
 	out     io.Writer
 	columns int // 0 shows no progress
 
-	mu    sync.Mutex
-	drawn time.Time
-	shown int // the width of the progress line now on the screen
+	mu     sync.Mutex
+	drawn  time.Time
+	shown  int      // the width of the progress line now on the screen
+	logged sync.Map // the warnings that Logger has shown
 }
 
 // NewConsole returns a console that shows progress only if out is a terminal.
@@ -78,7 +79,8 @@ func (c *Console) erase() {
 	}
 }
 
-// Logger returns a logger whose warnings and errors become plain lines.
+// Logger returns a logger whose warnings and errors become plain lines, each
+// shown once however often a command opens the file that causes it.
 func (c *Console) Logger() *slog.Logger { return slog.New(warnings{console: c}) }
 
 type warnings struct {
@@ -108,6 +110,8 @@ func (w warnings) Handle(_ context.Context, record slog.Record) error {
 	if len(details) > 0 {
 		message += " (" + strings.Join(details, ", ") + ")"
 	}
-	w.console.Warn(message)
+	if _, again := w.console.logged.LoadOrStore(message, true); !again {
+		w.console.Warn(message)
+	}
 	return nil
 }
