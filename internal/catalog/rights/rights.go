@@ -135,3 +135,10 @@ func (g *Grants) Finds(on Object) bool {
 
 // Reads reports whether the user may find an object and use its values.
 func (g *Grants) Reads(on Object) bool { return g.Finds(on) && g.Allows(Read, on) }
+
+// SeesUser reports whether the rows of a user and of that user's rights may be
+// shown: they are the user's own, or of someone whom the user manages and may read.
+func (g *Grants) SeesUser(name string) bool {
+	other := Object{User: name}
+	return g == nil || fold.Equal(name, g.User.Name) || g.Allows(Manage, other) && g.Reads(other)
+}

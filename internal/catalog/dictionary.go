@@ -1,0 +1,98 @@
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/catalog/record"
+	"github.com/pldata-go/pldata/internal/catalog/rights"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// storedTable is one of a schema's dictionary tables.
+type storedTable struct {
+	index   int             // among the schema's tables
+	columns []string        // folded
+	records []record.Record // nil for the tables of references, which are streamed
+	err     error           // why the records could not be read
+}
+
+func isDictionary(table storage.Table) bool {
+	return slices.Contains(rights.DictionaryTables, fold.String(table.Info().Name))
+}
+
+func hasDictionary(schemas []storage.Schema) bool {
+	return slices.ContainsFunc(schemas, func(s storage.Schema) bool { return slices.ContainsFunc(s.Tables, isDictionary) })
+}
+
+// isDamage tells an error that the file will always give from a failure to read it.
+func isDamage(err error) bool { return errors.Is(err, errs.Corrupt) || errors.Is(err, errs.Limit) }
+
+// enter logs in to a PLDATA schema and reads its dictionary. A refusal, or
+// damage to the users or their rights, locks the schema.
+func (c *Catalog) enter(schema *schemaOutline, stored storage.Schema, path string) error {
+	policy, err := rights.ReadPolicy(stored)
+	if err != nil && !isDamage(err) {
+		return err
+	}
+	if err == nil {
+		schema.grants, err = policy.Login(c.options.User, c.passwordMatches)
+	}
+	if err != nil {
+		schema.locked = fmt.Errorf("cannot log in to schema %q of %s: %w", stored.Name, path, err)
+		return nil
+	}
+	if schema.grants != nil && !rights.IsHashed(schema.grants.User.Password) {
+		c.warnOnce(fmt.Sprintf("%s keeps the secret of user %q as plain text; set it again with `pldata admin` to store a hash", path, schema.grants.User.Name))
+	}
+	schema.users = policy.Users
+
+	schema.dictionary = map[string]*storedTable{}
+	for i, table := range stored.Tables {
+		if !isDictionary(table) {
+			continue
+		}
+		name, t := fold.String(table.Info().Name)[1:], &storedTable{index: i}
+		schema.dictionary[name] = t
+		for _, column := range table.Info().Columns {
+			t.columns = append(t.columns, fold.String(column.Name))
+		}
+		if name == "scheme_references" || name == "external_references" {
+			continue
+		}
+		if t.records, t.err = record.ReadAll(table); t.err != nil && !isDamage(t.err) {
+			return t.err
+		}
+	}
+	return nil
+}
+
+// records returns the rows of a dictionary table, named without its $. A table
+// that is not stored has none.
+func (s *schemaOutline) records(table string) ([]record.Record, error) {
+	if t := s.dictionary[table]; t != nil {
+		return t.records, t.err
+	}
+	return nil, nil
+}
+
+// fieldName is a table and one of its fields, both folded. With an empty field
+// it stands for the table.
+type fieldName struct{ table, field string }
+
+func nameField(table, field string) fieldName {
+	return fieldName{fold.String(table), fold.String(field)}
+}
+
+// meta indexes $Schema_meta. If that is damaged the reader refuses the file.
+func (s *schemaOutline) meta() map[fieldName]record.Record {
+	records, _ := s.records("schema_meta")
+	meta := make(map[fieldName]record.Record, len(records))
+	for _, r := range records {
+		meta[nameField(r.Text("table_name"), r.Text("field_name"))] = r
+	}
+	return meta
+}

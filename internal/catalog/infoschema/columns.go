@@ -1,0 +1,108 @@
+package infoschema
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/catalog/virtual"
+	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/internal/sqltype"
+	"github.com/pldata-go/pldata/storage"
+)
+
+func tableRows(t *Table, add func(virtual.Row)) {
+	row := virtual.Row{
+		"TABLE_TYPE": virtual.Text("BASE TABLE"), "ENGINE": engine, "VERSION": virtual.Int(10),
+		"ROW_FORMAT": virtual.Text("Fixed"), "TABLE_COLLATION": collation, "CREATE_OPTIONS": empty,
+		"TABLE_COMMENT": virtual.Text(t.Comment),
+	}
+	if t.Countable {
+		row["TABLE_ROWS"] = virtual.Int(t.Rows)
+	}
+	add(row)
+}
+
+// columnRows describes the columns of SELECT *.
+func columnRows(t *Table, add func(virtual.Row)) {
+	position := 0
+	roles := t.keyRoles()
+	for i, column := range t.Columns {
+		if column.Hidden {
+			continue
+		}
+		position++
+		row := virtual.Row{
+			"COLUMN_NAME": virtual.Text(column.Name), "ORDINAL_POSITION": virtual.Int(position),
+			"IS_NULLABLE": yesNo(column.Nullable), "COLUMN_KEY": virtual.Text(roles[i]),
+			"DATA_TYPE":   virtual.Text(strings.ToLower(sqltype.Name(column.Type))),
+			"COLUMN_TYPE": virtual.Text(strings.ToLower(sqltype.Declaration(column.Type))),
+			"EXTRA":       empty, "PRIVILEGES": virtual.Text("select"), "GENERATION_EXPRESSION": empty,
+			"COLUMN_COMMENT": virtual.Text(comment(column)), "COLUMN_CAPTION": virtual.Text(column.Caption),
+		}
+		if i < len(t.AutoIncrement) && t.AutoIncrement[i] {
+			row["EXTRA"] = virtual.Text("auto_increment")
+		}
+		if i < len(t.Unreadable) && t.Unreadable[i] {
+			row["PRIVILEGES"] = empty
+		}
+		addSizes(row, column.Type)
+		add(row)
+	}
+}
+
+// comment gives tools that know no captions the best words there are.
+func comment(column storage.Column) string { return cmp.Or(column.Comment, column.Caption) }
+
+// longest is the length that MySQL reports for LONGTEXT and LONGBLOB.
+const longest = 1<<32 - 1
+
+func addSizes(row virtual.Row, t storage.Type) {
+	switch t.Kind {
+	case storage.Text, storage.Blob:
+		length, octets := int64(t.Size), int64(t.Size)
+		if t.Kind == storage.Text {
+			row["CHARACTER_SET_NAME"], row["COLLATION_NAME"] = charsetName, collation
+			octets *= 4
+		}
+		row["CHARACTER_MAXIMUM_LENGTH"] = virtual.Int(cmp.Or(length, longest))
+		row["CHARACTER_OCTET_LENGTH"] = virtual.Int(cmp.Or(octets, longest))
+	case storage.Int:
+		digits := map[string]int{"SMALLINT": 5, "INTEGER": 10, "BIGINT": 19}[sqltype.Name(t)]
+		row["NUMERIC_PRECISION"], row["NUMERIC_SCALE"] = virtual.Int(digits), virtual.Int(0)
+	case storage.Float:
+		row["NUMERIC_PRECISION"] = virtual.Int(map[string]int{"FLOAT": 12, "DOUBLE": 22}[sqltype.Name(t)])
+	case storage.Decimal:
+		row["NUMERIC_PRECISION"] = virtual.Int(cmp.Or(t.Size, decimal.MaxDigits))
+		if t.Scale != storage.VaryingScale {
+			row["NUMERIC_SCALE"] = virtual.Int(t.Scale)
+		}
+	case storage.Time, storage.DateTime:
+		row["DATETIME_PRECISION"] = virtual.Int(t.Scale)
+	}
+}
+
+// keyRoles gives COLUMN_KEY: PRI for a part of the primary key, else UNI for the
+// whole of a unique key, else MUL for the first part of any other.
+func (t *Table) keyRoles() map[int]string {
+	ranks := []string{"", "MUL", "UNI", "PRI"}
+	roles := map[int]string{}
+	promote := func(column int, role string) {
+		if slices.Index(ranks, role) > slices.Index(ranks, roles[column]) {
+			roles[column] = role
+		}
+	}
+	for _, key := range t.keys() {
+		switch {
+		case key.Primary:
+			for _, part := range key.Parts {
+				promote(part.Column, "PRI")
+			}
+		case key.Unique && len(key.Parts) == 1:
+			promote(key.Parts[0].Column, "UNI")
+		default:
+			promote(key.Parts[0].Column, "MUL")
+		}
+	}
+	return roles
+}

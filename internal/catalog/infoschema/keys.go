@@ -1,0 +1,115 @@
+package infoschema
+
+import (
+	"fmt"
+
+	"github.com/pldata-go/pldata/internal/catalog/virtual"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// primaryName is the name of every primary key in MySQL; ORMs know it by that.
+const primaryName = "PRIMARY"
+
+// key is a key under MySQL's conventions.
+type key struct {
+	storage.Key
+	storedName string
+}
+
+// keys returns the keys that have columns, the one primary key first.
+func (t *Table) keys() []key {
+	var keys []key
+	for _, stored := range t.Keys {
+		k := key{stored, stored.Name}
+		k.Unique = k.Unique || k.Primary
+		switch {
+		case len(k.Parts) == 0:
+		case k.Primary && (len(keys) == 0 || !keys[0].Primary):
+			k.Name = primaryName
+			keys = append([]key{k}, keys...)
+		default:
+			k.Primary = false
+			keys = append(keys, k)
+		}
+	}
+	return keys
+}
+
+func statisticsRows(t *Table, add func(virtual.Row)) {
+	for _, key := range t.keys() {
+		for i, part := range key.Parts {
+			column := t.Columns[part.Column]
+			row := virtual.Row{
+				"NON_UNIQUE": virtual.Int(1), "INDEX_SCHEMA": virtual.Text(t.Schema), "INDEX_NAME": virtual.Text(key.Name),
+				"SEQ_IN_INDEX": virtual.Int(i + 1), "COLUMN_NAME": virtual.Text(column.Name), "COLLATION": virtual.Text("A"),
+				"NULLABLE": empty, "INDEX_TYPE": virtual.Text("BTREE"), "COMMENT": empty, "INDEX_COMMENT": empty,
+				"IS_VISIBLE": yesNo(key.Seekable),
+			}
+			if key.Unique {
+				row["NON_UNIQUE"] = virtual.Int(0)
+			}
+			if key.Unique && t.Countable && i == len(key.Parts)-1 {
+				row["CARDINALITY"] = virtual.Int(t.Rows)
+			}
+			if part.Descending {
+				row["COLLATION"] = virtual.Text("D")
+			}
+			if column.Nullable {
+				row["NULLABLE"] = yesNo(true)
+			}
+			if part.NoCase {
+				row["COMMENT"] = virtual.Text("nocase")
+			}
+			if key.Name != key.storedName {
+				row["INDEX_COMMENT"] = virtual.Text(key.storedName)
+			}
+			add(row)
+		}
+	}
+}
+
+func (t *Table) foreignKeyName(i int) string { return fmt.Sprintf("%s_ibfk_%d", t.Name, i+1) }
+
+func constraintRows(t *Table, add func(virtual.Row)) {
+	constraint := func(name, kind string) {
+		add(virtual.Row{"CONSTRAINT_NAME": virtual.Text(name), "CONSTRAINT_TYPE": virtual.Text(kind), "ENFORCED": yesNo(true)})
+	}
+	for _, key := range t.keys() {
+		if key.Primary {
+			constraint(key.Name, "PRIMARY KEY")
+		} else if key.Unique {
+			constraint(key.Name, "UNIQUE")
+		}
+	}
+	for i := range t.ForeignKeys {
+		constraint(t.foreignKeyName(i), "FOREIGN KEY")
+	}
+}
+
+func keyColumnRows(t *Table, add func(virtual.Row)) {
+	for _, key := range t.keys() {
+		for i, part := range key.Parts {
+			if key.Unique {
+				add(virtual.Row{
+					"CONSTRAINT_NAME": virtual.Text(key.Name), "ORDINAL_POSITION": virtual.Int(i + 1),
+					"COLUMN_NAME": virtual.Text(t.Columns[part.Column].Name),
+				})
+			}
+		}
+	}
+	foreignKeyRows(t, add)
+}
+
+// foreignKeyRows serves both key_column_usage and referential_constraints.
+func foreignKeyRows(t *Table, add func(virtual.Row)) {
+	for i, key := range t.ForeignKeys {
+		add(virtual.Row{
+			"CONSTRAINT_NAME": virtual.Text(t.foreignKeyName(i)), "COLUMN_NAME": virtual.Text(t.Columns[key.Column].Name),
+			"ORDINAL_POSITION": virtual.Int(1), "POSITION_IN_UNIQUE_CONSTRAINT": virtual.Int(1),
+			"REFERENCED_TABLE_SCHEMA": virtual.Text(key.RefSchema), "REFERENCED_TABLE_NAME": virtual.Text(key.RefTable),
+			"REFERENCED_COLUMN_NAME":    virtual.Text(key.RefColumn),
+			"UNIQUE_CONSTRAINT_CATALOG": catalogName, "UNIQUE_CONSTRAINT_SCHEMA": virtual.Text(key.RefSchema),
+			"MATCH_OPTION": virtual.Text("NONE"), "UPDATE_RULE": virtual.Text("NO ACTION"), "DELETE_RULE": virtual.Text("NO ACTION"),
+		})
+	}
+}

@@ -1,0 +1,143 @@
+package live
+
+import (
+	"sync/atomic"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// File is one state of one file. Its Source may be used only while it is pinned.
+type File struct {
+	Source storage.Source
+	*Version
+
+	pool    *Pool
+	data    *part
+	index   *part    // nil unless the header asks for one
+	witness *witness // nil if the stamp could be trusted from the start
+	private bool     // read from a copy in memory, for one query only
+
+	pins    atomic.Int64 // one of them is the pool's, while it offers the file
+	lastUse atomic.Int64 // the pool's clock
+	stale   atomic.Bool  // no new query may start on it
+	broken  atomic.Bool  // nor may a running one go on
+}
+
+// Version identifies a state of a file without keeping it open.
+type Version struct {
+	place   *place
+	sight   sight
+	index   *place
+	indexed stamp
+	settled atomic.Bool // any later write moves the stamp
+}
+
+// Holds reports whether the path is known to lead to this state still.
+func (v *Version) Holds() bool {
+	return v.settled.Load() && v.place.is(v.sight.stamp) && (v.index == nil || v.index.is(v.indexed))
+}
+
+// Pin keeps the file open for one more user. It fails if the file has been
+// closed or is known to be out of date.
+func (f *File) Pin() bool {
+	for !f.stale.Load() {
+		pins := f.pins.Load()
+		if pins == 0 {
+			break
+		}
+		if f.pins.CompareAndSwap(pins, pins+1) {
+			return true
+		}
+	}
+	return false
+}
+
+// Touch marks the file as worth keeping open. Files that were never touched
+// are closed first, so that a listing does not displace what queries use.
+func (f *File) Touch() {
+	if now := f.pool.clock.Load(); f.lastUse.Load() != now {
+		f.lastUse.Store(now)
+	}
+}
+
+// Unpin undoes a Pin or a [Pool.Open].
+func (f *File) Unpin() {
+	switch pins := f.pins.Add(-1); {
+	case pins == 0:
+		f.close()
+	case pins == 1 && f.pool.crowded.Load():
+		f.pool.trim()
+	}
+}
+
+func (f *File) close() {
+	if f.Source != nil {
+		f.Source.Close()
+	}
+	f.data.close()
+	f.index.close()
+}
+
+// Verify returns an errs.Changed unless all that has been read from the file
+// belongs to its state. A file that was replaced or deleted passes.
+func (f *File) Verify() error {
+	if f.private {
+		return nil
+	}
+	if !f.data.intact() || !f.index.intact() {
+		f.broken.Store(true)
+	}
+	err := f.verifyContent()
+	if err != nil {
+		f.pool.noteInterruption(f)
+	}
+	return err
+}
+
+// Current is Verify, and also fails if the path now leads to another file.
+func (f *File) Current() error {
+	if f.private {
+		return nil // It was current while the one query that reads it started.
+	}
+	if !f.place.is(f.sight.stamp) || !f.index.current() {
+		return f.fail(nil)
+	}
+	return f.verifyContent()
+}
+
+func (f *File) verifyContent() error {
+	changed, err := f.broken.Load(), error(nil)
+	if !changed {
+		changed, err = f.Source.Changed()
+	}
+	if !changed && err == nil && !f.settled.Load() {
+		changed, err = f.settle()
+	}
+	if changed || err != nil {
+		f.broken.Store(true)
+		return f.fail(err)
+	}
+	return nil
+}
+
+func (f *File) settle() (changed bool, err error) {
+	if changed, err = f.witness.changed(); !changed && err == nil && f.witness.settled.Load() {
+		f.settled.Store(true)
+	}
+	return changed, err
+}
+
+// fail withdraws the file, so that the next query opens it again. That is also
+// the cure when the check itself failed, as it does on a share that reconnected.
+func (f *File) fail(cause error) error {
+	f.pool.withdraw(f)
+	if cause != nil {
+		return errs.New(errs.Changed, "%s may have changed while it was read: %w", f.place.path, cause)
+	}
+	return changedError(f.place)
+}
+
+func changedError(p *place) error {
+	return errs.New(errs.Changed, "%s was changed by another program while it was read; run the query again", p.path)
+}

@@ -1,0 +1,85 @@
+package catalog
+
+import (
+	"fmt"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/relation"
+)
+
+// Lookup implements [relation.Resolver].
+func (s *Snapshot) Lookup(r *relation.Table, column int) (relation.Lookup, error) {
+	from := s.origins[r]
+	if from == nil || column < 0 || from.columns[column].meta.Text("look_table") == "" {
+		name := "_recno"
+		if column >= 0 {
+			name = r.Info().Columns[column].Name
+		}
+		return relation.Lookup{}, notFound("DISPLAY needs a column with a look-up, and %s.%s has none; sys.schema_meta lists them", r.Name, name)
+	}
+	lookup, err := s.lookup(from, column)
+	if err != nil {
+		err = fmt.Errorf("the look-up of %s.%s: %w", r.Name, from.info.Columns[column].Name, err)
+	}
+	return lookup, err
+}
+
+func (s *Snapshot) lookup(from *table, column int) (relation.Lookup, error) {
+	meta := from.columns[column].meta
+	q := &search{Snapshot: s, name: meta.Text("look_table")}
+	to, err := q.from(from.schema, meta.Text("look_scheme"))
+	if err != nil {
+		return relation.Lookup{}, err
+	}
+	key, display := -1, -1
+	if to != nil {
+		key, display = to.column(meta.Text("look_field")), to.column(meta.Text("display_field"))
+		q.seen = []*schema{to.schema}
+	}
+	if key < 0 || display < 0 || to.Read(key) != nil || to.Read(display) != nil {
+		for _, sc := range q.seen {
+			if sc.partial { // The message must not say what it is that the user cannot find.
+				return relation.Lookup{}, errs.New(errs.Access, "user %q may not read what it shows", sc.grants.User.Name)
+			}
+		}
+		if to == nil && len(q.skipped) > 0 {
+			return relation.Lookup{}, q.skipped[0]
+		}
+		return relation.Lookup{}, notFound("it needs the table %q with the columns %q and %q, and there is none", q.name, meta.Text("look_field"), meta.Text("display_field"))
+	}
+	rows, err := s.open(to)
+	if err != nil {
+		return relation.Lookup{}, err
+	}
+	return relation.Lookup{Table: s.relation(to, rows), Key: key, Display: display}, nil
+}
+
+// from seeks a table as a dictionary names it: in one of its file's schemas,
+// by default its own, or through one of its links.
+func (q *search) from(sc *schema, schemaName string) (*table, error) {
+	in, err := q.scopeFrom(sc, schemaName)
+	if err != nil {
+		return nil, err
+	}
+	if found, err := q.inScope(in); found != nil || err != nil {
+		return found, err
+	}
+	return q.inParents()
+}
+
+func (s *Snapshot) scopeFrom(sc *schema, name string) (scope, error) {
+	if name == "" {
+		return scope{sc.mount, sc}, nil
+	}
+	if sibling := sc.sibling(name); sibling != nil {
+		return scope{sc.mount, sibling}, nil
+	}
+	for _, l := range sc.links() {
+		if fold.Equal(l.name, name) {
+			m := s.follow(l)
+			return scope{mount: m}, m.err
+		}
+	}
+	return s.scope(name)
+}

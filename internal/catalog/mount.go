@@ -1,0 +1,241 @@
+package catalog
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/fold"
+)
+
+// The schemas that no file is named after.
+const (
+	mainSchema        = "main"
+	sysSchema         = "sys"
+	informationSchema = "information_schema"
+)
+
+func isVirtual(schema string) bool {
+	return fold.Equal(schema, sysSchema) || fold.Equal(schema, informationSchema)
+}
+
+// mount is a file or a folder whose schemas have names: the source itself, or
+// one that is linked to it.
+type mount struct {
+	link   string // the name that it is linked under; empty for the source itself
+	path   string
+	folder *live.Folder // nil for a file
+	fence  string       // the folder that its files must be in, if any
+	err    error        // why a link cannot be followed
+}
+
+// schema is a schema of a file under its name in SQL. The schema main of a
+// folder is many of these, one for each table.
+type schema struct {
+	*schemaOutline
+	name  string
+	mount *mount
+	file  *file
+	index int    // among the file's schemas
+	label string // what a folder calls the file
+	loose bool   // it is one table of a folder's main
+}
+
+func (s *Snapshot) attach(m *mount) (err error) {
+	if m.folder, err = s.catalog.pool.Folder(m.path); m.folder != nil {
+		s.perish()
+	}
+	return err
+}
+
+// names lists the mount's files; a mount that is a file has the one name "".
+func (m *mount) names() []string {
+	if m.folder == nil {
+		return []string{""}
+	}
+	return m.folder.Names
+}
+
+func (m *mount) emptyError() error {
+	return notFound("the folder %s has no .tps or .pld files; name the folder that has them, or one file", m.path)
+}
+
+// defaultName is the name of the mount's default schema, whose own name is local.
+func (m *mount) defaultName(local string) string {
+	if m.link != "" {
+		return m.link
+	}
+	return local
+}
+
+// otherName is the name of any other of its schemas.
+func (m *mount) otherName(local string) string {
+	if m.link != "" {
+		return m.link + "_" + local
+	}
+	return local
+}
+
+// fileIn describes one of a mount's files. A file mounted alone is pinned,
+// since every name depends on it.
+func (s *Snapshot) fileIn(m *mount, name string) *file {
+	if m.folder == nil {
+		return s.describe(m.path, !s.listing)
+	}
+	path := s.catalog.join(m.path, name)
+	if m.fence != "" {
+		if err := s.catalog.confine(path, m.fence); err != nil {
+			return &file{outline: &outline{}, path: path, err: err}
+		}
+	}
+	return s.describe(path, false)
+}
+
+// isLoose reports whether a folder's file is a table of main. Of an unreadable
+// file, only the extension can tell.
+func (f *file) isLoose() bool {
+	if f.err != nil {
+		return strings.EqualFold(path.Ext(f.path), ".tps")
+	}
+	return f.unnamed
+}
+
+// label returns the name that a folder's file goes by: its stem, unless that
+// could mean something else.
+func (s *Snapshot) label(m *mount, name string, f *file) string {
+	stem := live.Stem(name)
+	taken := !f.isLoose() && (isVirtual(stem) || fold.Equal(stem, mainSchema))
+	for _, twin := range m.folder.WithStem(stem) {
+		taken = taken || twin != name && s.fileIn(m, twin).isLoose() == f.isLoose()
+	}
+	switch {
+	case taken:
+		return name
+	case f.kind == TPS && !s.catalog.options.StoredNames:
+		return strings.ToLower(stem)
+	}
+	return stem
+}
+
+// schemasIn returns the schemas of one of a mount's files, locked ones too.
+func (s *Snapshot) schemasIn(m *mount, name string) ([]*schema, error) {
+	f := s.fileIn(m, name)
+	label := ""
+	if m.folder != nil && f.err == nil {
+		label = s.label(m, name, f)
+	}
+	schemas := make([]*schema, len(f.schemas))
+	for i := range schemas {
+		schemas[i] = newSchema(m, f, label, i)
+	}
+	return schemas, f.err
+}
+
+func newSchema(m *mount, f *file, label string, index int) *schema {
+	sc := &schema{schemaOutline: f.schemas[index], mount: m, file: f, index: index, label: label}
+	own := sc.schemaOutline.name
+	switch {
+	case m.folder == nil && index == 0:
+		sc.name = m.defaultName(own)
+	case m.folder == nil:
+		sc.name = m.otherName(own)
+	case f.unnamed:
+		sc.name, sc.loose = m.defaultName(mainSchema), true
+	case index == 0:
+		sc.name = m.otherName(label)
+	default:
+		sc.name = m.otherName(label + "_" + own)
+	}
+	return sc
+}
+
+// sibling returns the schema that the same file stores under a name, or nil.
+func (sc *schema) sibling(stored string) *schema {
+	for i, other := range sc.file.schemas {
+		if fold.Equal(other.name, stored) {
+			return newSchema(sc.mount, sc.file, sc.label, i)
+		}
+	}
+	return nil
+}
+
+func (sc *schema) wrap(t *tableOutline) *table {
+	if sc.loose {
+		return &table{t, sc, sc.label}
+	}
+	return &table{t, sc, t.info.Name}
+}
+
+// schemasOf returns a mount's schemas that the user has entered, and why others
+// and whole files are missing.
+func (s *Snapshot) schemasOf(m *mount) (schemas []*schema, missing []error) {
+	s.dependOn(m)
+	for _, name := range m.names() {
+		inFile, err := s.schemasIn(m, name)
+		if err != nil {
+			missing = append(missing, err)
+		}
+		for _, sc := range inFile {
+			if sc.locked != nil {
+				missing = append(missing, sc.locked)
+			} else {
+				schemas = append(schemas, sc)
+			}
+		}
+	}
+	return schemas, missing
+}
+
+// filesNamed returns the files of a folder that a name could mean: those with
+// that stem, or else that whole name, in its own letter case if there is one.
+func (m *mount) filesNamed(name string) []string {
+	if files := m.folder.WithStem(name); len(files) > 0 {
+		return files
+	}
+	files := m.folder.WithStem(live.Stem(name))
+	if slices.Contains(files, name) {
+		return []string{name}
+	}
+	return slices.DeleteFunc(slices.Clone(files), func(file string) bool { return !fold.Equal(file, name) })
+}
+
+// oneFile returns the one file of a folder that is called name and is a table
+// of main, or with loose false, that is a schema. It returns "" for none.
+func (s *Snapshot) oneFile(m *mount, name string, loose bool) (string, error) {
+	var files []string
+	for _, file := range m.filesNamed(name) {
+		if s.fileIn(m, file).isLoose() == loose {
+			files = append(files, file)
+		}
+	}
+	switch len(files) {
+	case 0:
+		return "", nil
+	case 1:
+		return files[0], nil
+	}
+	return "", ambiguous(name, quoteAll(files))
+}
+
+func quoteAll(names []string) []string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return quoted
+}
+
+func ambiguous(name string, choices []string) error {
+	return fmt.Errorf("the name %q is ambiguous; write one of %s", name, someOf(choices))
+}
+
+// someOf joins the first few names.
+func someOf(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,109 @@
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/fold"
+)
+
+// failure explains a search that found nothing.
+func (q *search) failure(schemaName string) error {
+	name, root := q.name, q.root
+	if root.folder != nil {
+		if len(root.folder.Names) == 0 {
+			return root.emptyError()
+		}
+		for _, file := range root.filesNamed(name) {
+			if err := q.catalog.admits(q.fileIn(root, file)); err != nil && schemaName == "" {
+				return err
+			}
+		}
+	}
+	if schemaName != "" {
+		name = schemaName + "." + name
+	}
+	message := fmt.Sprintf("no table %q%s", name, q.hint(schemaName))
+	if len(q.skipped) == 0 {
+		return notFound("%s", message)
+	}
+	// A missing password or a write under way may be all that is wrong.
+	for _, cause := range q.skipped {
+		if errors.Is(cause, errs.Access) || errors.Is(cause, errs.Changed) {
+			return notFound("%s (not everything could be searched: %w)", message, cause)
+		}
+	}
+	return notFound("%s (not everything could be searched: %s)", message, q.skipped[0].Error())
+}
+
+// hint suggests what the user may have meant, among what the user may find.
+func (q *search) hint(schemaName string) string {
+	bare := fold.String(strings.TrimPrefix(q.name, "$"))
+	if slices.ContainsFunc(sysTables, func(t *sysTable) bool { return t.name == bare }) {
+		return "; the dictionary's table of that name is sys." + bare
+	}
+	var names []string
+	for _, sc := range q.seen {
+		var own []string
+		for _, t := range sc.tables {
+			own = append(own, sc.wrap(t).name)
+		}
+		if schemaName == "" && len(own) > 0 && !sc.loose && fold.Equal(sc.name, q.name) {
+			return fmt.Sprintf("; %s is a schema, whose tables are %s", sc.name, someOf(own))
+		}
+		names = append(names, own...)
+	}
+	if q.root.folder != nil && (schemaName == "" || fold.Equal(schemaName, mainSchema)) {
+		for _, file := range q.root.folder.Names {
+			if f := q.fileIn(q.root, file); f.isLoose() {
+				names = append(names, q.label(q.root, file, f))
+			}
+		}
+	}
+	if hint := errs.Suggest(q.name, names); hint != "" || len(names) == 0 {
+		return hint
+	}
+	slices.Sort(names)
+	return "; the tables are " + someOf(slices.Compact(names))
+}
+
+// noSchema explains that no schema or file has a name.
+func (s *Snapshot) noSchema(what, name string) error {
+	schemas, missing := s.schemasOf(s.root)
+	for _, cause := range missing {
+		if s.root.folder == nil || errors.Is(cause, errs.Changed) {
+			return cause // It may be a link of the schema that cannot be read.
+		}
+	}
+	names := []string{sysSchema, informationSchema}
+	for _, sc := range schemas {
+		if _, err := sc.records("schema_list"); err != nil && s.root.folder == nil {
+			return err
+		}
+		if sc.findable() {
+			names = append(names, sc.name)
+		}
+		if sc.loose && what == "file" {
+			names = append(names, live.Stem(s.catalog.base(sc.file.path)))
+		}
+	}
+	for link := range s.links() {
+		names = append(names, link.name)
+	}
+	return notFound("no %s %q%s", what, name, errs.Suggest(name, names))
+}
+
+// sqlName quotes a name unless it is a plain word.
+func sqlName(name string) string {
+	for i, r := range name {
+		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !unicode.IsDigit(r)) {
+			return quoteAll([]string{name})[0]
+		}
+	}
+	return name
+}

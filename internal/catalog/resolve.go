@@ -1,0 +1,270 @@
+package catalog
+
+import (
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/relation"
+)
+
+// Table implements [relation.Resolver].
+func (s *Snapshot) Table(schema, name string) (*relation.Table, error) {
+	switch {
+	case fold.Equal(schema, informationSchema):
+		return s.informationTable(name)
+	case fold.Equal(schema, sysSchema):
+		return s.sysTable(name)
+	}
+	t, err := s.find(schema, name)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := s.open(t)
+	if err != nil {
+		return nil, err
+	}
+	return s.relation(t, rows), nil
+}
+
+// Database implements [relation.Resolver].
+func (s *Snapshot) Database() string {
+	if s.root.folder == nil {
+		if f := s.fileIn(s.root, ""); len(f.schemas) > 0 {
+			return f.schemas[0].name
+		}
+	}
+	return mainSchema
+}
+
+// scope is where a table is sought: one schema of a mount, or with a nil
+// schema the mount's default.
+type scope struct {
+	mount  *mount
+	schema *schema
+}
+
+// search is the seeking of one table's name.
+type search struct {
+	*Snapshot
+	name    string
+	seen    []*schema // where the name is not
+	skipped []error   // why other places could not be searched
+}
+
+func (s *Snapshot) find(schemaName, name string) (*table, error) {
+	q := &search{Snapshot: s, name: name}
+	var found *table
+	var err error
+	if file, inner, isClarion := strings.Cut(name, `\!`); isClarion && schemaName == "" {
+		q.name = inner
+		found, err = q.inFile(file)
+	} else if schemaName == "" {
+		found, err = q.inMount(s.root)
+	} else {
+		var in scope
+		if in, err = s.scope(schemaName); err == nil {
+			found, err = q.inScope(in)
+		}
+	}
+	if found == nil && err == nil {
+		found, err = q.inParents()
+	}
+	if found == nil && err == nil {
+		err = q.failure(schemaName)
+	}
+	return found, err
+}
+
+// inSchema, like the other steps of a search, returns nil and no error for a miss.
+func (q *search) inSchema(sc *schema) (*table, error) {
+	if sc.locked != nil {
+		return nil, sc.locked
+	}
+	if t := sc.table(q.name); t != nil {
+		return sc.wrap(t), nil
+	}
+	q.seen = append(q.seen, sc)
+	return nil, nil
+}
+
+func (q *search) inScope(in scope) (*table, error) {
+	if in.schema != nil {
+		return q.inSchema(in.schema)
+	}
+	m, file := in.mount, ""
+	if m.folder != nil {
+		// Only a file of the table's name can hold a table of main, so no
+		// other is opened.
+		var err error
+		if file, err = q.oneFile(m, q.name, true); err != nil {
+			return nil, err
+		}
+		if file == "" {
+			q.dependOn(m)
+			return nil, nil
+		}
+	}
+	schemas, err := q.schemasIn(m, file)
+	switch {
+	case len(schemas) == 0:
+		return nil, err
+	case schemas[0].loose:
+		return schemas[0].wrap(schemas[0].tables[0]), nil
+	}
+	return q.inSchema(schemas[0])
+}
+
+// inMount seeks in the default schema, then in the others.
+func (q *search) inMount(m *mount) (*table, error) {
+	if found, err := q.inScope(scope{mount: m}); found != nil || err != nil {
+		return found, err
+	}
+	schemas, missing := q.schemasOf(m)
+	q.skipped = append(q.skipped, missing...)
+	var found []*table
+	for _, sc := range schemas {
+		if m.folder != nil || sc.index > 0 {
+			if t, _ := q.inSchema(sc); t != nil {
+				found = append(found, t)
+			}
+		}
+	}
+	return q.only(found)
+}
+
+func (q *search) only(found []*table) (*table, error) {
+	switch len(found) {
+	case 0:
+		return nil, nil
+	case 1:
+		return found[0], nil
+	}
+	choices := make([]string, len(found))
+	for i, t := range found {
+		choices[i] = sqlName(t.schema.name) + "." + sqlName(t.name)
+	}
+	return nil, ambiguous(q.name, choices)
+}
+
+// inFile seeks the table of Clarion's "file\!table".
+func (q *search) inFile(name string) (*table, error) {
+	m, file := q.root, ""
+	if name == "" {
+		return q.inMount(m)
+	}
+	if m.folder == nil {
+		if base := q.catalog.base(m.path); !fold.Equal(name, base) && !fold.Equal(name, live.Stem(base)) {
+			return nil, notFound("no file %q: the source is the one file %s; open its folder to name others", name, base)
+		}
+	} else {
+		var err error
+		if file, err = q.anyFile(m, name); err != nil {
+			return nil, err
+		}
+		if file == "" {
+			return nil, q.noSchema("file", name)
+		}
+	}
+	schemas, err := q.schemasIn(m, file)
+	if len(schemas) == 0 {
+		return nil, err
+	}
+	sc := schemas[0]
+	if fold.Equal(q.name, "unnamed") && sc.file.kind == TPS && sc.table(q.name) == nil {
+		q.name = live.Stem(q.catalog.base(sc.file.path))
+	}
+	return q.inSchema(sc)
+}
+
+// anyFile returns the file of a folder that is called name, preferring one that
+// is a schema.
+func (s *Snapshot) anyFile(m *mount, name string) (string, error) {
+	if file, err := s.oneFile(m, name, false); file != "" || err != nil {
+		return file, err
+	}
+	return s.oneFile(m, name, true)
+}
+
+// scope finds a schema by its name in SQL.
+func (s *Snapshot) scope(name string) (scope, error) {
+	if fold.Equal(name, mainSchema) && s.root.folder != nil {
+		return scope{mount: s.root}, nil
+	}
+	if sc, err := s.schemaIn(s.root, name); sc != nil || err != nil {
+		return scope{s.root, sc}, err
+	}
+	for link := range s.links() {
+		rest, matches := cutFolded(name, link.name)
+		if !matches || rest != "" && rest[0] != '_' {
+			continue
+		}
+		m := s.follow(link)
+		if rest == "" {
+			return scope{mount: m}, m.err
+		}
+		if m.err == nil {
+			if sc, err := s.schemaIn(m, rest[1:]); sc != nil || err != nil {
+				return scope{m, sc}, err
+			}
+		}
+	}
+	if fold.Equal(name, mainSchema) {
+		return scope{mount: s.root}, nil
+	}
+	return scope{}, s.noSchema("schema", name)
+}
+
+// longestFileName bounds the prefixes of a name that could be a file's.
+const longestFileName = 1024
+
+// schemaIn finds a schema by the name that it has within a mount.
+func (s *Snapshot) schemaIn(m *mount, name string) (*schema, error) {
+	if m.folder == nil {
+		return s.storedSchema(m, "", name)
+	}
+	var loose *schema
+	file, err := s.anyFile(m, name)
+	if err != nil {
+		return nil, err
+	}
+	if file != "" {
+		schemas, err := s.schemasIn(m, file)
+		if len(schemas) == 0 {
+			return nil, err
+		}
+		if !schemas[0].loose {
+			return schemas[0], nil
+		}
+		loose = schemas[0]
+	}
+	s.dependOn(m)
+	for i, r := range name[:min(len(name), longestFileName)] {
+		if r != '_' {
+			continue
+		}
+		if file, err = s.oneFile(m, name[:i], false); err != nil {
+			return nil, err
+		}
+		if file != "" {
+			if sc, err := s.storedSchema(m, file, name[i+1:]); sc != nil || err != nil {
+				return sc, err
+			}
+		}
+	}
+	return loose, nil
+}
+
+// storedSchema finds a schema by the name that its file gives it.
+func (s *Snapshot) storedSchema(m *mount, file, name string) (*schema, error) {
+	schemas, err := s.schemasIn(m, file)
+	if len(schemas) == 0 {
+		return nil, err
+	}
+	return schemas[0].sibling(name), nil
+}
+
+// cutFolded removes a prefix in any letter case.
+func cutFolded(text, prefix string) (rest string, found bool) {
+	return strings.CutPrefix(fold.String(text), fold.String(prefix))
+}

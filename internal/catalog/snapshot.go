@@ -1,0 +1,200 @@
+package catalog
+
+import (
+	"errors"
+	"reflect"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/relation"
+)
+
+// shelfLife is how long a snapshot of a folder may be acquired again. It rests
+// on facts that would cost each query a system call per file to confirm, and
+// whose change could only make a name ambiguous: that no other file has a table
+// of the same name, or the same name in another letter case.
+const shelfLife = time.Second
+
+// Snapshot resolves the names of one statement, against one state of each file.
+//
+// Names are resolved and listings made only by the snapshot's creator, before
+// its first Release and before it is shared. Acquire, Current, Verify and
+// Release may then be called from any goroutine.
+type Snapshot struct {
+	catalog *Catalog
+	root    *mount
+	files   map[string]*file
+	mounts  map[mountKey]*mount
+	origins map[*relation.Table]*table
+
+	// What the answers depend on.
+	pinned  atomic.Pointer[[]*live.File] // only appended to
+	folders []*live.Folder
+	expires time.Time // zero for never
+	listing bool      // on every file, so the snapshot is good for one use
+
+	reused atomic.Bool
+	pinMu  sync.Mutex // listed tables may be opened from several goroutines
+}
+
+var _ relation.Resolver = (*Snapshot)(nil)
+
+// file is what a snapshot knows of a path.
+type file struct {
+	*outline
+	path string
+	err  error      // why it cannot be read
+	open *live.File // nil until it is pinned
+}
+
+// described is an outline with the state that it was drawn from.
+type described struct {
+	version *live.Version
+	outline *outline
+}
+
+// Snapshot returns a new snapshot, acquired.
+func (c *Catalog) Snapshot() (*Snapshot, error) {
+	s := &Snapshot{catalog: c, files: map[string]*file{}, origins: map[*relation.Table]*table{}}
+	s.pinned.Store(new([]*live.File))
+	s.root = &mount{path: c.options.Path}
+	if err := s.attach(s.root); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Acquire pins the snapshot's files for one more query. It fails if one of them
+// is closed or known to have changed, or if the snapshot cannot be used again.
+func (s *Snapshot) Acquire() bool {
+	if s.listing || !s.expires.IsZero() && time.Until(s.expires) < 0 {
+		return false
+	}
+	files := *s.pinned.Load()
+	for i, f := range files {
+		if !f.Pin() {
+			unpin(files[:i])
+			return false
+		}
+		f.Touch()
+	}
+	if !s.reused.Load() {
+		s.reused.Store(true)
+	}
+	return true
+}
+
+// Release undoes one Acquire, or the creation of the snapshot.
+func (s *Snapshot) Release() { unpin(*s.pinned.Load()) }
+
+func unpin(files []*live.File) {
+	for _, f := range files {
+		f.Unpin()
+	}
+}
+
+// Verify returns an errs.Changed unless everything read so far belongs to one
+// state of each file. A file that was replaced or deleted passes.
+func (s *Snapshot) Verify() error {
+	for _, f := range *s.pinned.Load() {
+		if err := f.Verify(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Current is Verify, and also fails if the names would now lead elsewhere.
+func (s *Snapshot) Current() error {
+	for _, f := range *s.pinned.Load() {
+		if err := f.Current(); err != nil {
+			if !s.reused.Load() {
+				_ = f.Verify() // It changed under this very query; Verify takes note of that.
+			}
+			return err
+		}
+	}
+	for _, folder := range s.folders {
+		if err := folder.Current(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Snapshot) perish() {
+	if s.expires.IsZero() {
+		s.expires = time.Now().Add(shelfLife)
+	}
+}
+
+// dependOn makes Current fail when a file is added to a mount or removed.
+func (s *Snapshot) dependOn(m *mount) {
+	if m.folder != nil && !slices.Contains(s.folders, m.folder) {
+		s.folders = append(s.folders, m.folder)
+	}
+}
+
+// describe returns the outline of a file, from the catalog's memory if the file
+// is as it was. With keep, it also pins the file.
+func (s *Snapshot) describe(path string, keep bool) *file {
+	if f := s.files[path]; f != nil {
+		return f
+	}
+	f := &file{path: path}
+	s.files[path] = f
+	c := s.catalog
+	if known, ok := c.outlines.Load(path); ok && !keep && known.(*described).version.Holds() {
+		f.outline = known.(*described).outline
+		return f
+	}
+	open, err := c.pool.Open(path)
+	if err != nil {
+		c.outlines.Delete(path)
+		s.perish()
+		f.outline, f.err = &outline{}, err
+		if failure, ok := errors.AsType[*undecoded](err); ok {
+			f.outline = failure.outline
+		}
+		return f
+	}
+	f.outline = open.Source.(*decoded).outline
+	if keep {
+		s.keep(f, open)
+	} else {
+		c.outlines.Store(path, &described{open.Version, f.outline})
+		open.Unpin()
+	}
+	return f
+}
+
+// pin opens a file that has been described, and fails if it is no longer as described.
+func (s *Snapshot) pin(f *file) error {
+	s.pinMu.Lock()
+	defer s.pinMu.Unlock()
+	if f.open != nil {
+		return nil
+	}
+	open, err := s.catalog.pool.Open(f.path)
+	if err != nil {
+		return err
+	}
+	if now := open.Source.(*decoded).outline; now != f.outline && !reflect.DeepEqual(now, f.outline) {
+		open.Unpin()
+		s.catalog.outlines.Delete(f.path)
+		return errs.New(errs.Changed, "%s was changed by another program after it was listed; run the query again", f.path)
+	}
+	s.keep(f, open)
+	return nil
+}
+
+func (s *Snapshot) keep(f *file, open *live.File) {
+	open.Touch()
+	f.open = open
+	files := append(*s.pinned.Load(), open)
+	s.pinned.Store(&files)
+}

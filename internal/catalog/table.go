@@ -1,0 +1,174 @@
+package catalog
+
+import (
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/relation"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// table is a table with the name and the schema under which it was found.
+type table struct {
+	*tableOutline
+	schema *schema
+	name   string
+}
+
+// describe returns the table's description in the names of this source.
+func (t *table) describe() *storage.TableInfo {
+	info := t.info
+	info.Name = t.name
+	info.ForeignKeys = slices.Clone(info.ForeignKeys)
+	for i := range info.ForeignKeys {
+		key := &info.ForeignKeys[i]
+		if key.RefSchema == "" {
+			key.RefSchema = t.schema.name
+		} else if sibling := t.schema.sibling(key.RefSchema); sibling != nil {
+			key.RefSchema = sibling.name
+		}
+	}
+	return &info
+}
+
+// stored opens one of the tables of a schema's file, as the file has it.
+func (s *Snapshot) stored(sc *schema, index int) (storage.Table, error) {
+	if err := s.pin(sc.file); err != nil {
+		return nil, err
+	}
+	return sc.file.open.Source.Schemas()[sc.index].Tables[index], nil
+}
+
+// open returns the rows of a table, as far as the user may read them.
+func (s *Snapshot) open(t *table) (storage.Table, error) {
+	if t.broken != nil {
+		return nil, t.broken
+	}
+	stored, err := s.stored(t.schema, t.index)
+	switch {
+	case err != nil:
+		return nil, err
+	case t.restricted:
+		return &guardedTable{viewTable{stored, t.describe()}, t.tableOutline}, nil
+	case len(t.info.ForeignKeys) > 0 || !fold.Equal(t.name, t.info.Name):
+		return &viewTable{stored, t.describe()}, nil
+	}
+	return stored, nil
+}
+
+// relation names rows, and remembers where they are from for Lookup.
+func (s *Snapshot) relation(t *table, rows storage.Table) *relation.Table {
+	r := &relation.Table{Table: rows, Schema: t.schema.name, Name: t.name}
+	if t.restricted {
+		r.Rights = t.tableOutline
+	}
+	s.origins[r] = t
+	return r
+}
+
+// viewTable is a table under another description.
+type viewTable struct {
+	storage.Table
+	info *storage.TableInfo
+}
+
+func (t *viewTable) Info() *storage.TableInfo { return t.info }
+
+// guardedTable is a table on which the user lacks some right. The planner asks
+// before it reads, but export and import rely on the cursor's refusal.
+type guardedTable struct {
+	viewTable
+	outline *tableOutline
+}
+
+func (t *guardedTable) Cursor() storage.Cursor {
+	if t.outline.uncountable != nil {
+		return failedCursor{t.outline.uncountable}
+	}
+	return &guardedCursor{t.Table.Cursor(), t.outline}
+}
+
+func (t *guardedTable) Spans() ([]storage.Span, error) {
+	if t.outline.uncountable != nil {
+		return nil, t.outline.uncountable
+	}
+	return t.Table.Spans()
+}
+
+func (t *guardedTable) KeyCursor(key int) storage.KeyCursor {
+	if !t.info.Keys[key].Seekable {
+		return failedKeyCursor{storage.ErrKeyUnusable}
+	}
+	return t.Table.KeyCursor(t.outline.keys[key])
+}
+
+type guardedCursor struct {
+	storage.Cursor
+	outline *tableOutline
+}
+
+func (c *guardedCursor) Read(column int, rows []int32, dst *storage.Vector) error {
+	if err := c.outline.Read(column); err != nil {
+		return err
+	}
+	if column != storage.RowIDColumn {
+		column = c.outline.columns[column].index
+	}
+	return c.Cursor.Read(column, rows, dst)
+}
+
+func (c *guardedCursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
+	if column := c.outline.columns[test.Column]; column.unreadable != nil || column.index != test.Column {
+		return rows, false, column.unreadable
+	}
+	return c.Cursor.Sift(test, rows)
+}
+
+// lazyTable is a listed table, whose file is opened only if it is read.
+type lazyTable struct {
+	info *storage.TableInfo
+	open func() (storage.Table, error)
+}
+
+func (t *lazyTable) Info() *storage.TableInfo { return t.info }
+
+func (t *lazyTable) Spans() ([]storage.Span, error) {
+	table, err := t.open()
+	if err != nil {
+		return nil, err
+	}
+	return table.Spans()
+}
+
+func (t *lazyTable) Cursor() storage.Cursor {
+	table, err := t.open()
+	if err != nil {
+		return failedCursor{err}
+	}
+	return table.Cursor()
+}
+
+func (t *lazyTable) KeyCursor(key int) storage.KeyCursor {
+	table, err := t.open()
+	if err != nil {
+		return failedKeyCursor{err}
+	}
+	return table.KeyCursor(key)
+}
+
+type failedCursor struct{ err error }
+
+func (c failedCursor) Scan(storage.Span, bool)                  {}
+func (c failedCursor) Next(int) (int, error)                    { return 0, c.err }
+func (c failedCursor) Fetch([]storage.RowID) (int, error)       { return 0, c.err }
+func (c failedCursor) Read(int, []int32, *storage.Vector) error { return c.err }
+func (c failedCursor) Sift(*storage.TextTest, []int32) ([]int32, bool, error) {
+	return nil, false, c.err
+}
+
+type failedKeyCursor struct{ err error }
+
+func (c failedKeyCursor) Seek(*storage.Range, bool) error { return c.err }
+func (c failedKeyCursor) Next(ids []storage.RowID, _ int) ([]storage.RowID, error) {
+	return ids, c.err
+}
