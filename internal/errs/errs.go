@@ -8,6 +8,8 @@ import (
 )
 
 // The sentinels; the root package documents them.
+//
+//nolint:staticcheck // errs.ErrLimit would stutter.
 var (
 	Syntax      = errors.New("syntax error")
 	Unsupported = errors.New("not supported")

@@ -27,6 +27,10 @@ type Finder struct {
 	// first and last hold the needle's outer bytes, case bit set, in every lane.
 	first, last uint64
 
+	// opens marks the final byte of each form of the first rune. In most scripts
+	// that byte tells letters apart, while the leading one does not.
+	opens [256]bool
+
 	ascii     bool // the folded needle is ASCII
 	onlyASCII bool // and so is all that matches it, unlike k, which the Kelvin sign does
 }
@@ -42,6 +46,10 @@ func NewFinder(needle string) *Finder {
 	}
 	f.first = lowBits*uint64(f.folded[0]) | caseBits
 	f.last = lowBits*uint64(f.folded[len(f.folded)-1]) | caseBits
+	for _, r := range Variants(f.runes[0]) {
+		encoded := string(r)
+		f.opens[encoded[len(encoded)-1]] = true
+	}
 	f.borders = make([]int32, len(f.runes))
 	for i := 1; i < len(f.runes); i++ {
 		f.borders[i] = int32(f.advance(int(f.borders[i-1]), f.runes[i]))
@@ -56,14 +64,14 @@ func (f *Finder) In(text []byte) bool {
 			return found
 		}
 	}
-	return f.end(text, Rune) >= 0
+	return f.end(text, true) >= 0
 }
 
 // InString is In for a string.
 func (f *Finder) InString(text string) bool { return f.In(readOnlyBytes(text)) }
 
 // End returns the offset just past the needle's first match in text, or -1.
-func (f *Finder) End(text string) int { return f.end(readOnlyBytes(text), Rune) }
+func (f *Finder) End(text string) int { return f.end(readOnlyBytes(text), true) }
 
 // InASCII searches text in any ASCII-compatible encoding, and also reports
 // whether all of it is ASCII. If it is not, the caller decodes it and asks In.
@@ -77,23 +85,13 @@ func (f *Finder) InASCII(text []byte) (found, ascii bool) {
 		return f.inShort(text), isASCII(text)
 	}
 	var seen uint64
-	budget := len(text)
-	for at := 0; ; at = min(at+8, final) {
+	first, last := f.first, f.last
+	for at := 0; ; at = min(at+8, final) { // It calls nothing, so that all stays in registers.
 		heads, tails := word(text, at), word(text, at+n-1)
-		seen |= heads | tails
-		differ := (heads | caseBits ^ f.first) | (tails | caseBits ^ f.last)
-		// Every zero lane is flagged, and a few others, which startsWith weeds out.
-		if lanes := (differ - lowBits) &^ differ & highBits; lanes != 0 {
-			for ; lanes != 0; lanes &= lanes - 1 {
-				if f.startsWith(text[at+bits.TrailingZeros64(lanes)/8:]) {
-					return true, isASCII(text)
-				}
-				if budget -= n / 8; budget < 0 {
-					return f.end(text, asciiRune) >= 0, isASCII(text)
-				}
-			}
+		if candidates(heads, tails, first, last) != 0 {
+			return f.inCandidates(text[at:]), isASCII(text)
 		}
-		if at == final {
+		if seen |= heads | tails; at == final {
 			break
 		}
 	}
@@ -101,6 +99,31 @@ func (f *Finder) InASCII(text []byte) (found, ascii bool) {
 		return false, isASCII(text)
 	}
 	return false, seen&highBits == 0
+}
+
+// candidates flags each lane where both outer bytes match, and a few others.
+func candidates(heads, tails, first, last uint64) uint64 {
+	differ := (heads | caseBits ^ first) | (tails | caseBits ^ last)
+	return (differ - lowBits) &^ differ & highBits
+}
+
+// inCandidates searches text that has at least eight possible starts. When near
+// misses have cost as much as the text is long, it turns to the linear search.
+func (f *Finder) inCandidates(text []byte) bool {
+	n, budget := len(f.folded), len(text)
+	for at, final := 0, len(text)-n-7; ; at = min(at+8, final) {
+		for lanes := candidates(word(text, at), word(text, at+n-1), f.first, f.last); lanes != 0; lanes &= lanes - 1 {
+			if f.startsWith(text[at+bits.TrailingZeros64(lanes)/8:]) {
+				return true
+			}
+			if budget -= n / 8; budget < 0 {
+				return f.end(text, false) >= 0
+			}
+		}
+		if at == final {
+			return false
+		}
+	}
 }
 
 // inShort searches text that has fewer than eight possible starts.
@@ -126,17 +149,37 @@ func (f *Finder) startsWith(text []byte) bool {
 	return true
 }
 
-func (f *Finder) end(text []byte, fold func(rune) rune) int {
+// end folds only ASCII unless unicode is set: other bytes may merely look like UTF-8.
+func (f *Finder) end(text []byte, unicode bool) int {
 	at := 0
 	for matched := 0; matched < len(f.runes); {
+		if matched == 0 {
+			at += f.skip(text[at:])
+		}
 		if at == len(text) {
 			return -1
 		}
 		r, size := utf8.DecodeRune(text[at:])
-		matched = f.advance(matched, fold(r))
+		if r < utf8.RuneSelf || unicode {
+			r = Rune(r)
+		}
+		matched = f.advance(matched, r)
 		at += size
 	}
 	return at
+}
+
+// skip returns the offset of the first rune that may start a match, or text's length.
+func (f *Finder) skip(text []byte) int {
+	for at, c := range text {
+		if f.opens[c] {
+			for earliest := max(at-utf8.UTFMax+1, 0); at > earliest && !utf8.RuneStart(text[at]); {
+				at--
+			}
+			return at
+		}
+	}
+	return len(text)
 }
 
 // advance returns how many runes of the needle match once r follows a match of so many.
@@ -148,14 +191,6 @@ func (f *Finder) advance(matched int, r rune) int {
 		matched = int(f.borders[matched-1])
 	}
 	return matched + 1
-}
-
-// asciiRune folds ASCII alone, for bytes that may only look like UTF-8.
-func asciiRune(r rune) rune {
-	if r >= utf8.RuneSelf {
-		return utf8.RuneError
-	}
-	return Rune(r)
 }
 
 func isASCII(text []byte) bool {
@@ -172,6 +207,10 @@ func isASCII(text []byte) bool {
 	return (seen|word(text, len(text)-8))&highBits == 0
 }
 
-func word(text []byte, at int) uint64 { return binary.LittleEndian.Uint64(text[at : at+8 : len(text)]) }
+// word returns the eight bytes at an offset that the caller knows to be inside
+// text. Checking that again takes a sixth of the search's time.
+func word(text []byte, at int) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(text)), at))[:])
+}
 
 func readOnlyBytes(s string) []byte { return unsafe.Slice(unsafe.StringData(s), len(s)) }

@@ -1,0 +1,105 @@
+package decimal
+
+import (
+	"math"
+	"math/big"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// anyDecimal favours the edges of int64 and of 38 digits, where the paths part.
+var anyDecimal = rapid.Custom(func(t *rapid.T) Decimal {
+	digits := rapid.StringMatching(`-?([0-9]{1,3}|[0-9]{17,20}|[0-9]{37,38}|9{38}|922337203685477580[789]|50{0,20})`).Draw(t, "units")
+	units, _ := new(big.Int).SetString(digits, 10)
+	d, ok := FromBig(units, rapid.IntRange(0, MaxDigits).Draw(t, "scale"))
+	if !ok || Big(d).Cmp(units) != 0 {
+		t.Fatalf("%s became %v, %v", digits, d, ok)
+	}
+	return d
+})
+
+func exact(d Decimal) *big.Rat { return new(big.Rat).SetFrac(Big(d), bigPower(d.Scale())) }
+
+// rounded returns the units of x at scale places, by the definition of each mode.
+func rounded(x *big.Rat, scale int, mode Rounding) *big.Int {
+	size := new(big.Rat).Mul(x, new(big.Rat).SetInt(bigPower(scale)))
+	if size.Abs(size); mode == HalfAwayFromZero {
+		size.Add(size, big.NewRat(1, 2))
+	}
+	units := new(big.Int).Quo(size.Num(), size.Denom())
+	if !size.IsInt() && (mode == Floor && x.Sign() < 0 || mode == Ceiling && x.Sign() > 0) {
+		units.Add(units, big.NewInt(1))
+	}
+	return units.Mul(units, big.NewInt(int64(x.Sign())))
+}
+
+func TestArithmeticAgreesWithBig(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		for range 20 {
+			checkArithmetic(t, anyDecimal.Draw(t, "a"), anyDecimal.Draw(t, "b"))
+		}
+	})
+}
+
+func checkArithmetic(t *rapid.T, a, b Decimal) {
+	x, y := exact(a), exact(b)
+	mode := Rounding(rapid.IntRange(0, int(Ceiling)).Draw(t, "mode"))
+	expect := func(op string, want *big.Rat, scale int) func(Decimal, bool) {
+		return func(got Decimal, ok bool) {
+			units := rounded(want, scale, mode)
+			if fits := units.CmpAbs(tooBig) < 0 && scale <= MaxDigits; ok != fits || ok && (got.Scale() != scale || Big(got).Cmp(units) != 0) {
+				t.Fatalf("%s of %v and %v is %v, %v; want %v at %d places", op, a, b, got, ok, units, scale)
+			}
+		}
+	}
+	finer, scale := max(a.Scale(), b.Scale()), rapid.IntRange(0, MaxDigits).Draw(t, "scale")
+	expect("Neg", new(big.Rat).Neg(x), a.Scale())(Neg(a), true)
+	expect("Add", new(big.Rat).Add(x, y), finer)(Add(a, b))
+	expect("Mul", new(big.Rat).Mul(x, y), a.Scale()+b.Scale())(Mul(a, b))
+	expect("Rescale", x, scale)(Rescale(a, scale, mode))
+	if y.Sign() != 0 {
+		quotient := new(big.Rat).Quo(x, y)
+		expect("Div", quotient, scale)(Div(a, b, scale, mode))
+		taken := new(big.Rat).SetInt(rounded(quotient, 0, TowardZero))
+		expect("Rem", taken.Sub(x, taken.Mul(taken, y)), finer)(Rem(a, b), true)
+	}
+	if Compare(a, b) != x.Cmp(y) || Sign(a) != x.Sign() {
+		t.Fatalf("%v and %v are misordered", a, b)
+	}
+	if want, _ := x.Float64(); Float(a) != want {
+		t.Fatalf("Float(%v) = %v", a, Float(a))
+	}
+	if back, ok := Parse(a.String()); a.String() != x.FloatString(a.Scale()) || !ok || back != a {
+		t.Fatalf("%s is written %v, and read as %v", x.FloatString(a.Scale()), a, back)
+	}
+}
+
+func TestMulInt64(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		a, b := rapid.Int64().Draw(t, "a"), rapid.Int64().Draw(t, "b")
+		want := new(big.Int).Mul(big.NewInt(a), big.NewInt(b))
+		if got, ok := MulInt64(a, b); ok != want.IsInt64() || ok && got != want.Int64() {
+			t.Fatalf("got %d, %v", got, ok)
+		}
+	})
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range map[string]string{
+		"+007.50": "7.50", ".5": "0.5", "5.": "5", "-0.0": "0.0",
+		"": "", "-": "", ".": "", "1.2.3": "", "1e3": "", " 1": "", tooBig.String(): "", "0." + tooBig.String(): "",
+	} {
+		if d, ok := Parse(text); ok != (want != "") || ok && d.String() != want {
+			t.Errorf("Parse(%q) = %v, %v", text, d, ok)
+		}
+	}
+}
+
+func TestFromFloat(t *testing.T) {
+	for f, want := range map[float64]string{0.1: "0.1", -1e20: "-100000000000000000000", 1e38: "", 1e-39: "", math.Inf(1): "", math.NaN(): ""} {
+		if d, ok := FromFloat(f); ok != (want != "") || ok && d.String() != want {
+			t.Errorf("FromFloat(%v) = %v, %v", f, d, ok)
+		}
+	}
+}
