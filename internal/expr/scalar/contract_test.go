@@ -115,7 +115,7 @@ func TestNoConversionBreaksItsContract(t *testing.T) {
 			if err == nil && (v.Kind != storage.Text || kind != storage.Int) && (castErr != nil || cast != coerced) {
 				t.Fatalf("to %+v: Coerce gives %+v but Cast %+v, %v", to, coerced, cast, castErr)
 			}
-			if common, ok := Unify(typeOfValue(v), to); ok && !(CanCoerce(v.Kind, common.Kind) && CanCoerce(kind, common.Kind)) {
+			if common, ok := Unify(typeOfValue(v), to); ok && (!CanCoerce(v.Kind, common.Kind) || !CanCoerce(kind, common.Kind)) {
 				t.Fatalf("%+v and %+v unify to %+v, which they cannot become", v, to, common)
 			}
 		}

@@ -188,7 +188,8 @@ func wholeDigits(d decimal.Decimal) int {
 
 // decimalOf converts a number or a text to scale places, or to its own.
 func (c conversion) decimalOf(v storage.Value, scale int) (decimal.Decimal, error) {
-	d, ok := v.Number, true
+	var ok bool
+	d := v.Number
 	switch v.Kind {
 	case storage.Int:
 		d = decimal.New(v.Int, 0)

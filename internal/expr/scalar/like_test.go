@@ -49,7 +49,7 @@ func TestPatternAgreesWithTheDefinition(t *testing.T) {
 			for _, text := range rapid.SliceOfN(texts, 20, 20).Draw(t, "texts") {
 				want := plainLike([]rune(canonical(source)), []rune(canonical(text)))
 				holds := strings.Contains(canonical(text), canonical(needle))
-				if p.Match(text) != want || want && !(holds && strings.HasPrefix(canonical(text), canonical(p.Prefix()))) || whole && holds != want {
+				if p.Match(text) != want || want && (!holds || !strings.HasPrefix(canonical(text), canonical(p.Prefix()))) || whole && holds != want {
 					t.Fatalf("%q LIKE %q should be %v; %+v", text, source, want, p)
 				}
 			}

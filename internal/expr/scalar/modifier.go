@@ -24,6 +24,7 @@ type reckoning struct {
 
 	number   float64 // the value, which the first modifier may read another way
 	isNumber bool
+	modified bool
 
 	overflow       int  // days by which the last step of months ran past the month's end
 	subsecond      bool // the result keeps its milliseconds
@@ -41,7 +42,7 @@ func reckon(env *Env, args []storage.Value) reckoning {
 		if !r.modify(strings.ToLower(modifier.Text), env.Now.Location()) {
 			return reckoning{}
 		}
-		r.isNumber = false
+		r.isNumber, r.modified = false, true
 	}
 	millis := r.julianMillis()
 	r.valid = r.valid && 0 <= millis && millis <= lastMillis
@@ -91,7 +92,7 @@ func (r *reckoning) modify(modifier string, zone *time.Location) bool {
 		if r.isNumber && (modifier == "unixepoch" || modifier == "auto" && !r.valid) {
 			r.setJulian(r.number*1000 + unixEpochMillis)
 		}
-		return r.valid && (r.isNumber || modifier == "auto")
+		return r.valid && (r.isNumber || modifier == "auto" && !r.modified)
 	case "start of day":
 		r.time = dayUnit.start(r.time)
 	case "start of month":

@@ -129,8 +129,11 @@ func (p *printer) size() (int, error) {
 }
 
 func (d directive) text(v storage.Value) (string, error) {
-	if v.IsNull() {
-		return map[rune]string{'q': "(NULL)", 'w': "(NULL)", 'Q': "NULL"}[d.verb], nil
+	switch {
+	case v.IsNull() && d.verb == 'Q':
+		v, d.verb = textValue("NULL"), 's'
+	case v.IsNull() && (d.verb == 'q' || d.verb == 'w'):
+		v = textValue("(NULL)")
 	}
 	v, err := Cast(v, textType)
 	if err != nil {
