@@ -114,9 +114,12 @@ func (l *largeBlobs) read(b *blobReader, e blobEntry) (string, error) {
 	if l.byID == nil {
 		l.byID, l.byRow = make(map[uint32]string), make(map[int]string)
 	}
-	l.byID[e.id] = unsafe.String(unsafe.SliceData(raw), len(raw))
+	l.byID[e.id] = asString(raw)
 	return l.byID[e.id], err
 }
+
+// asString takes over bytes that nothing else refers to.
+func asString(raw []byte) string { return unsafe.String(unsafe.SliceData(raw), len(raw)) }
 
 func (c *cursor) readBlobs(f *field, batch cell.Batch, picks []int32, dst *storage.Vector) error {
 	if c.blobs == nil {

@@ -2,6 +2,8 @@ package plfile
 
 import (
 	"cmp"
+	"context"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -136,4 +138,31 @@ func (t *table) blocksUpTo(id uint32) ([]catalogueBlock, error) {
 		}
 	}
 	return c.blocks, nil
+}
+
+// eachExtent visits the bytes that the table's catalogue blocks and blobs take.
+// A catalogue block has the id 0.
+func (t *table) eachExtent(ctx context.Context, visit func(start, size int64, id uint32) error) (err error) {
+	file := t.reader.file
+	if !t.hasBlobs() || t.slots == 0 { // Without rows, a catalogue is never read.
+		return nil
+	}
+	defer file.Recover(debug.SetPanicOnFault(true), &err)
+	for walk := (catalogueWalk{}); !walk.done(); {
+		if err := cmp.Or(ctx.Err(), walk.step(t)); err != nil {
+			return err
+		}
+		if err := visit(walk.at, min(blockSize, file.Size-walk.at), 0); err != nil {
+			return err
+		}
+		for _, e := range walk.entries {
+			if err := t.checkBlob(e); err != nil {
+				return err
+			}
+			if err := visit(int64(e.start), int64(e.size), e.id); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

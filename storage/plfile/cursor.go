@@ -211,6 +211,11 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 	} else if i := f.codec.Read(batch, dst, &c.texts, c.lenient); i >= 0 {
 		err = f.invalid(c.id(picks, i), f.codec.Cell(batch, i))
 	}
+	if f.required && err == nil && !c.lenient {
+		if i := slices.Index(dst.Nulls, true); i >= 0 {
+			err = f.invalidBecause(c.id(picks, i), "a part of the primary key is NULL")
+		}
+	}
 	if cut := r.intact(); cut != nil {
 		return cut
 	}

@@ -47,21 +47,21 @@ func (r *Reader) publish() error {
 
 func (t *table) describe() {
 	t.info = storage.TableInfo{Name: t.name, Rows: t.slots, RowsExact: !t.hides(t.reader.view())}
+	t.findKeys()
 	t.info.Columns = make([]storage.Column, len(t.fields))
 	for i, f := range t.fields {
 		t.info.Columns[i] = storage.Column{
 			Name: f.Name, Type: f.codec.Type, Caption: f.Caption, Comment: f.Comment,
-			Nullable: f.Type != Bits && (f != t.ownID || t.reader.options.InvalidAsNull),
+			Nullable: f.Type != Bits && (f != t.ownID && !f.required || t.reader.options.InvalidAsNull),
 		}
 		for _, ref := range f.References {
 			if to := t.reader.resolve(t.schema, ref); to != nil {
-				ref = Reference{to.table.schema.name, to.table.name, to.Name}
+				ref = to.reference()
 			}
 			t.info.ForeignKeys = append(t.info.ForeignKeys,
 				storage.ForeignKey{Column: i, RefSchema: ref.Schema, RefTable: ref.Table, RefColumn: ref.Field})
 		}
 	}
-	t.findKeys()
 	for _, k := range t.keys {
 		t.info.Keys = append(t.info.Keys, k.Key)
 	}

@@ -23,6 +23,7 @@ func (t *table) findKeys() {
 		k := &key{Key: storage.Key{Name: def.Name, Primary: def.Primary, Unique: def.Unique || def.Primary}, table: t}
 		for _, part := range def.Parts {
 			f := t.field(part.Field)
+			f.required = f.required || def.Primary
 			k.fields = append(k.fields, f)
 			k.Parts = append(k.Parts, storage.KeyPart{Column: f.column, NoCase: part.NoCase && f.codec.Type.Kind == storage.Text})
 		}
@@ -66,8 +67,8 @@ func (r *Reader) allKeys() (keys []*key) {
 	return keys
 }
 
-func (r *Reader) allTables() (tables []*table) {
-	for _, s := range r.schemas {
+func (n *names) allTables() (tables []*table) {
+	for _, s := range n.schemas {
 		tables = append(tables, s.tables...)
 	}
 	return tables

@@ -58,14 +58,19 @@ type Reader struct {
 	// the page in which a mapped file is cut reads as zeros instead of faulting.
 	canary int64
 
-	schemas    []*schema
-	byName     map[string]*schema
+	names
 	public     []storage.Schema
 	regions    []region          // sorted, without the catalogues and blobs
 	openKeys   bool              // the list of foreign keys runs to the end of the data
 	findings   []storage.Finding // what opening noticed and could live with
 	index      *index            // nil if there is none to use
 	indexFault error             // why not, if there should be one
+}
+
+// names finds the parts of a file, being read or written, by name.
+type names struct {
+	schemas []*schema
+	byName  map[string]*schema
 }
 
 type schema struct {
@@ -84,9 +89,6 @@ type schema struct {
 // an error.
 func NewReader(r io.ReaderAt, size int64, options Options) (*Reader, error) {
 	options.Name = cmp.Or(options.Name, "PLDATA file")
-	if options.Logger == nil {
-		options.Logger = slog.New(slog.DiscardHandler)
-	}
 	reader, err := readDefinition(r, size, options)
 	if err != nil {
 		return nil, err
@@ -97,6 +99,9 @@ func NewReader(r io.ReaderAt, size int64, options Options) (*Reader, error) {
 
 // readDefinition opens a file without its index.
 func readDefinition(from io.ReaderAt, size int64, options Options) (*Reader, error) {
+	if options.Logger == nil {
+		options.Logger = slog.New(slog.DiscardHandler)
+	}
 	r := &Reader{file: fileview.New(options.Name, from, size), options: options}
 	if err := r.readEnds(); err != nil {
 		return nil, err
@@ -202,9 +207,9 @@ func (s *schema) table(name string) *table {
 }
 
 // resolve returns the field that a reference from schema s names, or nil.
-func (r *Reader) resolve(s *schema, ref Reference) *field {
+func (n *names) resolve(s *schema, ref Reference) *field {
 	if ref.Schema != "" {
-		s = r.byName[fold.String(ref.Schema)]
+		s = n.byName[fold.String(ref.Schema)]
 	}
 	return s.table(ref.Table).field(ref.Field)
 }

@@ -40,6 +40,7 @@ type field struct {
 	column    int
 	offset    int
 	codec     *cell.Codec
+	required  bool // a part of the primary key
 	described bool // $Schema_meta has a row for it
 }
 
