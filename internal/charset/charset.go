@@ -33,6 +33,10 @@ func (c *Charset) Name() string { return c.name }
 // SingleByte reports whether every character is one byte.
 func (c *Charset) SingleByte() bool { return c.single != nil }
 
+// OneToOne reports whether no character has two codes. Double-byte pages repeat
+// some, and in ISO 8859-8 an undefined byte becomes a character that it has.
+func (c *Charset) OneToOne() bool { return c.double == nil && c.single != charmap.ISO8859_8 }
+
 // Rune returns the character that b stands for. In a multi-byte page that is
 // [utf8.RuneError] for every byte above 127.
 func (c *Charset) Rune(b byte) rune { return c.table()[b] }

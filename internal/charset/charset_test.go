@@ -58,7 +58,7 @@ func TestEveryPage(t *testing.T) {
 		for b := range 256 {
 			text, _ := c.Decode(nil, []byte{byte(b)})
 			back, ok := c.Encode(nil, string(text))
-			if !ok || c.Rune(back[0]) != c.Rune(byte(b)) || string(text) != string(c.Rune(byte(b))) {
+			if !ok || c.Rune(back[0]) != c.Rune(byte(b)) || c.OneToOne() && back[0] != byte(b) || string(text) != string(c.Rune(byte(b))) {
 				t.Errorf("%s: byte %#x is %q, which is % x", c.Name(), b, text, back)
 			}
 		}

@@ -1,0 +1,161 @@
+package tpsfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+)
+
+// maxLevel is far above the 4 or 5 that a 2 GB file needs.
+const maxLevel = 32
+
+// What can be wrong with a page. Each completes "the page at offset N".
+var (
+	errHeader  = errors.New("has an impossible header")
+	errPacking = errors.New("does not unpack to its stated size")
+	errRecords = errors.New("does not hold the records it counts")
+	errOrder   = errors.New("holds records out of order")
+)
+
+type pageHeader struct {
+	offset                 int64
+	stored, unpacked, full int
+	count                  int
+	level                  uint8
+}
+
+func parsePageHeader(b []byte) pageHeader {
+	u16 := func(at int) int { return int(binary.LittleEndian.Uint16(b[at:])) }
+	return pageHeader{int64(binary.LittleEndian.Uint32(b)), u16(4), u16(6), u16(8), u16(10), b[12]}
+}
+
+// bodyStart returns where the records start, after any references.
+func (h pageHeader) bodyStart() int {
+	if h.level == 0 {
+		return PageHeaderSize
+	}
+	return PageHeaderSize + 4*h.count
+}
+
+func (h pageHeader) possible() bool {
+	return h.level <= maxLevel && (h.level == 0 || h.count > 0) && min(h.stored, h.unpacked) >= h.bodyStart()
+}
+
+// matchesFull reports whether the header's third size is that of p's records,
+// each with both lengths and no shared prefix.
+func (h pageHeader) matchesFull(p *Page) bool { return h.full == h.bodyStart()+5*p.Len()+len(p.data) }
+
+type decoder struct{ unpacked []byte }
+
+// decode fills p from a page as stored. If that is cut short it fails, but
+// leaves in p the records that came before the cut.
+func (d *decoder) decode(p *Page, h pageHeader, stored []byte) error {
+	p.reset(h.level)
+	if !h.possible() || len(stored) < h.bodyStart() {
+		return errHeader
+	}
+	for at := PageHeaderSize; at < h.bodyStart(); at += 4 {
+		p.children = append(p.children, child{ref: binary.LittleEndian.Uint32(stored[at:])})
+	}
+	body, whole := stored[h.bodyStart():], true
+	if h.stored != h.unpacked {
+		size := h.unpacked - h.bodyStart()
+		d.unpacked = slices.Grow(d.unpacked[:0], size+unpackSlack)[:size+unpackSlack]
+		n, ok := unpack(d.unpacked, body)
+		body, whole = d.unpacked[:n], ok && n == size
+	}
+	problem := expand(p, body, h.count)
+	p.index()
+	if !whole {
+		return errPacking
+	}
+	return problem
+}
+
+// unpackSlack is room after the output, so that short pieces move as one.
+const unpackSlack = 16
+
+// unpack expands alternating literals and repeats of their last byte. It
+// returns the length written, and whether src was well formed and fitted.
+func unpack(dst, src []byte) (int, bool) {
+	limit, n, at := len(dst)-unpackSlack, 0, 0
+	for at < len(src) {
+		var literal, repeats int
+		if literal, at = packedCount(src, at); at > len(src) || literal > limit-n {
+			return n, false
+		}
+		switch {
+		case literal <= 16 && at+16 <= len(src):
+			*(*[16]byte)(dst[n:]) = [16]byte(src[at:])
+		case at+literal <= len(src):
+			copy(dst[n:], src[at:at+literal])
+		default:
+			return n + copy(dst[n:], src[at:]), false
+		}
+		if n, at = n+literal, at+literal; at == len(src) {
+			break
+		}
+		if repeats, at = packedCount(src, at); at > len(src) || n == 0 || repeats > limit-n {
+			return n, false
+		}
+		word := uint64(dst[n-1]) * 0x0101010101010101
+		for i := n; i < n+repeats; i += 16 {
+			room := dst[i : i+16]
+			binary.LittleEndian.PutUint64(room, word)
+			binary.LittleEndian.PutUint64(room[8:], word)
+		}
+		n += repeats
+	}
+	return n, true
+}
+
+// packedCount reads a count of one or two bytes. If the second is missing, the
+// position that it returns is past the end.
+func packedCount(src []byte, at int) (count, next int) {
+	count = int(src[at])
+	if count < 128 {
+		return count, at + 1
+	}
+	if at+1 < len(src) {
+		count = count&127 + int(src[at+1])<<7
+	}
+	return count, at + 2
+}
+
+// expand appends count records to p, giving each the prefix that it shares.
+func expand(p *Page, body []byte, count int) error {
+	var length, previous int // previous is where the record before starts
+	for i := range count {
+		if len(body) == 0 {
+			return errRecords
+		}
+		flags := body[0]
+		at := 1 + int(flags>>7)*2 + int(flags>>6&1)*2
+		if at > len(body) {
+			return errRecords
+		}
+		if flags&0x80 != 0 {
+			length = int(binary.LittleEndian.Uint16(body[1:]))
+		}
+		start, common := len(p.data), int(flags&0x3F)
+		if common > length || common > start-previous || at+length-common > len(body) || start+length > math.MaxUint16 {
+			return errRecords
+		}
+		rest, before := body[at:at+length-common], p.data[previous+common:]
+		if i > 0 && (len(rest) == 0 || len(before) == 0 || rest[0] <= before[0]) {
+			// Separators are shortened, so two may be equal.
+			if order := bytes.Compare(before, rest); order > 0 || order == 0 && p.level == 0 {
+				return errOrder
+			}
+		}
+		p.data = append(append(p.data, p.data[previous:previous+common]...), rest...)
+		p.bounds = append(p.bounds, uint16(len(p.data)))
+		previous, body = start, body[at+len(rest):]
+	}
+	if len(body) != 0 {
+		return errRecords
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+package tps
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strconv"
+
+	"github.com/pldata-go/pldata/internal/civil"
+	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/internal/tpsfile"
+)
+
+// state is what a cell turns out to hold.
+type state uint8
+
+const (
+	valid state = iota
+	null
+	invalid
+)
+
+func validIf(ok bool) state {
+	if ok {
+		return valid
+	}
+	return invalid
+}
+
+const (
+	nanosPerHundredth = 10_000_000
+	hundredthsPerDay  = 24 * 60 * 60 * 100
+
+	// longestShortDecimal is the bytes of the longest DECIMAL that always fits an int64.
+	longestShortDecimal = 9
+)
+
+func integer(t tpsfile.Type, cell []byte) int64 {
+	switch t {
+	case tpsfile.Long:
+		return int64(int32(binary.LittleEndian.Uint32(cell)))
+	case tpsfile.Byte:
+		return int64(cell[0])
+	case tpsfile.Short:
+		return int64(int16(binary.LittleEndian.Uint16(cell)))
+	case tpsfile.UShort:
+		return int64(binary.LittleEndian.Uint16(cell))
+	}
+	return int64(binary.LittleEndian.Uint32(cell))
+}
+
+// moment decodes a date or a time of any form.
+func (c *column) moment(cell []byte) (int64, state) {
+	n := integer(c.stored, cell)
+	switch {
+	case c.form == formTime:
+		hundredths, second, minute, hour := int64(cell[0]), int64(cell[1]), int64(cell[2]), int64(cell[3])
+		return (((hour*60+minute)*60+second)*100 + hundredths) * nanosPerHundredth,
+			validIf(hundredths < 100 && second < 60 && minute < 60 && hour < 24)
+	case n == 0:
+		return 0, null
+	case c.form == formDate:
+		day, ok := civil.Day(int(n>>16), int(cell[1]), int(cell[0]))
+		return day, validIf(ok)
+	case c.form == formClarionDate:
+		day := n + civil.ClarionEpoch
+		return day, validIf(civil.MinDay <= day && day <= civil.MaxDay)
+	}
+	return (n - 1) * nanosPerHundredth, validIf(0 < n && n <= hundredthsPerDay)
+}
+
+// packedUnits decodes a DECIMAL of up to longestShortDecimal bytes: a half
+// byte that is zero for plus, and then a digit in every other.
+func packedUnits(cell []byte) (int64, state) {
+	var digits uint64
+	for _, b := range cell[1:] {
+		digits = digits<<8 | uint64(b)
+	}
+	const nibbles, bytePairs, wordPairs = 0x0F0F0F0F0F0F0F0F, 0x00FF00FF00FF00FF, 0x0000FFFF0000FFFF
+	top := int64(cell[0] & 15)
+	if top > 9 || digits&(digits<<1|digits<<2)&0x8888888888888888 != 0 {
+		return 0, invalid
+	}
+	digits = digits>>4&nibbles*10 + digits&nibbles
+	digits = digits>>8&bytePairs*100 + digits&bytePairs
+	digits = digits>>16&wordPairs*1e4 + digits&wordPairs
+	units := top*decimal.PowersOfTen[2*len(cell)-2] + int64(digits>>32*1e8+digits&math.MaxUint32)
+	if cell[0] > 15 {
+		units = -units
+	}
+	return units, valid
+}
+
+// packedNumber decodes a DECIMAL of any length.
+func packedNumber(cell []byte, places int) (decimal.Decimal, state) {
+	var high, low uint64
+	for i := 1; i < 2*len(cell); i++ {
+		digit := uint64(cell[i/2] >> (4 - i%2*4) & 15)
+		if digit > 9 {
+			return decimal.Decimal{}, invalid
+		}
+		over, product := bits.Mul64(low, 10)
+		sum, carry := bits.Add64(product, digit, 0)
+		high, low = high*10+over+carry, sum
+	}
+	number := decimal.FromWords(int64(high), low, places)
+	if cell[0] > 15 {
+		number = decimal.Neg(number)
+	}
+	return number, valid
+}
+
+// float decodes a REAL, or an SREAL as the number that its shortest decimal
+// form names, so that 0.1 stays 0.1.
+func float(cell []byte) float64 {
+	if len(cell) == 8 {
+		return math.Float64frombits(binary.LittleEndian.Uint64(cell))
+	}
+	f := float64(math.Float32frombits(binary.LittleEndian.Uint32(cell)))
+	if f == math.Trunc(f) && math.Abs(f) < 1<<24 {
+		return f
+	}
+	var room [32]byte
+	f, _ = strconv.ParseFloat(string(strconv.AppendFloat(room[:0], f, 'e', -1, 32)), 64)
+	return f
+}
+
+// textBytes returns the part of a string field that is its text.
+func textBytes(t tpsfile.Type, cell []byte) ([]byte, state) {
+	switch {
+	case t == tpsfile.String || len(cell) == 0:
+		return trimPadding(cell), valid
+	case t == tpsfile.CString:
+		if end := bytes.IndexByte(cell, 0); end >= 0 {
+			cell = cell[:end]
+		}
+		return cell, valid
+	case int(cell[0]) >= len(cell):
+		return nil, invalid
+	}
+	return cell[1 : 1+int(cell[0])], valid
+}
+
+// trimPadding drops trailing spaces and NULs, which differ in one bit.
+func trimPadding(text []byte) []byte {
+	n := len(text)
+	for ; n >= 8; n -= 8 {
+		if word := binary.LittleEndian.Uint64(text[n-8:]) &^ 0x2020202020202020; word != 0 {
+			return text[:n-bits.LeadingZeros64(word)/8]
+		}
+	}
+	for n > 0 && text[n-1]&^' ' == 0 {
+		n--
+	}
+	return text[:n]
+}

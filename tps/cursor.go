@@ -1,0 +1,241 @@
+package tps
+
+import (
+	"encoding/binary"
+
+	"github.com/pldata-go/pldata/internal/tpsfile"
+	"github.com/pldata-go/pldata/storage"
+)
+
+const (
+	// A scan that wants fewer rows at a time, or spans fewer ids, reads single
+	// leaves instead of chunks.
+	fewRows = 32
+	fewIDs  = 256
+
+	// A table with BLOBs starts with small blocks, which grow while the memos
+	// read from a block stay under blockBytes.
+	firstBlobRows = 4
+	blockBytes    = 4 << 20
+	mostBlockRows = 1 << 16
+)
+
+// cursor is a [storage.Cursor]. Its block is either a part of a chunk, or rows
+// taken one by one from cached leaves.
+type cursor struct {
+	decoder
+	tree      tpsfile.Cursor
+	low, high [tpsfile.RowHeaderSize]byte
+
+	span      storage.Span // as asked for
+	rest      storage.Span // not yet scanned
+	scanning  bool
+	exhausted bool // rest is empty
+	reverse   bool
+	scanned   int64
+	pace      int // the most rows in the next block
+	memoBytes int // read from this block
+
+	ids     []storage.RowID // the block
+	records [][]byte        // of the block, unless it is in a chunk
+	inChunk bool
+	offset  int // of the block in the chunk
+
+	chunk  chunk
+	ownIDs []storage.RowID
+	picked [][]byte
+}
+
+func (t *Table) newCursor() *cursor {
+	c := &cursor{decoder: decoder{table: t}, pace: mostBlockRows}
+	if t.hasBlobs {
+		c.pace = firstBlobRows
+	}
+	copy(c.low[:], t.rowPrefix)
+	copy(c.high[:], t.rowPrefix)
+	return c
+}
+
+func (c *cursor) Scan(span storage.Span, reverse bool) {
+	c.span, c.rest, c.reverse, c.scanned = span, span, reverse, 0
+	c.scanning, c.exhausted = true, span.First > span.Last
+	c.clearBlock()
+}
+
+func (c *cursor) clearBlock() { c.ids, c.records, c.inChunk = nil, c.records[:0], false }
+
+func (c *cursor) Next(limit int) (int, error) {
+	if c.table.err != nil {
+		return 0, c.table.err
+	}
+	c.adjustPace()
+	c.clearBlock()
+	if !c.scanning {
+		return 0, nil
+	}
+	var err error
+	switch most := max(1, min(limit, c.pace)); {
+	case c.exhausted:
+	case c.reverse || limit < fewRows || c.span.Last-c.span.First < fewIDs:
+		err = c.nextFromLeaves(most)
+	default:
+		err = c.nextFromChunk(most)
+	}
+	if err != nil {
+		c.clearBlock()
+		return 0, err
+	}
+	if len(c.ids) == 0 {
+		c.exhausted = true
+		return 0, c.table.tally(c.span, c.scanned)
+	}
+	c.scanned += int64(len(c.ids))
+	if last := c.ids[len(c.ids)-1]; c.reverse {
+		c.exhausted, c.rest.Last = last == c.rest.First, last-1
+	} else {
+		c.exhausted, c.rest.First = last == c.rest.Last, last+1
+	}
+	return len(c.ids), nil
+}
+
+func (c *cursor) adjustPace() {
+	if c.memoBytes > blockBytes {
+		c.pace = max(1, len(c.ids)/(c.memoBytes/blockBytes+1))
+	} else if len(c.ids) == c.pace && c.memoBytes < blockBytes/2 {
+		c.pace = min(2*c.pace, mostBlockRows)
+	}
+	c.memoBytes = 0
+}
+
+func (c *cursor) seek(first, last storage.RowID, reverse bool) {
+	binary.BigEndian.PutUint32(c.low[tpsfile.PrefixSize:], first)
+	binary.BigEndian.PutUint32(c.high[tpsfile.PrefixSize:], last)
+	c.tree.Seek(c.table.reader.file, c.low[:], c.high[:], reverse)
+}
+
+func (c *cursor) nextFromLeaves(limit int) (err error) {
+	c.seek(c.rest.First, c.rest.Last, c.reverse)
+	c.ownIDs = c.ownIDs[:0]
+	for len(c.ownIDs) < limit {
+		record, ok := c.tree.Next()
+		if !ok {
+			break
+		}
+		if c.ownIDs, err = c.table.appendID(c.ownIDs, record, c.reverse); err != nil {
+			return err
+		}
+		c.records = append(c.records, record)
+	}
+	c.ids = c.ownIDs
+	return c.tree.Err()
+}
+
+// appendID appends a row's id, which must follow the one before.
+func (t *Table) appendID(ids []storage.RowID, record []byte, reverse bool) ([]storage.RowID, error) {
+	if len(record) < tpsfile.RowHeaderSize {
+		return ids, t.reader.file.Damage("a record of table %s is too short to have a number", t.info.Name)
+	}
+	id := rowID(record)
+	if n := len(ids); n > 0 && (id == ids[n-1] || id < ids[n-1] != reverse) {
+		return ids, t.reader.file.Damage("record %d of table %s is out of order or stored twice", id, t.info.Name)
+	}
+	return append(ids, id), nil
+}
+
+func (c *cursor) Fetch(ids []storage.RowID) (int, error) {
+	if c.table.err != nil {
+		return 0, c.table.err
+	}
+	c.scanning, c.ownIDs = false, c.ownIDs[:0]
+	c.clearBlock()
+	for _, id := range ids {
+		if record, ok := c.find(id); ok {
+			c.ownIDs, c.records = append(c.ownIDs, id), append(c.records, record)
+		} else if err := c.tree.Err(); err != nil {
+			c.clearBlock()
+			return 0, err
+		}
+	}
+	c.ids = c.ownIDs
+	return len(c.ids), nil
+}
+
+func (c *cursor) find(id storage.RowID) ([]byte, bool) {
+	c.seek(id, id, false)
+	return c.tree.Next()
+}
+
+func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
+	if column == storage.RowIDColumn {
+		dst.Reset(storage.Type{Kind: storage.Int}, c.count(rows))
+		widen(dst.Ints, c.ids, rows)
+		return nil
+	}
+	if c.table.err != nil {
+		return c.table.err
+	}
+	if strip, err := c.strip(column, rows); err != nil {
+		return err
+	} else if strip != nil {
+		dst.Reset(c.table.columns[column].sqlType, c.count(rows))
+		strip.read(c.offset, rows, dst)
+		return nil
+	}
+	records, err := c.pick(rows)
+	if err != nil {
+		return err
+	}
+	if err := c.decode(column, records, dst); err != nil {
+		return err
+	}
+	if c.table.columns[column].isMemo() && len(c.ends) > 0 {
+		c.memoBytes += c.ends[len(c.ends)-1]
+	}
+	return nil
+}
+
+func (c *cursor) count(rows []int32) int {
+	if rows == nil {
+		return len(c.ids)
+	}
+	return len(rows)
+}
+
+// pick returns the records of some rows of the block.
+func (c *cursor) pick(rows []int32) ([][]byte, error) {
+	block := c.records
+	if c.inChunk {
+		if !c.chunk.loaded && c.count(rows) <= fewCells {
+			return c.findEach(rows)
+		}
+		if err := c.loadChunk(); err != nil {
+			return nil, err
+		}
+		block = c.chunk.records[c.offset : c.offset+len(c.ids)]
+	}
+	if rows == nil {
+		return block, nil
+	}
+	c.picked = c.picked[:0]
+	for _, row := range rows {
+		c.picked = append(c.picked, block[row])
+	}
+	return c.picked, nil
+}
+
+func (c *cursor) findEach(rows []int32) ([][]byte, error) {
+	c.picked = c.picked[:0]
+	for i := range c.count(rows) {
+		if rows != nil {
+			i = int(rows[i])
+		}
+		record, ok := c.find(c.ids[i])
+		if err := c.tree.Err(); err != nil {
+			return nil, err
+		} else if !ok {
+			return nil, c.table.reader.file.Damage("the tree does not lead to record %d of table %s", c.ids[i], c.table.info.Name)
+		}
+		c.picked = append(c.picked, record)
+	}
+	return c.picked, nil
+}

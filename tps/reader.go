@@ -1,0 +1,194 @@
+// Package tps reads the TopSpeed (.tps) files of Clarion programs: every field
+// type, arrays and groups, memos and BLOBs, keys, files of several tables, and
+// encrypted files. It never writes, and takes no lock.
+//
+// [Open] a file and range over a table's [Table.Rows]. A [Reader] is also a
+// [storage.Source], which is how the SQL driver reads it.
+//
+// All readers share one cache, which takes at most 192 MiB of heap (64 MiB in
+// a 32-bit process). Closing a reader frees its part.
+package tps
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"sync"
+
+	"github.com/pldata-go/pldata/internal/charset"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/tpsfile"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// The failures that [errors.Is] tells apart. The last two are also the
+// driver's ErrAccess and ErrCorrupt.
+var (
+	// ErrFormat reports a file that is not a TopSpeed file.
+	ErrFormat = tpsfile.ErrFormat
+
+	// ErrNoTables reports a TopSpeed file that defines no tables, such as
+	// Clarion's own .app and .dct files.
+	ErrNoTables = errs.New(errs.Unsupported, "a TopSpeed file with no table definitions")
+
+	// ErrAccess reports an encrypted file that none of the passwords opens.
+	ErrAccess = errs.Access
+
+	// ErrCorrupt reports a damaged file, or a cell that holds no value of its type.
+	ErrCorrupt = errs.Corrupt
+)
+
+// Options says how to read a file. The zero value suits most.
+type Options struct {
+	// Name is the file's path. Messages start with it, and the table that
+	// Clarion calls UNNAMED takes its base name.
+	Name string
+
+	// Passwords are tried in turn if the file is encrypted (Clarion's OWNER).
+	Passwords []string
+
+	// Charset is the code page of the file's text, such as "1251" or "cp866".
+	// By default it is the one the file points to, or else 1252.
+	Charset string
+
+	// Dates and Times are globs over "column" or "table.column". They name the
+	// integer columns that hold Clarion's standard dates and times.
+	Dates, Times []string
+
+	// StoredNames keeps the letter case of names; by default they are lower case.
+	StoredNames bool
+
+	// InvalidAsNull makes a cell that holds no value of its type NULL, not an error.
+	InvalidAsNull bool
+
+	// Recover reads what is left of a damaged file. Opening then reads all of it.
+	Recover bool
+
+	// Logger gets warnings. If it is nil they are dropped.
+	Logger *slog.Logger
+}
+
+// Reader is a TopSpeed file as it was when opened. It is safe for concurrent use.
+type Reader struct {
+	options Options
+	file    *tpsfile.File
+	closer  io.Closer // the file, if Open opened it
+	tables  []*Table
+	schemas []storage.Schema
+	unnamed bool
+
+	charset     *charset.Charset
+	guessed     bool
+	guessWarned sync.Once
+
+	salvaged *tpsfile.Report // nil unless Recover found damage
+}
+
+// Open opens the file at path, which is the default for [Options.Name].
+func Open(path string, options Options) (*Reader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	options.Name = cmp.Or(options.Name, path)
+	r, err := NewReader(file, info.Size(), options)
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	r.closer = file
+	return r, nil
+}
+
+// NewReader reads a file of the given size from source. It reads only the
+// tables' definitions, so it takes no longer for a large file.
+func NewReader(source io.ReaderAt, size int64, options Options) (*Reader, error) {
+	r := &Reader{options: options}
+	hints, err := newHints(options.Dates, options.Times)
+	if err != nil {
+		return nil, err
+	}
+	if options.Charset != "" {
+		if r.charset, err = charset.Lookup(options.Charset); err != nil {
+			return nil, err
+		}
+	}
+	if r.file, err = tpsfile.Open(r.name(), source, size, spellings(options.Passwords, r.charset)); err != nil {
+		return nil, err
+	}
+	r.options.Passwords = nil
+	if err := r.load(hints); err != nil {
+		r.file.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Reader) load(hints *hints) error {
+	open := r.file.LoadRoot
+	if r.options.Recover {
+		open = r.salvageIfDamaged
+	}
+	if err := open(); err != nil {
+		return err
+	}
+	stored, err := readDirectory(r.file)
+	if err != nil {
+		return err
+	}
+	if len(stored) == 0 && r.salvaged != nil {
+		return r.file.Damage("no table's definition is left")
+	} else if len(stored) == 0 {
+		return fmt.Errorf("%s: %w, like Clarion's own .app and .dct files; it holds no data to query", r.name(), ErrNoTables)
+	}
+	if r.charset == nil {
+		r.charset, r.guessed = defaultCharset(stored)
+	}
+	if err := r.addTables(stored, hints); err != nil {
+		return err
+	}
+	r.warnOfRecovery(stored)
+	return nil
+}
+
+func (r *Reader) name() string { return cmp.Or(r.options.Name, "the file") }
+
+func (r *Reader) warn(format string, args ...any) {
+	if r.options.Logger != nil {
+		r.options.Logger.Warn(r.name() + ": " + fmt.Sprintf(format, args...))
+	}
+}
+
+// Tables lists the file's tables, oldest first.
+func (r *Reader) Tables() []*Table { return append([]*Table(nil), r.tables...) }
+
+// Encrypted reports whether the file needed a password.
+func (r *Reader) Encrypted() bool { return r.file.Encrypted() }
+
+// Unnamed reports whether the file has just one table, which has no name of its own.
+func (r *Reader) Unnamed() bool { return r.unnamed }
+
+// CharsetGuessed reports whether neither the options nor the file gave the code page.
+func (r *Reader) CharsetGuessed() bool { return r.guessed }
+
+// Schemas returns one schema, which has no name.
+func (r *Reader) Schemas() []storage.Schema { return r.schemas }
+
+// Changed reports whether a program has written to the file since it was
+// opened. If so, what was read may mix two states: open it again.
+func (r *Reader) Changed() (bool, error) { return r.file.Changed() }
+
+// Close frees the reader's part of the cache, and closes the file if [Open] opened it.
+func (r *Reader) Close() error {
+	r.file.Close()
+	if r.closer != nil {
+		return r.closer.Close()
+	}
+	return nil
+}
