@@ -93,10 +93,9 @@ func (c *Catalog) decodePLDATA(contents live.Contents, d *decoded) error {
 	}
 	d.Source, d.lastID = reader, int64(reader.Definition().LastID)
 
-	// No option may change how the dictionary reads: each of these could bring
-	// back a deleted user or garble a denial.
+	// No option may bring back a deleted user or link, or garble a denial.
 	plain := reader
-	if (o.Charset != "" || o.InvalidAsNull || o.Deleted) && hasDictionary(reader.Schemas()) {
+	if o.Deleted && stores(reader, "$schema_list") || (o.Deleted || o.InvalidAsNull || o.Charset != "") && stores(reader, "$scheme_users") {
 		if plain, err = plfile.NewReader(contents.Data, contents.Size, plfile.Options{Name: contents.Path}); err != nil {
 			return err
 		}

@@ -24,8 +24,11 @@ func isDictionary(table storage.Table) bool {
 	return slices.Contains(rights.DictionaryTables, fold.String(table.Info().Name))
 }
 
-func hasDictionary(schemas []storage.Schema) bool {
-	return slices.ContainsFunc(schemas, func(s storage.Schema) bool { return slices.ContainsFunc(s.Tables, isDictionary) })
+// stores reports whether any schema of a file has a table of this name.
+func stores(source storage.Source, table string) bool {
+	return slices.ContainsFunc(source.Schemas(), func(s storage.Schema) bool {
+		return slices.ContainsFunc(s.Tables, func(t storage.Table) bool { return fold.Equal(t.Info().Name, table) })
+	})
 }
 
 // isDamage tells an error that the file will always give from a failure to read it.
@@ -87,7 +90,7 @@ func nameField(table, field string) fieldName {
 	return fieldName{fold.String(table), fold.String(field)}
 }
 
-// meta indexes $Schema_meta. If that is damaged the reader refuses the file.
+// meta indexes $Schema_meta. Damage to it is reported by what needs it.
 func (s *schemaOutline) meta() map[fieldName]record.Record {
 	records, _ := s.records("schema_meta")
 	meta := make(map[fieldName]record.Record, len(records))

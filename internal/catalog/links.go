@@ -42,7 +42,7 @@ func (sc *schema) links() []link {
 // keeps it. A link is followed only when the caller asks for what lies beyond.
 func (s *Snapshot) links() iter.Seq[link] {
 	return func(yield func(link) bool) {
-		taken := map[string]bool{}
+		taken := map[string]bool{mainSchema: s.root.folder != nil}
 		var queue []link
 		visit := func(m *mount) bool {
 			schemas, _ := s.schemasOf(m)

@@ -11,6 +11,11 @@ import (
 // Lookup implements [relation.Resolver].
 func (s *Snapshot) Lookup(r *relation.Table, column int) (relation.Lookup, error) {
 	from := s.origins[r]
+	if from != nil {
+		if _, err := from.schema.records("schema_meta"); err != nil {
+			return relation.Lookup{}, err
+		}
+	}
 	if from == nil || column < 0 || from.columns[column].meta.Text("look_table") == "" {
 		name := "_recno"
 		if column >= 0 {

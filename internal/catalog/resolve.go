@@ -37,13 +37,6 @@ func (s *Snapshot) Database() string {
 	return mainSchema
 }
 
-// scope is where a table is sought: one schema of a mount, or with a nil
-// schema the mount's default.
-type scope struct {
-	mount  *mount
-	schema *schema
-}
-
 // search is the seeking of one table's name.
 type search struct {
 	*Snapshot
@@ -102,7 +95,7 @@ func (q *search) inScope(in scope) (*table, error) {
 		}
 		if file == "" {
 			q.dependOn(m)
-			return nil, nil
+			return q.inFileCalledMain(m)
 		}
 	}
 	schemas, err := q.schemasIn(m, file)
@@ -111,6 +104,20 @@ func (q *search) inScope(in scope) (*table, error) {
 		return nil, err
 	case schemas[0].loose:
 		return schemas[0].wrap(schemas[0].tables[0]), nil
+	}
+	return q.inSchema(schemas[0])
+}
+
+// inFileCalledMain lets main.t reach the schema of a folder's main.pld, which
+// is listed under its whole name.
+func (q *search) inFileCalledMain(m *mount) (*table, error) {
+	file, _ := q.oneFile(m, mainSchema, false)
+	if file == "" {
+		return nil, nil
+	}
+	schemas, _ := q.schemasIn(m, file) // A search of all the files reports what is wrong with it.
+	if len(schemas) == 0 || schemas[0].locked != nil {
+		return nil, nil
 	}
 	return q.inSchema(schemas[0])
 }
@@ -175,96 +182,4 @@ func (q *search) inFile(name string) (*table, error) {
 		q.name = live.Stem(q.catalog.base(sc.file.path))
 	}
 	return q.inSchema(sc)
-}
-
-// anyFile returns the file of a folder that is called name, preferring one that
-// is a schema.
-func (s *Snapshot) anyFile(m *mount, name string) (string, error) {
-	if file, err := s.oneFile(m, name, false); file != "" || err != nil {
-		return file, err
-	}
-	return s.oneFile(m, name, true)
-}
-
-// scope finds a schema by its name in SQL.
-func (s *Snapshot) scope(name string) (scope, error) {
-	if fold.Equal(name, mainSchema) && s.root.folder != nil {
-		return scope{mount: s.root}, nil
-	}
-	if sc, err := s.schemaIn(s.root, name); sc != nil || err != nil {
-		return scope{s.root, sc}, err
-	}
-	for link := range s.links() {
-		rest, matches := cutFolded(name, link.name)
-		if !matches || rest != "" && rest[0] != '_' {
-			continue
-		}
-		m := s.follow(link)
-		if rest == "" {
-			return scope{mount: m}, m.err
-		}
-		if m.err == nil {
-			if sc, err := s.schemaIn(m, rest[1:]); sc != nil || err != nil {
-				return scope{m, sc}, err
-			}
-		}
-	}
-	if fold.Equal(name, mainSchema) {
-		return scope{mount: s.root}, nil
-	}
-	return scope{}, s.noSchema("schema", name)
-}
-
-// longestFileName bounds the prefixes of a name that could be a file's.
-const longestFileName = 1024
-
-// schemaIn finds a schema by the name that it has within a mount.
-func (s *Snapshot) schemaIn(m *mount, name string) (*schema, error) {
-	if m.folder == nil {
-		return s.storedSchema(m, "", name)
-	}
-	var loose *schema
-	file, err := s.anyFile(m, name)
-	if err != nil {
-		return nil, err
-	}
-	if file != "" {
-		schemas, err := s.schemasIn(m, file)
-		if len(schemas) == 0 {
-			return nil, err
-		}
-		if !schemas[0].loose {
-			return schemas[0], nil
-		}
-		loose = schemas[0]
-	}
-	s.dependOn(m)
-	for i, r := range name[:min(len(name), longestFileName)] {
-		if r != '_' {
-			continue
-		}
-		if file, err = s.oneFile(m, name[:i], false); err != nil {
-			return nil, err
-		}
-		if file != "" {
-			if sc, err := s.storedSchema(m, file, name[i+1:]); sc != nil || err != nil {
-				return sc, err
-			}
-		}
-	}
-	return loose, nil
-}
-
-// storedSchema finds a schema by the name that its file gives it.
-func (s *Snapshot) storedSchema(m *mount, file, name string) (*schema, error) {
-	schemas, err := s.schemasIn(m, file)
-	if len(schemas) == 0 {
-		return nil, err
-	}
-	return schemas[0].sibling(name), nil
-}
-
-// cutFolded removes a prefix in any letter case.
-func cutFolded(text, prefix string) (rest string, found bool) {
-	return strings.CutPrefix(fold.String(text), fold.String(prefix))
 }

@@ -198,6 +198,9 @@ func streamStored(s *Snapshot, sc *schema, t *sysTable, columns []storage.Column
 
 // streamTuples reads the rows' own ids, where the user may.
 func streamTuples(s *Snapshot, sc *schema, _ *sysTable, columns []storage.Column) ([]concat.Part, error) {
+	if _, err := sc.records("schema_meta"); err != nil {
+		return nil, err
+	}
 	var parts []concat.Part
 	for _, t := range tablesOf([]*schema{sc}) {
 		id := slices.IndexFunc(t.columns, func(c columnOutline) bool {

@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"path"
 	"strings"
 	"time"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/fold"
 	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/storage/plfile"
 )
 
 // Contents is what a [Decoder] reads.
@@ -171,7 +171,7 @@ func (f *File) moved() bool {
 func (f *File) openIndex(contents *Contents) {
 	_, name := f.place.split()
 	folder := strings.TrimSuffix(f.place.path, name)
-	want := strings.TrimSuffix(name, path.Ext(name)) + ".idx"
+	want := plfile.IndexPath(name)
 	p := newPlace(f.place.fsys, folder+want)
 	if p.is(stamp{}) {
 		for _, neighbour := range p.neighbours() {

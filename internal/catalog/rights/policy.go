@@ -42,6 +42,9 @@ func ReadPolicy(schema storage.Schema) (Policy, error) {
 }
 
 func (p *Policy) addUser(r record.Record) error {
+	if !r.Has("user_name") {
+		return errs.New(errs.Corrupt, "$Scheme_users has no column user_name")
+	}
 	id, hasID := r.Int("user_id")
 	user := User{ID: id, Name: r.Text("user_name")}
 	if !hasID {
