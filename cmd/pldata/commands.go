@@ -3,4 +3,8 @@ package main
 import "github.com/spf13/cobra"
 
 // subcommands makes each command of pldata.
-var subcommands = []func(*app) *cobra.Command{}
+var subcommands = []func(*app) *cobra.Command{
+	newImportCommand,
+	newIndexCommand,
+	newCheckCommand,
+}

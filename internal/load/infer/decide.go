@@ -3,6 +3,7 @@ package infer
 import (
 	"fmt"
 
+	"github.com/pldata-go/pldata/internal/load/sizing"
 	"github.com/pldata-go/pldata/internal/load/spelling"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -39,6 +40,7 @@ type decision struct {
 
 func (d *decision) settle() error {
 	c, p := d.column, d.column.profile
+	c.Extent = sizing.Extent{}
 	c.Type, c.declared, c.anyScale = d.Type, d.Type.Kind != storage.Null, d.AnyScale
 	var err error
 	switch d.Type.Kind {

@@ -44,7 +44,7 @@ func (in input) read(ctx context.Context, folder string) (tables, warnings strin
 	defer file.Close()
 	var lines []string
 	for _, g := range file.Tables {
-		table, err := infer.Profile(ctx, g, in.cells, warn, func(int64) {})
+		table, err := infer.Profile(ctx, g, in.cells, warn, func(_, _ int64) {})
 		if err == nil {
 			err = table.Settle(ctx, func(*infer.Column) infer.Declaration { return in.declared })
 		}

@@ -80,7 +80,7 @@ type Column struct {
 }
 
 // Profile reads all of g and names its columns. Their types wait for [Table.Settle].
-func Profile(ctx context.Context, g *grid.Table, options Options, warn func(string), progress func(done int64)) (*Table, error) {
+func Profile(ctx context.Context, g *grid.Table, options Options, warn func(string), progress func(rows, expected int64)) (*Table, error) {
 	t := &Table{grid: g, options: options, warn: warn}
 	t.calendar = spelling.Calendar(cmp.Or(options.FirstYear, DefaultFirstYear))
 	var profiles []*profile
@@ -96,7 +96,7 @@ func Profile(ctx context.Context, g *grid.Table, options Options, warn func(stri
 			}
 		}
 		t.Rows += int64(len(block.Rows))
-		progress(block.Position)
+		progress(t.Rows, int64(float64(t.Rows)*float64(g.Size)/float64(max(block.Position, 1))))
 		return nil
 	})
 	if err != nil {
@@ -160,7 +160,8 @@ func (t *Table) nameColumns() {
 	}
 }
 
-// Settle gives each column its type and extent.
+// Settle gives each column its type and extent. Columns that are not wanted may
+// be taken out first, and it may be called again with other declarations.
 func (t *Table) Settle(ctx context.Context, declare func(*Column) Declaration) error {
 	evidence := t.gatherEvidence()
 	remeasure := false

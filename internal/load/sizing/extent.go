@@ -31,6 +31,9 @@ type Extent struct {
 	repertoire          *repertoire // nil while all text is ASCII
 }
 
+// AnyID is the extent of every id that a generator can give.
+var AnyID = Extent{Max: math.MaxUint32, Whole: 10}
+
 // repertoire is a set of the characters past ASCII.
 type repertoire struct {
 	basic  [1 << 16 / 64]uint64

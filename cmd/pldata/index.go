@@ -1,0 +1,36 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pldata-go/pldata/internal/load"
+	"github.com/pldata-go/pldata/internal/terminal"
+	"github.com/pldata-go/pldata/storage/plfile"
+)
+
+func newIndexCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "index SOURCE",
+		Short: "Build the index of a PLDATA file anew",
+		Long: `Build name.idx beside name.pld, for the keys that the file declares.
+
+Use it for a file from another writer, or when a query warns that the index is
+missing or damaged. For a folder, it indexes each PLDATA file.`,
+		Example: `  pldata index shop.pld
+  pldata index 'company.pld?user=owner'`,
+		Args: arguments(0, "SOURCE"),
+		RunE: func(command *cobra.Command, args []string) error {
+			cfg, err := a.config(command.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return load.Index(command.Context(), cfg, func(path string, keys int) {
+				if keys == 0 {
+					a.console.Printf("%s declares no keys; pldata import --index makes a copy that does", path)
+				} else {
+					a.console.Printf("%s: %s", plfile.IndexPath(path), terminal.Count(int64(keys), "key"))
+				}
+			})
+		},
+	}
+}

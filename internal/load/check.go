@@ -1,0 +1,92 @@
+package load
+
+import (
+	"context"
+	"errors"
+
+	"github.com/pldata-go/pldata"
+	"github.com/pldata-go/pldata/internal/catalog"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/storage/plfile"
+)
+
+// Checked is what checking one file came to.
+type Checked struct {
+	Path    string
+	Tables  int
+	Damaged bool
+
+	// Err is what kept the file from being checked, other than damage.
+	Err error
+}
+
+// Checker takes what a check finds.
+type Checker struct {
+	Start   func(path string, number, of int)
+	Finding func(storage.Finding)
+	Done    func(Checked)
+}
+
+// Check reads the whole of each file of a source. Its error is for what stopped
+// it, not for what it found.
+func Check(ctx context.Context, cfg *pldata.Config, checker Checker) error {
+	s, err := openSource(cfg)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	for i, file := range s.files {
+		checker.Start(file.Path, i, len(s.files))
+		checked := Checked{Path: file.Path, Tables: len(file.Tables)}
+		report := func(finding storage.Finding) {
+			checked.Damaged = checked.Damaged || finding.Damage
+			checker.Finding(finding)
+		}
+		err := s.Use(file, func(opened storage.Source) error { return opened.Check(ctx, report) })
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err == nil && !checked.Damaged {
+			err = file.Err
+		}
+		if errors.Is(err, errs.Corrupt) {
+			report(storage.Finding{Damage: true, Message: err.Error()})
+		} else {
+			checked.Err = err
+		}
+		checker.Done(checked)
+	}
+	return nil
+}
+
+// Index builds the index of each PLDATA file of a source, and tells done how many keys it has.
+func Index(ctx context.Context, cfg *pldata.Config, done func(path string, keys int)) error {
+	s, err := openSource(cfg)
+	if err != nil {
+		return err
+	}
+	s.close() // Windows cannot replace a file that is open.
+	found := false
+	for _, file := range s.files {
+		if file.Kind == catalog.TPS {
+			continue
+		}
+		if found = true; file.Err != nil {
+			return file.Err
+		}
+		options := plfile.Options{Charset: cfg.Charset, InvalidAsNull: cfg.InvalidAsNull, Logger: cfg.Logger}
+		if err := plfile.BuildIndex(ctx, file.Path, options); err != nil {
+			return err
+		}
+		keys := 0
+		for _, t := range file.Tables {
+			keys += len(t.Info().Keys)
+		}
+		done(file.Path, keys)
+	}
+	if !found {
+		return errs.New(errs.Unsupported, "%s has no PLDATA file; a TPS file keeps its own keys, and pldata import copies them", cfg.Path)
+	}
+	return nil
+}
