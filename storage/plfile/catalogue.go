@@ -62,21 +62,19 @@ func (w *catalogueWalk) step(t *table) (err error) {
 }
 
 // readCatalogueBlock returns the used entries of a block, in the memory of
-// reused, and the offset of the next block. The file may end where the rest of
-// the block would be unused.
+// reused, and the offset of the next block.
 func (t *table) readCatalogueBlock(at int64, reused []blobEntry, buffer *[]byte) (entries []blobEntry, next int64, err error) {
 	file := t.reader.file
 	corrupt := func(fault string) error {
 		return file.Corrupt("the catalogue of %s, at offset %d: %s", t, at, fault)
 	}
-	if at+8 > min(file.Size, maxFileSize) {
-		return nil, 0, corrupt("it lies past the end of the file, which may have been cut")
+	if at+blockSize > min(file.Size, maxFileSize) {
+		return nil, 0, corrupt("it runs past the end of the file, which may have been cut")
 	}
-	size := min(file.Size-at, blockSize)
-	if other := t.reader.overlapping(at, at+size); other != nil {
+	if other := t.reader.overlapping(at, at+blockSize); other != nil {
 		return nil, 0, corrupt("it overlaps " + other.what)
 	}
-	raw, err := file.View(at, int(size), buffer)
+	raw, err := file.View(at, blockSize, buffer)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -152,7 +150,7 @@ func (t *table) eachExtent(ctx context.Context, visit func(start, size int64, id
 		if err := cmp.Or(ctx.Err(), walk.step(t)); err != nil {
 			return err
 		}
-		if err := visit(walk.at, min(blockSize, file.Size-walk.at), 0); err != nil {
+		if err := visit(walk.at, blockSize, 0); err != nil {
 			return err
 		}
 		for _, e := range walk.entries {

@@ -1,6 +1,7 @@
 package plfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -147,7 +148,7 @@ func (c *cursor) keepVisible() error {
 	for i, offset := range c.offsets {
 		hidden, err := c.hidden(c.data[offset:], c.ids[i])
 		if err != nil {
-			return err
+			return cmp.Or(c.table.reader.intact(), err)
 		}
 		if !hidden {
 			c.offsets[kept], c.ids[kept] = offset, c.ids[i]
@@ -216,10 +217,7 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 			err = f.invalidBecause(c.id(picks, i), "a part of the primary key is NULL")
 		}
 	}
-	if cut := r.intact(); cut != nil {
-		return cut
-	}
-	return err
+	return cmp.Or(r.intact(), err)
 }
 
 func (c *cursor) readIDs(picks []int32, dst *storage.Vector) {

@@ -77,7 +77,10 @@ func (m *memory) WriteAt(p []byte, offset int64) (int, error) {
 }
 
 func (m *memory) ReadAt(p []byte, offset int64) (int, error) {
-	return bytes.NewReader(m.bytes).ReadAt(p, offset)
+	if n := copy(p, m.bytes[min(offset, int64(len(m.bytes))):]); n < len(p) {
+		return n, io.EOF
+	}
+	return len(p), nil
 }
 
 // mapped offers its bytes as a mapping.
