@@ -120,7 +120,7 @@ func (c *checker) rows(t *Table) ([]uint64, error) {
 		}
 		for i, k := range t.keys {
 			for _, record := range records {
-				if !k.info.Sparse || !k.omits(&cursor.decoder, record) {
+				if !k.info.Sparse || !k.mayOmit(&cursor.decoder, record) {
 					entry = k.appendKnown(entry[:0], &cursor.decoder, record)
 					sums[i] += c.hash(entry, rowID(record))
 				}
@@ -133,8 +133,8 @@ func (c *checker) hash(known []byte, id storage.RowID) uint64 {
 	return maphash.Comparable(c.seed, [2]uint64{maphash.Bytes(c.seed, known), uint64(id)})
 }
 
-// omits reports whether every part of a row is zero or blank.
-func (k *key) omits(d *decoder, record []byte) bool {
+// mayOmit reports whether every part of a row is zero or blank.
+func (k *key) mayOmit(d *decoder, record []byte) bool {
 	for _, p := range k.parts {
 		cell := d.cell(p.column, record)
 		switch p.form {
@@ -182,21 +182,22 @@ func (c *checker) key(k *key, want uint64) error {
 	if err != nil || sum == want {
 		return err
 	}
-	rows, problem := t.newCursor(), ""
+	rows, problem, sum := t.newCursor(), "", 0
 	err = c.eachEntry(k, func(entry []byte) bool {
 		if record, ok := rows.find(entryID(entry)); !ok {
 			problem = fmt.Sprintf("lists record %d, which does not exist", entryID(entry))
 		} else if len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.decoder, record)) {
 			problem = fmt.Sprintf("lists record %d under other values than it has", entryID(entry))
+		} else if !k.info.Sparse || !k.mayOmit(&rows.decoder, record) {
+			sum += c.hash(entry[:knownSize], entryID(entry))
 		}
 		return problem == ""
 	})
 	if err = cmp.Or(err, rows.tree.Err()); err != nil {
 		return err
 	}
-	// Which rows OPT omits is not certain where a part's bytes are not.
-	if problem == "" && k.info.Sparse && k.known < len(k.parts) {
-		return nil
+	if problem == "" && sum == want {
+		return nil // It lists some rows that it might have omitted, such as a negative zero.
 	}
 	c.find(true, "%s %s; keys=false reads the table without it", place, cmp.Or(problem, "lacks some rows"))
 	return nil

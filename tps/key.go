@@ -17,9 +17,9 @@ type key struct {
 	table  *Table
 	info   storage.Key
 	prefix []byte
-	parts  []keyPart
-	known  int // leading parts whose bytes follow from their columns' values
-	size   int // of an entry
+	parts  []keyPart // as declared; info lists a GROUP or an array column by column
+	known  int       // leading parts that are one column each, whose values give their bytes
+	size   int       // of an entry
 	opt    bool
 	count  count
 	flaw   string // why it is not Seekable
@@ -40,7 +40,8 @@ func (t *Table) describeKeys(d *tpsfile.Definition, l *layout, counts map[byte]c
 	names := make(nameSet)
 	for number, stored := range d.Keys[:min(len(d.Keys), tpsfile.KindRow)] {
 		// A dynamic index has no parts until a program gives it some.
-		if len(stored.Parts) == 0 || slices.ContainsFunc(stored.Parts, func(p tpsfile.KeyPart) bool { return p.Field >= len(d.Fields) }) {
+		if len(stored.Parts) == 0 || len(stored.Parts) > mostKeyColumns ||
+			slices.ContainsFunc(stored.Parts, func(p tpsfile.KeyPart) bool { return p.Field >= len(d.Fields) }) {
 			continue
 		}
 		k := &key{table: t, prefix: appendPrefix(nil, t.number, byte(number)), opt: stored.Flags&tpsfile.KeyOpt != 0}
@@ -76,7 +77,10 @@ func (k *key) addParts(stored tpsfile.KeyDefinition, d *tpsfile.Definition, l *l
 		}
 		k.size += d.Fields[part.Field].Size
 		k.parts = append(k.parts, p)
-		k.info.Parts = append(k.info.Parts, storage.KeyPart{Column: index, Descending: p.descending, NoCase: p.lower != nil})
+		for _, column := range l.columnsOf(part.Field) {
+			noCase := stored.Flags&tpsfile.KeyNoCase != 0 && t.columns[column].form == formText
+			k.info.Parts = append(k.info.Parts, storage.KeyPart{Column: column, Descending: p.descending, NoCase: noCase})
+		}
 	}
 }
 

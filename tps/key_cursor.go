@@ -158,7 +158,7 @@ func (c *keyCursor) room(n int) []byte {
 // excludesBlanks reports whether r rules out the rows that OPT omits: those
 // whose parts are all zero or blank.
 func (c *keyCursor) excludesBlanks(r *storage.Range) bool {
-	for i, p := range c.parts[:min(len(c.parts), len(r.Equal)+1)] {
+	for i, p := range c.parts[:min(c.known, len(r.Equal)+1)] {
 		low, high, prefix := r.Low, r.High, r.Prefix
 		if i < len(r.Equal) {
 			low, high, prefix = r.Equal[i], r.Equal[i], r.Equal[i].Text

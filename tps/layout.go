@@ -93,6 +93,31 @@ func checkField(f *tpsfile.Field, size, rowSize int) error {
 	return nil
 }
 
+// mostKeyColumns is more than any key needs, and bounds the work on a strange one.
+const mostKeyColumns = 255
+
+// columnsOf returns the slots that make up a field: itself, its elements, or
+// the members of a GROUP.
+func (l *layout) columnsOf(field int) []int {
+	first := l.first[field]
+	whole := l.slots[first]
+	within := group{start: whole.offset, end: whole.offset + whole.field.Size}
+	var columns []int
+	for i := first; i < min(len(l.slots), first+mostKeyColumns); i++ {
+		s := l.slots[i]
+		if s.field == nil || s.field != whole.field && (whole.field.Type != tpsfile.GroupType || !within.holds(s.field)) {
+			break
+		}
+		if s.field.Type != tpsfile.GroupType && s.offset < within.end && s.over == whole.over {
+			columns = append(columns, i)
+		}
+	}
+	if columns == nil {
+		return []int{first}
+	}
+	return columns
+}
+
 // add appends s once for each combination of indexes, if there is room.
 func (l *layout) add(s slot, dimensions []dimension, room int) bool {
 	if len(dimensions) == 0 {

@@ -99,8 +99,12 @@ func (l *layout) addFields(fields []Field, next int, shifts []int) (int, error) 
 			}
 		}
 		if f.Type == Group {
+			first := len(l.cells)
 			if _, err := l.addFields(f.Fields, stored.Offset, own); err != nil {
 				return 0, err
+			}
+			for i := first; i < len(l.cells) && stored.Over; i++ {
+				l.cells[i].Over = true
 			}
 			continue
 		}
