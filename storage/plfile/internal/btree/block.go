@@ -95,8 +95,8 @@ func (n *node) value(i int) uint32 {
 	return order.Uint32(n.block[nodeHead+n.prefix+n.count*n.width+i*valueSize:])
 }
 
-// search returns how many keys are less than bound.
-func (n *node) search(bound []byte) int {
+// search returns how many keys are less than bound. It tries likely first.
+func (n *node) search(bound []byte, likely int) int {
 	for i, c := range n.block[nodeHead:][:n.prefix] {
 		if i == len(bound) || c > bound[i] {
 			return 0
@@ -117,7 +117,7 @@ func (n *node) search(bound []byte) int {
 	if len(bound) > n.width {
 		target++
 	}
-	return n.searchWords(target)
+	return n.searchWords(target, likely)
 }
 
 func (n *node) searchBytes(bound []byte) int {
@@ -126,16 +126,26 @@ func (n *node) searchBytes(bound []byte) int {
 
 // searchWords compares short suffixes as integers. The values and the checksum
 // follow them, so a load of eight bytes stays in the block.
-func (n *node) searchWords(target uint64) int {
-	suffixes, width, shift := n.block[nodeHead+n.prefix:], n.width, uint(64-8*n.width)
-	low, high := 0, n.count
-	for low < high {
-		middle := int(uint(low+high) >> 1)
-		if binary.BigEndian.Uint64(suffixes[middle*width:])>>shift < target {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+func (n *node) searchWords(target uint64, likely int) int {
+	suffixes, width, shift := n.block[nodeHead+n.prefix:], n.width, uint(56-8*n.width)
+	less := func(i int) int { // -1 or 0; a branch here would be mispredicted half the time
+		return int(int64(binary.BigEndian.Uint64(suffixes[i*width:])>>8>>(shift&63)-target) >> 63)
 	}
-	return low
+	if likely < n.count && likely > 0 && less(likely-1)&^less(likely) != 0 {
+		return likely
+	}
+	low := 0
+	for size := n.count; size > 1; size -= size >> 1 {
+		low += size >> 1 & less(low+size>>1)
+	}
+	return low - less(low)
+}
+
+// warm asks for all of a block's cache lines at once, where a search would wait
+// for them one by one. The caller must keep the result, or the loads are dropped.
+func warm(b *block) (sum byte) {
+	for at := 0; at < blockSize; at += 256 {
+		sum += b[at] + b[at+64] + b[at+128] + b[at+192]
+	}
+	return sum
 }

@@ -13,6 +13,7 @@ type Cursor struct {
 	from, to int  // the leaf's entries still to list
 	more     bool // the range may go on in the next leaf
 	buffer   *block
+	warmed   byte
 }
 
 // Cursor returns a cursor that is positioned on nothing.
@@ -34,13 +35,16 @@ func (c *Cursor) Seek(low, high []byte, reverse bool) (err error) {
 	}
 	number := c.tree.Root
 	for level := int(c.tree.Height); ; level-- {
+		if mapping := c.tree.file.file.Mapping; level == 0 && mapping != nil && number < c.tree.file.header.Blocks {
+			c.warmed = warm((*block)(mapping[int(number)*blockSize:]))
+		}
 		n, err := c.tree.file.node(number, level, &c.buffer)
 		if err != nil {
 			return err
 		}
 		at := n.count
 		if len(start) > 0 || !reverse {
-			at = n.search(start)
+			at = n.search(start, 0)
 		}
 		if level == 0 {
 			c.enter(n, number, at)
@@ -65,12 +69,12 @@ func successor(prefix []byte) []byte {
 func (c *Cursor) enter(leaf node, number uint32, at int) {
 	c.leaf, c.number = leaf, number
 	if c.reverse {
-		c.from, c.to = leaf.search(c.stop), at
+		c.from, c.to = leaf.search(c.stop, at-1), at
 		c.more = c.from == 0 && number > c.tree.FirstLeaf
 		return
 	}
 	if c.from, c.to = at, leaf.count; len(c.stop) > 0 {
-		c.to = leaf.search(c.stop)
+		c.to = leaf.search(c.stop, at+1)
 	}
 	c.more = c.to == leaf.count && number-c.tree.FirstLeaf < c.tree.Leaves-1
 }

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"bytes"
+	"slices"
 	"unsafe"
 
 	"github.com/pldata-go/pldata/internal/charset"
@@ -125,7 +126,7 @@ func (c *Codec) readUsual(data []byte, rows []uint32, end int, dst *storage.Vect
 
 func (c *Codec) readTexts(b Batch, dst *storage.Vector, texts *Texts, lenient bool) (invalid int) {
 	texts.Reset()
-	if c.Physical == 'C' && c.readASCII(b, dst, texts) {
+	if c.Physical == 'C' && c.Size <= shortText && c.readASCII(b, dst, texts) {
 		texts.Store(dst)
 		return -1
 	}
@@ -148,24 +149,30 @@ func (c *Codec) readTexts(b Batch, dst *storage.Vector, texts *Texts, lenient bo
 	return -1
 }
 
-// readASCII gathers the cells of a C field undecoded, and reports whether that
+const shortText = 96
+
+// readASCII gathers the cells of a short C field undecoded, and reports whether that
 // was right because they are all ASCII.
 func (c *Codec) readASCII(b Batch, dst *storage.Vector, texts *Texts) bool {
-	data, size, all, ends := b.Data, c.Size, texts.Bytes, texts.ends
+	data, size, used := b.Data, c.Size, 0
+	all, ends := slices.Grow(texts.Bytes, size*len(b.Rows)), slices.Grow(texts.ends, len(b.Rows))[:len(b.Rows)]
+	all = all[:cap(all)]
 	for i, row := range b.Rows {
 		start := int(row) + b.Offset
-		n := unpadded(data, start+size, size, allSpaces)
-		if n > 0 && data[start+n-1] == 0 {
+		n := unspaced(data, start+size, size)
+		if data[start+n-1] == 0 {
 			text, null := c.content(data, start)
 			if n = len(text); null {
 				dst.SetNull(i)
 			}
 		}
-		all = append(all, data[start:start+n]...)
-		ends = append(ends, len(all))
+		// The padding is copied too, and then written over: a copy of a fixed size is quicker.
+		copy(all[used:], data[start:start+size])
+		used += n
+		ends[i] = used
 	}
-	texts.Bytes, texts.ends = all, ends
-	return charset.IsASCII(all)
+	texts.Bytes, texts.ends = all[:used], ends
+	return charset.IsASCII(texts.Bytes)
 }
 
 // content trims the text cell at start, a word at a time.

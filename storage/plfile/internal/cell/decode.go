@@ -38,7 +38,8 @@ func (c *Codec) Decode(cell []byte) (storage.Value, bool) {
 // ParseHex reads up to 16 hex digits in either case.
 func ParseHex(digits []byte) (n uint64, ok bool) {
 	if len(digits) == 8 {
-		return hexWord(load(digits, 8))
+		value := theHexPairs().word(load(digits, 8))
+		return uint64(value), value >= 0
 	}
 	return plainHex(digits)
 }

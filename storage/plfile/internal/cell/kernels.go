@@ -2,7 +2,6 @@ package cell
 
 import (
 	"math"
-	"math/bits"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/civil"
@@ -12,35 +11,35 @@ import (
 // that is not of the usual form, and returns how many it did.
 
 func readShortHex(data []byte, rows []uint32, end, size int, signed bool, dst []int64) int {
-	inside, sign := lastLanes(size), signBit(size, signed)
+	hex, inside, sign := theHexPairs(), lastLanes(size), signBit(size, signed)
 	zeros := allZeros &^ inside
 	dst = dst[:len(rows)]
 	for i, row := range rows {
-		w := load(data, int(row)+end)&inside | zeros
-		if hexFaults(w) != 0 {
+		n := hex.word(load(data, int(row)+end)&inside | zeros)
+		if n < 0 {
 			return i
 		}
-		dst[i] = int64(hexValue(w) ^ sign - sign)
+		dst[i] = n ^ sign - sign
 	}
 	return len(rows)
 }
 
 func readLongHex(data []byte, rows []uint32, end, size int, signed bool, dst []int64) int {
-	inside, sign := lastLanes(size-8), signBit(size, signed)
+	hex, inside, sign := theHexPairs(), lastLanes(size-8), signBit(size, signed)
 	zeros := allZeros &^ inside
 	dst = dst[:len(rows)]
 	for i, row := range rows {
-		cell := data[int(row)+end-16:][:16]
-		high, low := load(cell, 8)&inside|zeros, load(cell, 16)
-		if hexFaults(high)|hexFaults(low) != 0 {
+		cell := ending(data, int(row)+end)
+		high, low := hex.word(load(cell, 16)&inside|zeros), hex.word(load(cell, 24))
+		if high|low < 0 {
 			return i
 		}
-		dst[i] = int64((hexValue(high)<<32 | hexValue(low)) ^ sign - sign)
+		dst[i] = (high<<32 | low) ^ sign - sign
 	}
 	return len(rows)
 }
 
-func signBit(size int, signed bool) uint64 {
+func signBit(size int, signed bool) int64 {
 	if !signed {
 		return 0
 	}
@@ -48,17 +47,27 @@ func signBit(size int, signed bool) uint64 {
 }
 
 func readFloats(data []byte, rows []uint32, end int, dst []float64) int {
+	hex := theHexPairs()
 	dst = dst[:len(rows)]
 	for i, row := range rows {
-		cell := data[int(row)+end-16:][:16]
-		high, low := load(cell, 8), load(cell, 16)
-		f := math.Float64frombits(hexValue(high)<<32 | hexValue(low))
-		if hexFaults(high)|hexFaults(low) != 0 || math.IsNaN(f) {
+		cell := ending(data, int(row)+end)
+		high, low := hex.word(load(cell, 16)), hex.word(load(cell, 24))
+		f := math.Float64frombits(uint64(high<<32 | low))
+		if high|low < 0 || math.IsNaN(f) {
 			return i
 		}
 		dst[i] = f
 	}
 	return len(rows)
+}
+
+// digitsShape says where the digits are in the last two words of an N cell,
+// once its point is squeezed out.
+type digitsShape struct {
+	pointAt               int    // in the last Margin bytes, or -1
+	fraction              uint64 // the lanes of the low word after the point
+	lowInside, highInside uint64 // the lanes that belong to the cell
+	mustBeDigits          uint64
 }
 
 // readDigits handles numbers of up to 16 digits that show exactly scale places.
@@ -67,40 +76,57 @@ func readDigits(data []byte, rows []uint32, end, size, scale int, dst []int64) i
 	if scale > 8 || size < scale+point {
 		return 0
 	}
-	fraction, lowInside, highInside := lastLanes(scale), lastLanes(size-point), lastLanes(size-point-8)
-	lastDigits, unread := lastLanes(max(scale, 1)), size-point-16
+	shape := digitsShape{-1, 0, lastLanes(size - point), lastLanes(size - point - 8), lastLanes(max(scale, 1))}
+	if point != 0 {
+		shape.pointAt, shape.fraction = Margin-1-scale, lastLanes(scale)
+	}
+	unread := size - point - 16
+	if unread <= 0 {
+		return shape.read(data, rows, end, dst)
+	}
+	for i, row := range rows {
+		if !Blank(data[int(row)+end-size:][:unread]) || shape.read(data, rows[i:i+1], end, dst[i:]) == 0 {
+			return i
+		}
+	}
+	return len(rows)
+}
+
+func (s *digitsShape) read(data []byte, rows []uint32, end int, dst []int64) int {
 	dst = dst[:len(rows)]
 	for i, row := range rows {
-		cell := data[int(row)+end-Margin:][:Margin]
-		// Two words hold the cell's last bytes with the point squeezed out.
+		cell := ending(data, int(row)+end)
 		low, high := load(cell, 24), load(cell, 16)
-		if point != 0 {
-			if cell[23-scale] != '.' {
+		if uint(s.pointAt) < Margin {
+			if cell[s.pointAt] != '.' {
 				return i
 			}
-			low, high = low&fraction|load(cell, 23)&^fraction, load(cell, 15)
+			shifted := load(cell, 23)
+			low, high = (low^shifted)&s.fraction^shifted, load(cell, 15)
 		}
-		low = (low^allSpaces)&lowInside ^ allSpaces ^ allZeros
-		high = (high ^ allSpaces) & highInside
-		if nonDigits(low)&lastDigits != 0 || unread > 0 && !Blank(data[int(row)+end-size:][:unread]) {
+		low = (low^allSpaces)&s.lowInside ^ (allSpaces ^ allZeros)
+		others, tail, weight := nonDigits(low), int64(0), int64(1)
+		if others&s.mustBeDigits != 0 {
 			return i
 		}
-		var tail, weight int64 = 0, 1
-		if high != 0 {
-			if nonDigits(low) != 0 {
+		if high = (high ^ allSpaces) & s.highInside; high != 0 {
+			if others != 0 {
 				return i
 			}
-			tail, weight, low = decimalValue(low), 1e8, high^allSpaces^allZeros
+			tail, weight, low = decimalValue(low), 1e8, high^(allSpaces^allZeros)
+			others = nonDigits(low)
 		}
 		// Before the digits come spaces, the last of which may be a minus.
-		digitBits := uint(bits.LeadingZeros64(nonDigits(low)))
-		head := ^uint64(0) >> digitBits
-		sign := (low ^ allZeros ^ allSpaces) << (digitBits & 63) & (uint64(0) - head&1)
-		if sign != 0 && sign != ('-'^' ')<<56 {
+		head := others<<1 - others>>7
+		sign := (low ^ (allSpaces ^ allZeros)) & head
+		n, minus := decimalValue(low&^head)*weight+tail, uint64(0)
+		if sign != 0 {
+			n, minus = -n, (head^head>>8)&(lanes*('-'^' '))
+		}
+		if sign^minus|head&(head+1) != 0 {
 			return i
 		}
-		negative := -int64(sign >> 56 & 1)
-		dst[i] = (decimalValue(low&^head)*weight + tail) ^ negative - negative
+		dst[i] = n
 	}
 	return len(rows)
 }

@@ -3,6 +3,8 @@ package cell
 import (
 	"encoding/binary"
 	"math/bits"
+	"sync"
+	"unsafe"
 )
 
 // Words hold eight bytes of a cell with the first in the lowest lane. They are
@@ -15,28 +17,42 @@ const (
 	allSpaces = lanes * ' '
 )
 
-// load returns the eight bytes that end at end.
-func load(data []byte, end int) uint64 { return binary.LittleEndian.Uint64(data[end-8 : end]) }
+// load returns the eight bytes that end at end, which is at least 8. Slicing
+// them would cost as much again as decoding them.
+func load(data []byte, end int) uint64 {
+	return binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(unsafe.Pointer(&data[end-1]), -7))[:])
+}
+
+// ending returns the Margin bytes that end at end, which is more than Margin.
+func ending(data []byte, end int) []byte {
+	return (*[Margin]byte)(unsafe.Add(unsafe.Pointer(&data[end-1]), 1-Margin))[:]
+}
 
 // lastLanes returns a mask of the last n lanes; n may be out of range.
 func lastLanes(n int) uint64 { return ^(^uint64(0) >> (8 * min(max(n, 0), 8))) }
 
-func hexWord(w uint64) (uint64, bool) { return hexValue(w), hexFaults(w) == 0 }
+// hexPairs holds the value of any two bytes as hex digits, or -1. The few
+// entries that valid cells use stay in the cache.
+type hexPairs [1 << 16]int16
 
-// hexFaults is zero if every lane is a hex digit. A lane above 127 may carry
-// into its neighbour, but is a fault by itself.
-func hexFaults(w uint64) uint64 {
-	lower := w | allSpaces
-	digits := (w + lanes*(0x80-'0')) &^ (w + lanes*(0x7F-'9'))
-	letters := (lower + lanes*(0x80-'a')) &^ (lower + lanes*(0x7F-'f'))
-	return (^(digits | letters) | w) & highBits
-}
+var theHexPairs = sync.OnceValue(func() *hexPairs {
+	t := new(hexPairs)
+	for i := range t {
+		t[i] = -1
+	}
+	const digits = "0123456789ABCDEFabcdef"
+	for _, first := range []byte(digits) {
+		for _, second := range []byte(digits) {
+			n, _ := plainHex([]byte{first, second})
+			t[int(second)<<8|int(first)] = int16(n)
+		}
+	}
+	return t
+})
 
-func hexValue(w uint64) uint64 {
-	w = w&(lanes*0x0F) + w>>6&lanes*9
-	w = w * (1<<12 + 1) >> 8 & 0x00FF00FF00FF00FF
-	w = w * (1<<24 + 1) >> 16 & 0x0000FFFF0000FFFF
-	return w * (1<<48 + 1) >> 32
+// word returns the value of eight hex digits, or a negative number.
+func (t *hexPairs) word(w uint64) int64 {
+	return int64(t[uint16(w)])<<24 | int64(t[uint16(w>>16)])<<16 | int64(t[uint16(w>>32)])<<8 | int64(t[w>>48])
 }
 
 // nonDigits flags the lanes that are not decimal digits, in a word from which
@@ -61,4 +77,17 @@ func unpadded(data []byte, end, size int, pad uint64) int {
 		}
 	}
 	return 0
+}
+
+// unspaced is unpadded for spaces. It looks at every word, which in a short
+// cell costs less than to mispredict where the text ends.
+func unspaced(data []byte, end, size int) int {
+	last, n := uint64(0), 0
+	for at := (size-1)&7 + 1; at <= size; at += 8 {
+		differ := load(data, end-size+at) ^ allSpaces
+		if differ != 0 {
+			last, n = differ, at
+		}
+	}
+	return max(n-bits.LeadingZeros64(last|1)/8, 0)
 }
