@@ -16,7 +16,7 @@ const (
 	busyRest  = 50 * time.Millisecond  // a file that we have seen written in place
 	longRest  = 250 * time.Millisecond // one that looks half written
 
-	patience = 100 * time.Millisecond // how long to wait for a rest to begin
+	patience = 100 * time.Millisecond // how long writing may go on before a query gives up
 	poll     = 2 * time.Millisecond
 )
 
@@ -73,6 +73,7 @@ func (past *history) awaitRest(p *place, h handle, least time.Duration) (sight, 
 	if past.sound.stamp == now.stamp && past.sound.head != now.head && now.written() != 0 {
 		since = start // The stamp lags, as it does on Windows and on network shares.
 	}
+	var firstMove time.Time
 	for err == nil {
 		if now.kind != regular {
 			return now, p.notRegular()
@@ -85,7 +86,9 @@ func (past *history) awaitRest(p *place, h handle, least time.Duration) (sight, 
 		before := now
 		if now, err = look(h); err == nil && now != before {
 			past.busy, since = now.stamp, time.Now()
-			if since.Sub(start) > patience {
+			if firstMove.IsZero() {
+				firstMove = since
+			} else if since.Sub(firstMove) > patience {
 				return now, errs.New(errs.Changed, "%s is being written by another program, without a pause; run the query again", p.path)
 			}
 		}
