@@ -67,11 +67,11 @@ func isSecret(option string) bool { return option == "password" || option == "ow
 // setOption applies one name=value, which follows the option named previous,
 // and returns its name.
 func (c *Config) setOption(pair, previous string) (string, error) {
-	name, encoded, hasValue := strings.Cut(pair, "=")
+	name, encoded, _ := strings.Cut(pair, "=")
 	name = strings.ToLower(strings.TrimSpace(name))
 	set, known := dsnOptions[name]
 	if !known {
-		return "", unknownOption(name, previous, hasValue)
+		return "", unknownOption(name, previous)
 	}
 	value, err := url.QueryUnescape(encoded)
 	if err != nil {
@@ -87,12 +87,12 @@ func (c *Config) setOption(pair, previous string) (string, error) {
 }
 
 // unknownOption quotes name only where it cannot be a piece of a password.
-func unknownOption(name, previous string, hasValue bool) error {
+func unknownOption(name, previous string) error {
 	names := slices.Sorted(maps.Keys(dsnOptions))
 	hint := errs.Suggest(name, names)
 	switch {
-	case isSecret(previous) && (hint == "" || !hasValue || !plainWord.MatchString(name)):
-		return errs.New(errs.Syntax, "the DSN has an unknown option after %s; write & in a password as %%26", previous)
+	case isSecret(previous):
+		return errs.New(errs.Syntax, "unknown DSN option after %s (write & in a password as %%26)%s", previous, hint)
 	case !plainWord.MatchString(name):
 		return errs.New(errs.Syntax, "the DSN has a malformed option; write path?option=value&option=value")
 	case hint == "":

@@ -116,10 +116,10 @@ func (q *search) inFileCalledMain(m *mount) (*table, error) {
 		return nil, nil
 	}
 	schemas, _ := q.schemasIn(m, file) // A search of all the files reports what is wrong with it.
-	if len(schemas) == 0 || schemas[0].locked != nil {
-		return nil, nil
+	if len(schemas) > 0 && schemas[0].locked == nil {
+		return q.inSchema(schemas[0])
 	}
-	return q.inSchema(schemas[0])
+	return nil, nil
 }
 
 // inMount seeks in the default schema, then in the others.
