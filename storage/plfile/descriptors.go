@@ -120,7 +120,7 @@ func register[T any](rec *record, byName map[string]*T, name string, thing *T) b
 }
 
 func (p *parser) readSchema(rec *record) error {
-	s := &schema{name: rec.name(nameSize), codePage: int(rec.hex(4)), byName: make(map[string]*table)}
+	s := &schema{name: rec.name(), codePage: int(rec.hex(4)), byName: make(map[string]*table)}
 	tables, tablesAt := rec.hex(4), rec.hex(8)
 	if !register(rec, p.byName, s.name, s) {
 		return nil
@@ -135,7 +135,7 @@ func (p *parser) readSchema(rec *record) error {
 }
 
 func (p *parser) readTable(s *schema, rec *record) error {
-	t := &table{reader: p.Reader, schema: s, name: rec.name(nameSize), byName: make(map[string]*field)}
+	t := &table{reader: p.Reader, schema: s, name: rec.name(), byName: make(map[string]*field)}
 	fields := rec.hex(8)
 	t.slots = rec.hex(8)
 	fieldsAt := rec.hex(8)
@@ -158,7 +158,7 @@ func (p *parser) readTable(s *schema, rec *record) error {
 
 func (p *parser) readField(t *table, rec *record) error {
 	f := &field{table: t, column: len(t.fields), offset: t.width}
-	f.Name = rec.name(nameSize)
+	f.Name = rec.name()
 	letter := rec.take(2)
 	f.Type, f.Size, f.Mask = FieldType(letter[0]), int(rec.hex(4)), IndexMask(rec.hex(2))
 	if !register(rec, t.byName, f.Name, f) {
@@ -207,11 +207,11 @@ func (p *parser) readForeignKeys(start int64) error {
 		if len(rec.rest) < foreignKeySize {
 			return p.file.Corrupt("%s, at offset %d: the file ends inside one", what, at)
 		}
-		from := Reference{rec.name(nameSize), rec.name(nameSize), rec.name(nameSize)}
-		to := Reference{rec.name(nameSize), rec.name(nameSize), rec.name(nameSize)}
+		from := Reference{rec.name(), rec.name(), rec.name()}
+		to := Reference{rec.name(), rec.name(), rec.name()}
 		if f := p.resolve(p.schemas[0], from); f != nil {
 			f.References = append(f.References, to)
-		} else if p.note(true, "%s, at offset %d: there is no field %q", what, at, from.path()); len(p.findings) == mostFindings {
+		} else if p.warn(true, "%s, at offset %d: there is no field %q", what, at, from.path()); len(p.findings) == mostFindings {
 			return p.file.Corrupt("%s at offset %d name fields that the file does not have", what, start)
 		}
 	}

@@ -93,9 +93,9 @@ func (r *Reader) readMeta(s *schema) error {
 		switch f := s.table(e.name(0)).field(e.name(1)); {
 		case e.name(1) == "": // about the table itself
 		case f == nil:
-			r.note(false, "%s describes %s.%s, which does not exist", meta, e.name(0), e.name(1))
+			r.warn(false, "%s describes %s.%s, which does not exist", meta, e.name(0), e.name(1))
 		case f.described:
-			r.note(true, "%s describes %s.%s twice", meta, e.name(0), e.name(1))
+			r.warn(true, "%s describes %s.%s twice", meta, e.name(0), e.name(1))
 		default:
 			if letter := strings.TrimSpace(e.text(2)); letter != "" {
 				f.Logical = LogicalType(strings.ToUpper(letter)[0])
@@ -185,7 +185,7 @@ func (r *Reader) readKeys(s *schema) error {
 			byName[name], keys = k, append(keys, k)
 		}
 		if k.table.field(e.name(2)) == nil {
-			r.note(true, "%s: key %s is on %s.%s, which does not exist", stored, k.Name, e.name(0), e.name(2))
+			r.warn(true, "%s: key %s is on %s.%s, which does not exist", stored, k.Name, e.name(0), e.name(2))
 			k.broken = true
 		}
 		k.Primary, k.Unique = k.Primary || e.flag(4), k.Unique || e.flag(5)

@@ -71,10 +71,10 @@ func (r *record) hex(size int) int64 {
 }
 
 // name takes UTF-16 text, trimmed like a cell.
-func (r *record) name(size int) string {
+func (r *record) name() string {
 	var room [nameUnits]uint16
 	units := room[:0]
-	for raw := r.take(size); len(raw) > 0; raw = raw[2:] {
+	for raw := r.take(nameSize); len(raw) > 0; raw = raw[2:] {
 		units = append(units, binary.LittleEndian.Uint16(raw))
 	}
 	for _, padding := range []uint16{' ', 0} {

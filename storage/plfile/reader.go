@@ -63,8 +63,9 @@ type Reader struct {
 	regions    []region          // sorted, without the catalogues and blobs
 	openKeys   bool              // the list of foreign keys runs to the end of the data
 	findings   []storage.Finding // what opening noticed and could live with
-	index      *index            // nil if there is none to use
-	indexFault error             // why not, if there should be one
+	warned     bool
+	index      *index // nil if there is none to use
+	indexFault error  // why not, if there should be one
 }
 
 // names finds the parts of a file, being read or written, by name.
@@ -195,6 +196,14 @@ const mostFindings = 100
 func (r *Reader) note(damage bool, format string, args ...any) {
 	if len(r.findings) < mostFindings {
 		r.findings = append(r.findings, storage.Finding{Damage: damage, Message: r.file.Name + ": " + fmt.Sprintf(format, args...)})
+	}
+}
+
+// warn is note for what may change an answer. Only the first is logged.
+func (r *Reader) warn(damage bool, format string, args ...any) {
+	if r.note(damage, format, args...); !r.warned {
+		r.warned = true
+		r.options.Logger.Warn(r.file.Name + ": " + fmt.Sprintf(format, args...) + "; `pldata check` lists such faults")
 	}
 }
 

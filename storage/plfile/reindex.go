@@ -79,9 +79,10 @@ func (r *Reader) checkStamp(ctx context.Context) (stampState, error) {
 // restamp drafts a copy of the file with a right stamp, and opens that.
 func (r *Reader) restamp(ctx context.Context, pair *publish.Pair, indexed bool, state stampState) (*Reader, error) {
 	size := r.dataEnd()
-	if state == stampAbsent {
+	switch state {
+	case stampAbsent:
 		size = r.file.Size
-	} else if state == stampStale {
+	case stampStale:
 		r.options.Logger.Warn(r.file.Name + ": the stamp did not match the file's bytes and is replaced; `pldata check` shows whether the rows are sound")
 	}
 	if err := pair.Create(&pair.Data); err != nil {

@@ -157,9 +157,9 @@ func (c *Codec) readASCII(b Batch, dst *storage.Vector, texts *Texts) bool {
 	data, size, used := b.Data, c.Size, 0
 	all, ends := slices.Grow(texts.Bytes, size*len(b.Rows)), slices.Grow(texts.ends, len(b.Rows))[:len(b.Rows)]
 	all = all[:cap(all)]
+	unspaced(data, b.Rows, b.Offset+size, size, ends)
 	for i, row := range b.Rows {
-		start := int(row) + b.Offset
-		n := unspaced(data, start+size, size)
+		start, n := int(row)+b.Offset, ends[i]
 		if data[start+n-1] == 0 {
 			text, null := c.content(data, start)
 			if n = len(text); null {

@@ -2,8 +2,9 @@ package cell
 
 import (
 	"encoding/binary"
+	"slices"
 	"strings"
-	"sync"
+	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/charset"
 	"github.com/pldata-go/pldata/internal/fold"
@@ -19,7 +20,7 @@ type Sieve struct {
 	skipTrim bool // the needle cannot match padding
 
 	wanted  map[string]bool
-	decoded bool // wanted holds UTF-8, as the code page has two spellings of some characters
+	decoded bool // wanted holds UTF-8, as the code page may spell some of it in two ways
 	few     []candidate
 
 	text []byte
@@ -43,8 +44,7 @@ func (c *Codec) Sieve(test *storage.TextTest) *Sieve {
 		s.skipTrim = c.Physical == 'C' && !strings.ContainsAny(test.Contains, " \x00")
 		return s
 	}
-	s.decoded = c.Physical == 'C' && !c.Charset.SingleByte() && c.Charset.CodePage() != charset.UTF8 ||
-		c.Physical == 'C' && c.Charset.SingleByte() && !spellsOnce(c.Charset)
+	s.decoded = c.Physical == 'C' && slices.ContainsFunc(test.OneOf, c.hasOtherSpelling)
 	s.wanted = make(map[string]bool, len(test.OneOf))
 	for _, text := range test.OneOf {
 		if s.decoded {
@@ -59,20 +59,13 @@ func (c *Codec) Sieve(test *storage.TextTest) *Sieve {
 	return s
 }
 
-// spellsOnce reports whether no two bytes of a code page are the same character.
-func spellsOnce(page *charset.Charset) bool {
-	known, ok := singleSpelling.Load(page)
-	if !ok {
-		seen := make(map[rune]bool)
-		for b := range 256 {
-			seen[page.Rune(byte(b))] = true
-		}
-		known, _ = singleSpelling.LoadOrStore(page, len(seen) == 256)
-	}
-	return known.(bool)
+// hasOtherSpelling reports whether more than one C cell may decode to text. In
+// a single-byte page that takes an undefined byte, which reads as Latin-1.
+func (c *Codec) hasOtherSpelling(text string) bool {
+	return c.Charset.CodePage() != charset.UTF8 && strings.ContainsFunc(text, func(r rune) bool {
+		return r >= utf8.RuneSelf && (!c.Charset.SingleByte() || r <= 0xFF)
+	})
 }
-
-var singleSpelling sync.Map
 
 func (c *Codec) candidate(text string, encoded []byte) candidate {
 	var head, mask [8]byte

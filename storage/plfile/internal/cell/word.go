@@ -79,15 +79,19 @@ func unpadded(data []byte, end, size int, pad uint64) int {
 	return 0
 }
 
-// unspaced is unpadded for spaces. It looks at every word, which in a short
-// cell costs less than to mispredict where the text ends.
-func unspaced(data []byte, end, size int) int {
-	last, n := uint64(0), 0
-	for at := (size-1)&7 + 1; at <= size; at += 8 {
-		differ := load(data, end-size+at) ^ allSpaces
-		if differ != 0 {
-			last, n = differ, at
+// unspaced does what unpadded does for spaces, for the cells that end at
+// row+end. It looks at every word, which in a short cell costs less than to
+// mispredict where the text ends.
+func unspaced(data []byte, rows []uint32, end, size int, lengths []int) {
+	first := (size-1)&7 + 1
+	lengths = lengths[:len(rows)]
+	for i, row := range rows {
+		start, last, n := int(row)+end-size, uint64(0), 0
+		for at := first; at <= size; at += 8 {
+			if differ := load(data, start+at) ^ allSpaces; differ != 0 {
+				last, n = differ, at
+			}
 		}
+		lengths[i] = max(n-bits.LeadingZeros64(last|1)/8, 0)
 	}
-	return max(n-bits.LeadingZeros64(last|1)/8, 0)
 }
