@@ -1,0 +1,174 @@
+package pldata
+
+import (
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"reflect"
+	"slices"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/internal/civil"
+	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/internal/vec"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// decomposer is a decimal as database/sql passes it on, unconverted.
+type decomposer interface {
+	Decompose(buf []byte) (form byte, negative bool, coefficient []byte, exponent int32)
+}
+
+// CheckNamedValue takes the types that the default conversion would spoil or slow down.
+func (*conn) CheckNamedValue(arg *driver.NamedValue) error {
+	switch arg.Value.(type) {
+	case nil, int, int64, uint, uint64, float32, float64, bool, string, []byte, time.Time, decomposer:
+		return nil
+	}
+	return driver.ErrSkip
+}
+
+// bind puts the arguments in c.values, and their types in c.params. names has
+// an entry for each placeholder.
+func (c *conn) bind(names []string, args []driver.NamedValue) error {
+	if len(args) != len(names) {
+		return fmt.Errorf("the statement takes %d arguments but was given %d", len(names), len(args))
+	}
+	c.values, c.params = vec.Resize(c.values, len(args)), vec.Resize(c.params, len(args))
+	places, err := placesOf(names, args)
+	if err != nil {
+		return err
+	}
+	for i, arg := range args {
+		value, err := argumentValue(arg.Value)
+		if err != nil {
+			return fmt.Errorf("argument %d: %w", arg.Ordinal, err)
+		}
+		if places != nil {
+			i = places[i]
+		}
+		c.values[i], c.params[i] = value, plan.Param{Kind: value.Kind}
+		if value.Kind == storage.Float {
+			_, c.params[i].Decimal = decimal.FromFloat(value.Float)
+		}
+	}
+	return nil
+}
+
+// placesOf returns the placeholder of each argument, or nil if they are in
+// order. Those without a name take the placeholders that are left.
+func placesOf(names []string, args []driver.NamedValue) ([]int, error) {
+	if !slices.ContainsFunc(args, func(arg driver.NamedValue) bool { return arg.Name != "" }) {
+		return nil, nil
+	}
+	byName := make(map[string]int, len(names))
+	for place, name := range names {
+		byName[name] = place
+	}
+	places, taken := make([]int, len(args)), make([]bool, len(names))
+	for i, arg := range args {
+		if arg.Name == "" {
+			continue
+		}
+		place, ok := byName[arg.Name]
+		if !ok {
+			return nil, fmt.Errorf("the statement has no placeholder :%s", arg.Name)
+		}
+		if taken[place] {
+			return nil, fmt.Errorf("the argument :%s is given twice", arg.Name)
+		}
+		places[i], taken[place] = place, true
+	}
+	free := 0
+	for i, arg := range args {
+		if arg.Name == "" {
+			free += slices.Index(taken[free:], false)
+			places[i], taken[free] = free, true
+		}
+	}
+	return places, nil
+}
+
+func argumentValue(arg driver.Value) (storage.Value, error) {
+	switch arg := arg.(type) {
+	case nil:
+		return storage.Value{}, nil
+	case int:
+		return storage.Value{Kind: storage.Int, Int: int64(arg)}, nil
+	case int64:
+		return storage.Value{Kind: storage.Int, Int: arg}, nil
+	case uint:
+		return argumentValue(uint64(arg))
+	case uint64:
+		if arg > math.MaxInt64 {
+			return storage.Value{Kind: storage.Decimal, Number: decimal.FromWords(0, arg, 0)}, nil
+		}
+		return storage.Value{Kind: storage.Int, Int: int64(arg)}, nil
+	case float32: // Widened as a stored one is, so that the two can be equal.
+		wide, _ := strconv.ParseFloat(strconv.FormatFloat(float64(arg), 'g', -1, 32), 64)
+		return argumentValue(wide)
+	case float64:
+		if math.IsNaN(arg) {
+			return storage.Value{}, nil
+		}
+		return storage.Value{Kind: storage.Float, Float: arg}, nil
+	case bool:
+		return storage.Value{Kind: storage.Bool, Int: vec.Bit[int64](arg)}, nil
+	case string:
+		if !utf8.ValidString(arg) {
+			return storage.Value{}, errors.New("the string is not UTF-8; decode it first, or pass binary data as []byte")
+		}
+		return storage.Value{Kind: storage.Text, Text: arg}, nil
+	case []byte:
+		if arg == nil {
+			return storage.Value{}, nil
+		}
+		return storage.Value{Kind: storage.Blob, Text: string(arg)}, nil
+	case time.Time:
+		return timeValue(arg)
+	case decomposer:
+		return decimalValue(arg)
+	}
+	return storage.Value{}, fmt.Errorf("the type %T is not supported", arg)
+}
+
+func timeValue(t time.Time) (storage.Value, error) {
+	if ticks, ok := civil.Ticks(t); ok {
+		return storage.Value{Kind: storage.DateTime, Int: ticks}, nil
+	}
+	if year, month, day := t.Date(); year == 0 && month == time.January && day == 1 { // What time.Parse makes of a time alone.
+		hour, minute, second := t.Clock()
+		return storage.Value{Kind: storage.Time, Int: int64(hour*3600+minute*60+second)*1e9 + int64(t.Nanosecond())}, nil
+	}
+	return storage.Value{}, fmt.Errorf("the time %s is outside the years 1 to 9999", t.Format(time.DateTime))
+}
+
+func decimalValue(arg decomposer) (storage.Value, error) {
+	const finite, infinite = 0, 1
+	if v := reflect.ValueOf(arg); v.Kind() == reflect.Pointer && v.IsNil() {
+		return storage.Value{}, nil
+	}
+	form, negative, coefficient, exponent := arg.Decompose(nil)
+	sign := 1 - 2*vec.Bit[int](negative)
+	if form == infinite {
+		return argumentValue(math.Inf(sign))
+	}
+	if form != finite {
+		return storage.Value{}, nil
+	}
+	units := new(big.Int).SetBytes(coefficient)
+	units.Mul(units, big.NewInt(int64(sign)))
+	if exponent > 0 {
+		units.Mul(units, new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(min(exponent, decimal.MaxDigits))), nil))
+	}
+	number, fits := decimal.FromBig(units, int(max(-int64(exponent), 0)))
+	if !fits {
+		return storage.Value{}, fmt.Errorf("the decimal has more than %d digits; round it", decimal.MaxDigits)
+	}
+	return storage.Value{Kind: storage.Decimal, Number: number}, nil
+}

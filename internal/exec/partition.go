@@ -1,0 +1,165 @@
+package exec
+
+import (
+	"github.com/pldata-go/pldata/internal/vec"
+	"github.com/pldata-go/pldata/storage"
+)
+
+const (
+	partitionBits = 5
+	partitions    = 1 << partitionBits
+)
+
+// partitioned is rows on disk, split by hash so that equal keys lie together.
+type partitioned struct {
+	parts [partitions]*spool
+	rows  [partitions][]int32
+	depth uint64 // each depth splits differently
+}
+
+func (r *Run) newPartitioned(types []storage.Type, depth uint64) *partitioned {
+	p := &partitioned{depth: depth}
+	for i := range p.parts {
+		p.parts[i] = r.newSpool(types, 0)
+	}
+	return p
+}
+
+// add adds rows of columns; hashes has an entry for every row of columns.
+func (p *partitioned) add(columns []*storage.Vector, rows []int32, hashes []uint64) error {
+	for _, row := range rows {
+		part := vec.Mix(hashes[row]+p.depth) >> (64 - partitionBits)
+		p.rows[part] = append(p.rows[part], row)
+	}
+	for i, part := range p.parts {
+		if err := part.add(columns, p.rows[i]); err != nil {
+			return err
+		}
+		p.rows[i] = p.rows[i][:0]
+	}
+	return nil
+}
+
+func (p *partitioned) finish() error {
+	for _, part := range p.parts {
+		if err := part.finish(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keyPasses numbers the distinct keys of rows within a share of memory. Once
+// its table is full, rows with new keys are put off; each further pass takes
+// one partition of those with an empty table. So every key belongs to one
+// pass, which sees all its rows in their order.
+type keyPasses struct {
+	lane     *lane
+	types    []storage.Type // of a row, whose first columns are the keys
+	keyCount int
+
+	table  *vec.Table
+	lookup vec.Lookup
+	known  []int32
+	absent []int32
+
+	depth   uint64
+	putOff  *partitioned // nil while the table has room
+	waiting []waitingPart
+	reader  spoolReader
+}
+
+type waitingPart struct {
+	rows  *spool
+	depth uint64
+}
+
+func (k *keyPasses) start() {
+	k.release()
+	k.table = vec.NewTable(k.types[:k.keyCount])
+}
+
+func (k *keyPasses) release() {
+	k.table, k.depth, k.putOff, k.waiting, k.reader = nil, 0, nil, nil, spoolReader{}
+}
+
+// add returns the rows of the batch that belong to this pass, and leaves their
+// ids and the rows with new keys in k.lookup. full says that memory has run out.
+func (k *keyPasses) add(batch *vec.Batch, full bool) ([]int32, error) {
+	keys := batch.Columns[:k.keyCount]
+	if k.putOff == nil && (!full || k.table.Len() == 0) {
+		k.table.Insert(&k.lookup, keys, batch.Len)
+		return vec.All(batch.Len), nil
+	}
+	if k.putOff == nil {
+		k.putOff = k.lane.run.newPartitioned(k.types, k.depth)
+	}
+	k.table.Find(&k.lookup, keys, batch.Len)
+	k.known, k.absent, k.lookup.Added = k.known[:0], k.absent[:0], k.lookup.Added[:0]
+	for row, id := range k.lookup.IDs {
+		if id == vec.Absent {
+			k.absent = append(k.absent, int32(row))
+		} else {
+			k.lookup.IDs[len(k.known)] = id
+			k.known = append(k.known, int32(row))
+		}
+	}
+	k.lookup.IDs = k.lookup.IDs[:len(k.known)]
+	return k.known, k.putOff.add(batch.Columns, k.absent, k.lookup.Hashes)
+}
+
+// nextPass starts the next pass, and returns false if there is none.
+func (k *keyPasses) nextPass() (bool, error) {
+	if k.putOff != nil {
+		if err := k.putOff.finish(); err != nil {
+			return false, err
+		}
+		for _, part := range k.putOff.parts {
+			if part.rows > 0 {
+				k.waiting = append(k.waiting, waitingPart{part, k.depth + 1})
+			}
+		}
+		k.putOff = nil
+	}
+	if len(k.waiting) == 0 {
+		return false, nil
+	}
+	part := k.waiting[len(k.waiting)-1]
+	k.waiting, k.depth = k.waiting[:len(k.waiting)-1], part.depth
+	k.table = vec.NewTable(k.types[:k.keyCount])
+	k.reader.start(part.rows)
+	return true, nil
+}
+
+// read returns the next rows of a pass after the first, or nil at its end.
+func (k *keyPasses) read() (*vec.Batch, error) {
+	if err := k.lane.stop(); err != nil || k.reader.spool == nil {
+		return nil, err
+	}
+	return k.reader.next()
+}
+
+// fresh returns the rows of the batch whose keys are met for the first time,
+// less those that it puts off.
+func (k *keyPasses) fresh(batch *vec.Batch) ([]int32, error) {
+	_, err := k.add(batch, k.table.Bytes() > k.lane.run.share)
+	return k.lookup.Added, err
+}
+
+// nextFresh returns what fresh has put off, a batch and some of its rows at a
+// time, and then nil.
+func (k *keyPasses) nextFresh() (*vec.Batch, []int32, error) {
+	for {
+		batch, err := k.read()
+		if err != nil {
+			return nil, nil, err
+		}
+		if batch == nil {
+			if more, err := k.nextPass(); !more {
+				return nil, nil, err
+			}
+		} else if rows, err := k.fresh(batch); len(rows) > 0 || err != nil {
+			return batch, rows, err
+		}
+	}
+}

@@ -1,0 +1,141 @@
+package expr
+
+import (
+	"fmt"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr/scalar"
+	"github.com/pldata-go/pldata/internal/sqltype"
+	"github.com/pldata-go/pldata/internal/vec"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// NewCast returns CAST(e AS t).
+func NewCast(e *Expr, t storage.Type) (*Expr, error) {
+	if e.Type.Kind == storage.Null {
+		return NewNull(t), nil
+	}
+	if !scalar.CanCast(e.Type.Kind, t.Kind) {
+		return nil, mismatch(e.Type, t, "cannot cast %s to %s")
+	}
+	return Fold(node(Cast, t, e)), nil
+}
+
+// NewCoerce converts e to t's kind and scale as an operand is converted. A
+// literal that is no such value fails here rather than in the first row.
+func NewCoerce(e *Expr, t storage.Type) (*Expr, error) {
+	switch {
+	case e.Type.Kind == t.Kind && (t.Kind != storage.Decimal || t.Scale == e.Type.Scale):
+		return e, nil
+	case e.Type.Kind == storage.Null:
+		return NewNull(t), nil
+	case !scalar.CanCoerce(e.Type.Kind, t.Kind):
+		return nil, errs.At(e.Pos, mismatch(e.Type, t, "cannot use %s as %s"))
+	}
+	t.Size = 0
+	converted := node(Coerce, t, e)
+	if e.Op != Constant {
+		return converted, nil
+	}
+	return evaluateNow(converted)
+}
+
+func mismatch(a, b storage.Type, format string) error {
+	hint := ""
+	for _, pair := range [][2]storage.Kind{{a.Kind, b.Kind}, {b.Kind, a.Kind}} {
+		if pair[0] == storage.Int && isTemporal(pair[1]) {
+			hint = "; write a date or time in quotes, as '2020-01-31', and convert a Clarion number with CLARION_DATE, CLARION_TIME or the dates= option"
+		}
+	}
+	return fmt.Errorf(format+"%s", sqltype.Name(a), sqltype.Name(b), hint)
+}
+
+func isTemporal(k storage.Kind) bool {
+	return k == storage.Date || k == storage.Time || k == storage.DateTime
+}
+
+func isTruth(k storage.Kind) bool { return k == storage.Bool || k == storage.Logic }
+
+// CommonType returns the type that holds the values of all the types.
+func CommonType(types ...storage.Type) (storage.Type, error) {
+	var common storage.Type
+	for _, t := range types {
+		next, ok := scalar.Unify(common, t)
+		if !ok {
+			return common, mismatch(common, t, "cannot mix %s and %s in one result")
+		}
+		common = next
+	}
+	return common, nil
+}
+
+// unify converts the results of a CASE or the like to one type.
+func unify(results []*Expr) (converted []*Expr, t storage.Type, err error) {
+	converted = make([]*Expr, len(results))
+	hasDecimal := false
+	for _, e := range results {
+		hasDecimal = hasDecimal || e.Type.Kind == storage.Decimal
+	}
+	types := Types(results)
+	for i, e := range results {
+		if e.Decimal && hasDecimal {
+			types[i] = NumberType
+		}
+	}
+	if t, err = CommonType(types...); err != nil {
+		return nil, t, err
+	}
+	for i, e := range results {
+		if converted[i], err = NewCoerce(e, t); err != nil {
+			return nil, t, err
+		}
+	}
+	return converted, t, nil
+}
+
+// Fold returns a tree of literals as one literal. One that fails is left, to
+// fail only if it is reached.
+func Fold(e *Expr) *Expr {
+	if e.Op == Constant || e.Traits&^Costly != 0 {
+		return e
+	}
+	if folded, err := evaluateNow(e); err == nil {
+		return folded
+	}
+	return e
+}
+
+func evaluateNow(e *Expr) (*Expr, error) {
+	compiler := Compiler{Env: &Env{}}
+	v, err := compiler.operator(e).Eval(oneRow, vec.All(1))
+	if err != nil {
+		return nil, err
+	}
+	return finish(Expr{Op: Constant, Type: e.Type, Value: v.Value(0), Pos: e.Pos, Collation: e.Collation}), nil
+}
+
+// NewCollate returns e COLLATE name.
+func NewCollate(e *Expr, name string) (*Expr, error) {
+	collator, err := scalar.Collation(name)
+	if err != nil {
+		return nil, err
+	}
+	collated := *e
+	collated.Collation = &Collation{Name: name, Collator: collator}
+	return &collated, nil
+}
+
+// Key returns what stands for e in sorting and grouping: values that are equal
+// exactly when SQL takes them as equal.
+func Key(e *Expr) *Expr { return keyUnder(e, e.Collation) }
+
+func keyUnder(e *Expr, collation *Collation) *Expr {
+	switch {
+	case e.Type.Kind == storage.Logic:
+		return node(Coerce, BoolType, e)
+	case e.Type.Kind == storage.Text && collation != nil && collation.Collator != nil:
+		return Fold(finish(Expr{Op: CollationKey, Type: storage.Type{Kind: storage.Blob}, Args: []*Expr{e},
+			Name: collation.Name, Collation: collation, Pos: e.Pos}))
+	}
+	return e
+}

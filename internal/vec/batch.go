@@ -1,0 +1,127 @@
+// Package vec moves, compares, hashes and sorts batches of typed columns. It
+// knows nothing of SQL beyond the order and equality of values.
+package vec
+
+import "github.com/pldata-go/pldata/storage"
+
+// BatchRows is the most rows that a batch passed between operators has.
+const BatchRows = 1024
+
+// Batch is some rows, a vector for each column.
+type Batch struct {
+	Len     int
+	Columns []*storage.Vector
+}
+
+// NewBatch returns an empty batch that owns its vectors.
+func NewBatch(columns int) *Batch {
+	vectors := make([]storage.Vector, columns)
+	b := &Batch{Columns: make([]*storage.Vector, columns)}
+	for i := range vectors {
+		b.Columns[i] = &vectors[i]
+	}
+	return b
+}
+
+var everyRow = func() (rows [BatchRows]int32) {
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	return rows
+}()
+
+// All returns the positions 0 to n-1, for n up to BatchRows. The slice is
+// shared and must not be changed.
+func All(n int) []int32 { return everyRow[:n:n] }
+
+// Resize returns s with length n and unspecified contents.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, max(n, 2*cap(s)))
+	}
+	return s[:n]
+}
+
+// Rows returns the batch's length.
+func (b *Batch) Rows() int { return b.Len }
+
+// Read returns a column's values at rising positions, using scratch unless
+// they are all of them.
+func (b *Batch) Read(column int, rows []int32, scratch *storage.Vector) (*storage.Vector, error) {
+	if len(rows) == b.Len {
+		return b.Columns[column], nil
+	}
+	Gather(scratch, b.Columns[column], rows)
+	return scratch, nil
+}
+
+// Gather makes b the given rows of src.
+func (b *Batch) Gather(src *Batch, rows []int32) {
+	b.Len = len(rows)
+	for i, column := range b.Columns {
+		Gather(column, src.Columns[i], rows)
+	}
+}
+
+// View makes b share the rows from to to of src. See the function View.
+func (b *Batch) View(src *Batch, from, to int) {
+	b.Len = to - from
+	for i, column := range b.Columns {
+		View(column, src.Columns[i], from, to)
+	}
+}
+
+// Bytes estimates the memory that the batch's rows take.
+func (b *Batch) Bytes() int64 {
+	total := int64(b.Len) // So that rows of no columns count too.
+	for _, column := range b.Columns {
+		total += Bytes(column)
+	}
+	return total
+}
+
+// Buffer is a batch of any length that grows. It keeps its own copy of text,
+// so that a few rows never hold on to the memory of many.
+type Buffer struct {
+	Batch
+	bytes int64
+}
+
+// NewBuffer returns an empty buffer.
+func NewBuffer(types []storage.Type) *Buffer {
+	b := &Buffer{Batch: *NewBatch(len(types))}
+	for i, t := range types {
+		b.Columns[i].Reset(t, 0)
+	}
+	return b
+}
+
+// Append adds the given rows of src.
+func (b *Buffer) Append(src []*storage.Vector, rows []int32) {
+	b.Len += len(rows)
+	b.bytes += int64(len(rows))
+	for i, column := range b.Columns {
+		b.bytes += appendRows(column, src[i], rows)
+	}
+}
+
+// Clear empties the buffer and keeps its memory.
+func (b *Buffer) Clear() {
+	b.Len, b.bytes = 0, 0
+	for _, column := range b.Columns {
+		clear(column.Texts)
+		column.Reset(TypeOf(column), 0)
+	}
+}
+
+// Bytes estimates the memory that the buffer's rows take.
+func (b *Buffer) Bytes() int64 { return b.bytes }
+
+// Truncate shortens a batch that owns its vectors to n rows.
+func (b *Batch) Truncate(n int) {
+	b.Len = n
+	for _, column := range b.Columns {
+		whole := *column
+		View(column, &whole, 0, n)
+	}
+}

@@ -1,0 +1,163 @@
+package vec
+
+import (
+	"math/bits"
+
+	"github.com/pldata-go/pldata/storage"
+)
+
+// Absent is the id of a key that a Table does not hold.
+const Absent = -1
+
+// Table numbers distinct keys from 0 in the order it meets them. NULL equals
+// NULL here. Any number of goroutines may Find at once.
+type Table struct {
+	Keys  *Buffer // by id
+	types []storage.Type
+
+	// A slot is the top half of a key's hash and its id plus one, or 0. The
+	// hash's top bits place it, so that growing needs no key.
+	slots []uint64
+	shift uint
+}
+
+const firstSlots = 16
+
+// NewTable returns an empty table for keys of these types.
+func NewTable(types []storage.Type) *Table {
+	t := &Table{Keys: NewBuffer(types), types: types}
+	t.resize(firstSlots)
+	return t
+}
+
+// Len returns the number of keys.
+func (t *Table) Len() int { return t.Keys.Len }
+
+// Bytes estimates the table's memory.
+func (t *Table) Bytes() int64 { return t.Keys.Bytes() + 8*int64(len(t.slots)) }
+
+func (t *Table) resize(slots int) {
+	old := t.slots
+	t.slots, t.shift = make([]uint64, slots), uint(64-bits.TrailingZeros(uint(slots)))
+	for _, slot := range old {
+		if slot != 0 {
+			at := int(slot >> t.shift)
+			for t.slots[at] != 0 {
+				at = (at + 1) & (slots - 1)
+			}
+			t.slots[at] = slot
+		}
+	}
+}
+
+// Lookup is the answer of Find or Insert, and their reusable memory.
+type Lookup struct {
+	IDs    []int32
+	Hashes []uint64
+	Added  []int32 // after Insert, the rows that brought a new key
+}
+
+// Find sets l.IDs to the id of each of n rows of keys, or Absent.
+func (t *Table) Find(l *Lookup, keys []*storage.Vector, n int) {
+	l.Hashes, l.IDs = Hash(l.Hashes, keys, t.types, n), Resize(l.IDs, n)
+	t.guess(l)
+	if t.Len() == 0 {
+		return
+	}
+	sure := true
+	for k, key := range keys {
+		sure = sure && allEqual(key, t.Keys.Columns[k], l.IDs)
+	}
+	if sure {
+		return
+	}
+	for row, id := range l.IDs {
+		if id != Absent {
+			l.IDs[row], _ = t.search(l, keys, row)
+		}
+	}
+}
+
+// guess finds for each row the first key with its half hash. That is nearly
+// always the key, and checking a column at a time is cheaper than a row at a time.
+func (t *Table) guess(l *Lookup) {
+	slots, shift, mask := t.slots, t.shift&63, len(t.slots)-1
+	ids := l.IDs[:len(l.Hashes)]
+	for row, hash := range l.Hashes {
+		at := int(hash >> shift)
+		for slots[at] != 0 && (slots[at]^hash)>>32 != 0 {
+			at = (at + 1) & mask
+		}
+		ids[row] = int32(uint32(slots[at])) - 1
+	}
+}
+
+// allEqual reports whether each row of key that has an id equals that row of held.
+func allEqual(key, held *storage.Vector, ids []int32) bool {
+	if form := FormOf(key); form == FormOf(held) && key.Scale == held.Scale && len(key.Nulls)+len(held.Nulls) == 0 {
+		switch form {
+		case Ints:
+			return slicesEqualAt(key.Ints, held.Ints, ids)
+		case Texts:
+			return slicesEqualAt(key.Texts, held.Texts, ids)
+		}
+	}
+	for row, id := range ids {
+		if id != Absent && Compare(key, row, held, int(id)) != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func slicesEqualAt[T comparable](key, held []T, ids []int32) bool {
+	for row, id := range ids {
+		if id != Absent && key[row] != held[id] {
+			return false
+		}
+	}
+	return true
+}
+
+// search returns the id of a row's key, or Absent and the slot for it. Ids
+// from Len on are the rows of l.Added, whose keys are not yet stored.
+func (t *Table) search(l *Lookup, keys []*storage.Vector, row int) (id int32, at int) {
+	hash := l.Hashes[row]
+	for at = int(hash >> t.shift); t.slots[at] != 0; at = (at + 1) & (len(t.slots) - 1) {
+		if (t.slots[at]^hash)>>32 != 0 {
+			continue
+		}
+		id = int32(uint32(t.slots[at])) - 1
+		held, heldRow := t.Keys.Columns, int(id)
+		if heldRow >= t.Len() {
+			held, heldRow = keys, int(l.Added[heldRow-t.Len()])
+		}
+		if RowsEqual(keys, row, held, heldRow) {
+			return id, at
+		}
+	}
+	return Absent, at
+}
+
+// Insert is Find that gives every absent key the next id.
+func (t *Table) Insert(l *Lookup, keys []*storage.Vector, n int) {
+	t.Find(l, keys, n)
+	l.Added = l.Added[:0]
+	for row, id := range l.IDs {
+		if id != Absent {
+			continue
+		}
+		count := t.Len() + len(l.Added)
+		if 2*count >= len(t.slots) {
+			t.resize(2 * len(t.slots))
+		}
+		id, at := t.search(l, keys, row)
+		if id == Absent {
+			id = int32(count)
+			t.slots[at] = l.Hashes[row]>>32<<32 | uint64(count+1)
+			l.Added = append(l.Added, int32(row))
+		}
+		l.IDs[row] = id
+	}
+	t.Keys.Append(keys, l.Added)
+}

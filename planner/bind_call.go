@@ -1,0 +1,101 @@
+package planner
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/expr/scalar"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+var intervalFunctions = map[string]expr.Op{"date_add": expr.Add, "adddate": expr.Add, "date_sub": expr.Subtract, "subdate": expr.Subtract}
+
+func (c *clause) call(call *syntax.Call) (*expr.Expr, error) {
+	class := scalar.ClassOf(call.Name, len(call.Args))
+	switch plain := class == scalar.Scalar || class == scalar.Special; {
+	case call.Star && call.Name != "count":
+		return nil, invalid(call.Pos, "only count takes *")
+	case class == scalar.Unknown && call.Distinct && call.Name == "count":
+		return nil, unsupported(call.Pos, "count(DISTINCT a, b) (count the rows of a SELECT DISTINCT instead)")
+	case plain && (call.Distinct || call.Filter != nil || call.Over != nil || len(call.OrderBy) > 0):
+		return nil, invalid(call.Pos, "%s is no aggregate, so it takes no DISTINCT, ORDER BY, FILTER or OVER", call.Name)
+	case class == scalar.Special:
+		return c.special(call)
+	case class == scalar.Window && call.Over == nil:
+		return nil, invalid(call.Pos, "%s is a window function; add OVER (…)", call.Name)
+	case class != scalar.Unknown && call.Over != nil:
+		return c.window(call, class)
+	case class == scalar.Aggregate:
+		return c.aggregate(call)
+	}
+	if op, ok := intervalFunctions[call.Name]; ok && len(call.Args) == 2 {
+		if interval, ok := call.Args[1].(*syntax.Interval); ok {
+			return c.interval(op, call.Args[0], interval)
+		}
+	}
+	args, err := c.exprs(call.Args)
+	if err != nil {
+		return nil, err
+	}
+	bound, err := expr.NewCall(call.Name, args)
+	if err != nil {
+		return nil, err
+	}
+	if bound.Pos = call.Pos; bound.Call.Volatile {
+		c.volatiles++
+	}
+	return bound, nil
+}
+
+// special binds the functions that need lazy arguments or the catalog.
+func (c *clause) special(call *syntax.Call) (*expr.Expr, error) {
+	null := expr.NewNull(storage.Type{})
+	switch call.Name {
+	case "display":
+		return c.display(call)
+	case "logic":
+		return c.of(call.Args[0], expr.NewLogicLetter)
+	case "nullif":
+		return c.shared(call.Args[0], func(value *expr.Expr) (*expr.Expr, error) {
+			equal, err := c.compareWith(expr.Equal, []*expr.Expr{value}, call.Args[1])
+			if err != nil {
+				return nil, err
+			}
+			return expr.NewCase([]*expr.Expr{equal}, []*expr.Expr{null, value})
+		})
+	}
+	args, err := c.exprs(call.Args)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(args) == 0:
+		return expr.NewText(c.names.Database()), nil
+	case call.Name == "if" || call.Name == "iif":
+		return expr.NewCase(args[:1], append(args, null)[1:3])
+	}
+	return expr.NewCoalesce(args)
+}
+
+// variables are the server settings that tools made for MySQL ask for.
+var variables = map[string]*expr.Expr{
+	"version":                expr.NewText(scalar.Version),
+	"version_comment":        expr.NewText("pldata"),
+	"sql_mode":               expr.NewText(""),
+	"autocommit":             expr.NewInt(1),
+	"read_only":              expr.NewInt(1),
+	"transaction_read_only":  expr.NewInt(1),
+	"lower_case_table_names": expr.NewInt(2),
+	"time_zone":              expr.NewText("SYSTEM"),
+	"character_set_server":   expr.NewText("utf8mb4"),
+	"collation_server":       expr.NewText("utf8mb4_bin"),
+}
+
+func variable(v *syntax.Variable) (*expr.Expr, error) {
+	if value, ok := variables[v.Name]; ok {
+		return value, nil
+	}
+	return nil, errs.New(errs.Unsupported, "the variable @@%s is not supported%s", v.Name, errs.Suggest(v.Name, slices.Sorted(maps.Keys(variables))))
+}

@@ -1,0 +1,228 @@
+package planner
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// cteList is one WITH clause and those around it.
+type cteList struct {
+	ctes  []*cte
+	outer *cteList
+}
+
+// cte is a WITH table, bound when it is first mentioned.
+type cte struct {
+	*syntax.CTE
+	at place
+
+	binding bool       // while set, the name means what it did outside
+	round   *recursion // or this, while a recursive step is bound
+	body    *cteBody   // nil until bound, and for one that reads an outer row
+	columns []*column
+}
+
+type recursion struct {
+	id       int
+	columns  []*column
+	types    []storage.Type
+	frame    *frame
+	depth    int
+	mentions int
+}
+
+func withCTEs(at place, with []*syntax.CTE) (place, error) {
+	if len(with) == 0 {
+		return at, nil
+	}
+	at.ctes = &cteList{outer: at.ctes}
+	seen := map[string]bool{}
+	for _, definition := range with {
+		if seen[fold.String(definition.Name)] {
+			return at, invalid(definition.Pos, "WITH names %q twice", definition.Name)
+		}
+		seen[fold.String(definition.Name)] = true
+		at.ctes.ctes = append(at.ctes.ctes, &cte{CTE: definition, at: place{frame: at.frame, ctes: at.ctes}})
+	}
+	return at, nil
+}
+
+func (l *cteList) find(name *syntax.TableName) *cte {
+	for ; l != nil && name.Schema == ""; l = l.outer {
+		for _, c := range l.ctes {
+			if fold.Equal(c.Name, name.Name) && (!c.binding || c.round != nil) {
+				return c
+			}
+		}
+	}
+	return nil
+}
+
+func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error) {
+	if c.round != nil {
+		return b.mentionLastRound(c, name, at)
+	}
+	body := c.body
+	if body == nil {
+		if b.depth++; b.depth > syntax.MaxDepth {
+			return nil, errs.At(name.Pos, errs.New(errs.Limit, "WITH tables are nested more than %d deep", syntax.MaxDepth))
+		}
+		captured := c.at.captured()
+		c.binding = true
+		q, err := b.cteQuery(c)
+		if err == nil {
+			c.columns, err = asTable(q.columns, c.Name, c.Columns, c.Pos)
+		}
+		if err != nil {
+			return nil, err
+		}
+		b.depth--
+		c.binding, body = false, &cteBody{branch: branch{q.rel, q.values()}, name: c.Name}
+		if c.at.captured() == captured {
+			c.body = body
+		}
+		for f := at.frame; c.body == nil && f != c.at.frame; f = f.host.frame {
+			f.query.Traits |= expr.UsesOuter
+		}
+	}
+	body.mentions++
+	first := b.ids
+	columns, values := b.renumber(c.columns, cmp.Or(name.Alias, name.Name), expr.Types(body.values))
+	return b.fromRel(&cteRel{columns: values, body: body}, first, columns), nil
+}
+
+// renumber returns new columns of a table, like the given ones but of these types.
+func (b *binder) renumber(like []*column, table string, types []storage.Type) ([]*column, []*expr.Expr) {
+	values := make([]*expr.Expr, len(like))
+	for i, c := range like {
+		values[i] = b.newColumn((&column{table: table, name: c.name}).qualified(), types[i])
+		values[i].Collation = c.value.Collation
+	}
+	columns := withValues(like, values)
+	for _, c := range columns {
+		c.table = table
+	}
+	return columns, values
+}
+
+func (b *binder) mentionLastRound(c *cte, name *syntax.TableName, at place) (*from, error) {
+	if c.round.mentions++; c.round.mentions > 1 || at.frame != c.round.frame || b.depth != c.round.depth {
+		return nil, unsupported(name.Pos, "a recursive step that names %q twice, or in a subquery,", c.Name)
+	}
+	first := b.ids
+	columns, values := b.renumber(c.round.columns, cmp.Or(name.Alias, name.Name), c.round.types)
+	return b.fromRel(&lastRoundRel{id: c.round.id, name: c.Name, columns: values}, first, columns), nil
+}
+
+// names reports whether a FROM clause of body names the table.
+func names(body any, table string) bool {
+	switch body := body.(type) {
+	case *syntax.Query:
+		hides := func(c *syntax.CTE) bool { return fold.Equal(c.Name, table) }
+		return !slices.ContainsFunc(body.With, hides) && names(body.Body, table)
+	case *syntax.SetOp:
+		return names(body.Left, table) || names(body.Right, table)
+	case *syntax.Select:
+		return names(body.From, table)
+	case *syntax.Join:
+		return names(body.Left, table) || names(body.Right, table)
+	case *syntax.Derived:
+		return names(body.Query, table)
+	case *syntax.TableName:
+		return body.Schema == "" && fold.Equal(body.Name, table)
+	}
+	return false
+}
+
+// cteQuery binds a WITH table: a recursion if it is a UNION whose later parts
+// name it and whose first does not.
+func (b *binder) cteQuery(c *cte) (*query, error) {
+	union, _ := c.Query.Body.(*syntax.SetOp)
+	if union == nil || union.Kind != syntax.Union || !names(union.Right, c.Name) {
+		return b.query(c.Query, c.at)
+	}
+	var anchor syntax.Body = union
+	var steps []syntax.Body
+	for op := union; op != nil && op.Kind == syntax.Union && op.All == union.All && names(op.Right, c.Name); op, _ = op.Left.(*syntax.SetOp) {
+		anchor, steps = op.Left, slices.Insert(steps, 0, op.Right)
+	}
+	if names(anchor, c.Name) {
+		if _, mixed := anchor.(*syntax.SetOp); mixed {
+			return nil, unsupported(union.Pos, "a recursion whose steps do not all come last, joined by one kind of UNION,")
+		}
+		return b.query(c.Query, c.at)
+	}
+	if len(c.Query.OrderBy) > 0 {
+		return nil, unsupported(c.Query.OrderBy[0].Expr.Position(), "ORDER BY inside a recursive query (sort its result by a path column instead)")
+	}
+	at, err := withCTEs(c.at, c.Query.With)
+	if err != nil {
+		return nil, err
+	}
+	bounds, err := b.bounds(c.Query, at)
+	if err != nil {
+		return nil, err
+	}
+	q, err := b.recursive(c, at, anchor, steps, !union.All)
+	if err != nil {
+		return nil, errs.At(union.Pos, err)
+	}
+	return b.orderResult(q, at, nil, bounds)
+}
+
+// recursive binds the steps again until the types of the columns hold all their values.
+func (b *binder) recursive(c *cte, at place, anchorBody syntax.Body, stepBodies []syntax.Body, distinct bool) (*query, error) {
+	anchor, err := b.body(anchorBody, at)
+	if err != nil {
+		return nil, err
+	}
+	round := &recursion{id: b.newID(), frame: at.frame, depth: b.depth, types: expr.Types(anchor.values())}
+	if round.columns, err = asTable(anchor.columns, c.Name, c.Columns, c.Pos); err != nil {
+		return nil, err
+	}
+	for i, column := range round.columns {
+		column.nullable, column.source, round.types[i].Size = true, nil, 0
+	}
+	c.round = round
+	defer func() { c.round = nil }()
+	for attempt := 0; ; attempt++ {
+		steps := make([]*query, len(stepBodies))
+		for i, body := range stepBodies {
+			round.mentions = 0
+			if steps[i], err = b.body(body, at); err != nil {
+				return nil, err
+			}
+			if steps[i].summarizes {
+				return nil, unsupported(c.Pos, "an aggregate or window function in a recursive step")
+			}
+		}
+		branches, types, err := align(append([]*query{anchor}, steps...), round.types)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.EqualFunc(types, round.types, func(a, b storage.Type) bool { return a.Kind == b.Kind && a.Scale == b.Scale }) {
+			round.widen(types, attempt)
+			continue
+		}
+		_, stepColumns := b.renumber(round.columns, c.Name, round.types)
+		columns, values := b.renumber(round.columns, c.Name, round.types)
+		return &query{columns: columns, rel: &recursiveRel{id: round.id, name: c.Name, columns: values, distinct: distinct,
+			anchor: branches[0], step: branch{&concatRel{stepColumns, branches[1:]}, stepColumns}}}, nil
+	}
+}
+
+// widen takes wider types. A scale that grows once more would never stop.
+func (r *recursion) widen(types []storage.Type, attempt int) {
+	for i, t := range types {
+		if attempt > 0 && t.Kind == storage.Decimal && r.types[i].Kind == t.Kind && r.types[i].Scale != t.Scale {
+			t.Scale = storage.VaryingScale
+		}
+		r.types[i] = storage.Type{Kind: t.Kind, Scale: t.Scale}
+	}
+}

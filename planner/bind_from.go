@@ -1,0 +1,226 @@
+package planner
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/internal/relation"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// from is a bound part of a FROM clause.
+type from struct {
+	rel   *joinRel
+	ids   idRange
+	scope *scope
+}
+
+// fromRel wraps a relation whose columns have ids from first on.
+func (b *binder) fromRel(r rel, first int, columns []*column) *from {
+	f := &from{rel: &joinRel{}, ids: idRange{first, b.ids}, scope: &scope{columns: columns}}
+	if join, ok := r.(*joinRel); ok {
+		f.rel.members, f.rel.where = slices.Clip(join.members), slices.Clip(join.where)
+	} else {
+		f.rel.members = []member{{rel: r, ids: f.ids}}
+	}
+	return f
+}
+
+func (f *from) member(kind plan.JoinKind, on []*expr.Expr) member {
+	return member{rel: f.rel, ids: f.ids, kind: kind, on: on}
+}
+
+func (b *binder) from(source syntax.Source, at place) (*from, error) {
+	first := b.ids
+	switch source := source.(type) {
+	case *syntax.TableName:
+		return b.tableName(source, at)
+	case *syntax.Derived:
+		q, err := b.query(source.Query, at)
+		if err != nil {
+			return nil, err
+		}
+		q = b.materialize(q)
+		columns, err := asTable(q.columns, source.Alias, source.Columns, source.Pos)
+		return b.fromRel(q.rel, first, columns), err
+	case *syntax.Join:
+		return b.join(source, at)
+	}
+	return b.fromRel(&valuesRel{rows: make([][]*expr.Expr, 1)}, first, nil), nil
+}
+
+// asTable returns a result's columns as those of a table, renamed if names are given.
+func asTable(results []*column, table string, names []string, pos syntax.Pos) ([]*column, error) {
+	if names != nil && len(names) != len(results) {
+		return nil, invalid(pos, "%s names %d columns, but its query has %d", table, len(names), len(results))
+	}
+	columns := make([]*column, len(results))
+	for i, result := range results {
+		c := *result
+		if c.table = table; names != nil {
+			c.name, c.renamed, c.caption = names[i], true, ""
+		}
+		if c.renamed {
+			c.aliases = nil
+		}
+		columns[i] = &c
+	}
+	return columns, nil
+}
+
+func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
+	if cte := at.ctes.find(name); cte != nil {
+		return b.mention(cte, name, at)
+	}
+	table, err := b.names.Table(name.Schema, name.Name)
+	if err == nil && table.Rights != nil {
+		err = table.Rights.Read(storage.RowIDColumn)
+	}
+	if err != nil {
+		return nil, errs.At(name.Pos, err)
+	}
+	if b.ids > maxColumns {
+		return nil, errs.At(name.Pos, errTooLarge)
+	}
+	return b.storedTable(table, cmp.Or(name.Alias, name.Name)), nil
+}
+
+func (b *binder) storedTable(table *relation.Table, alias string) *from {
+	first, info := b.ids, table.Info()
+	stored := &tableRel{table: table.Table, name: table.Name, fields: map[int]int{}}
+	if alias != "" && alias != table.Name {
+		stored.name += " AS " + alias
+	}
+	var columns []*column
+	add := func(field int, c storage.Column) {
+		value := b.newColumn(cmp.Or(alias, table.Name)+"."+c.Name, c.Type)
+		stored.columns, stored.fields[value.ID] = append(stored.columns, value), field
+		columns = append(columns, &column{schema: table.Schema, table: alias, name: c.Name, aliases: c.Aliases, value: value,
+			nullable: c.Nullable, caption: c.Caption, hidden: c.Hidden, source: table, field: field})
+	}
+	for field, c := range info.Columns {
+		if table.Rights == nil || table.Rights.Finds(field) {
+			add(field, c)
+		}
+	}
+	own, _ := (&scope{columns: columns}).find(&syntax.Column{Name: rowIDName})
+	add(storage.RowIDColumn, storage.Column{Name: rowIDName, Type: expr.IntType, Hidden: true})
+	if own != nil { // A stored column has taken the name.
+		columns = columns[:len(columns)-1]
+	}
+	return b.fromRel(stored, first, columns)
+}
+
+const rowIDName = "_recno"
+
+func (b *binder) join(j *syntax.Join, at place) (*from, error) {
+	left, err := b.from(j.Left, at)
+	if err != nil {
+		return nil, err
+	}
+	right, err := b.from(j.Right, at)
+	if err != nil {
+		return nil, err
+	}
+	if len(left.rel.members)+len(right.rel.members) > maxJoinTables {
+		return nil, errs.At(j.Pos, errs.New(errs.Limit, "a join has more than %d tables; split it with WITH", maxJoinTables))
+	}
+	ids := idRange{left.ids.first, b.ids}
+	both, on, err := joinScope(j, left.scope, right.scope)
+	if err != nil {
+		return nil, err
+	}
+	written, err := (&clause{binder: b, place: at, scope: both, name: "ON"}).conditions(j.On)
+	if err != nil {
+		return nil, err
+	}
+	on = append(on, written...)
+	var joined joinRel
+	switch j.Kind {
+	case syntax.InnerJoin:
+		joined = joinRel{slices.Concat(left.rel.members, right.rel.members), slices.Concat(left.rel.where, right.rel.where, on)}
+	case syntax.LeftJoin:
+		joined = joinRel{append(left.rel.members, right.member(plan.Left, on)), left.rel.where}
+	case syntax.RightJoin:
+		joined = joinRel{append(right.rel.members, left.member(plan.Left, on)), right.rel.where}
+	case syntax.FullJoin:
+		pair := &pairRel{left: left.member(plan.Inner, nil), right: right.member(plan.Inner, nil), kind: plan.Full, on: on}
+		joined.members = []member{{rel: pair, ids: ids}}
+	}
+	return &from{rel: &joined, ids: ids, scope: both}, nil
+}
+
+// joinScope returns the columns of a join, and the conditions of its USING.
+func joinScope(j *syntax.Join, left, right *scope) (both *scope, on []*expr.Expr, err error) {
+	keepsRight := j.Kind == syntax.RightJoin || j.Kind == syntax.FullJoin
+	left = copyScope(left, keepsRight)
+	right = copyScope(right, j.Kind == syntax.LeftJoin || j.Kind == syntax.FullJoin)
+	merged := map[*column]*column{}
+	for _, name := range usingNames(j, left, right) {
+		var sides [2]*column
+		var values [2]*expr.Expr
+		for i, side := range []*scope{left, right} {
+			if sides[i], err = side.find(&syntax.Column{Pos: j.Pos, Name: name}); err != nil {
+				return nil, nil, err
+			}
+			if sides[i] == nil {
+				return nil, nil, notFound(j.Pos, "USING names the column %q, which is not on both sides of the join", name)
+			}
+			if values[i], err = sides[i].read(j.Pos); err != nil {
+				return nil, nil, err
+			}
+		}
+		equal, err := expr.NewCompare(expr.Equal, values[0], values[1])
+		if err != nil {
+			return nil, nil, errs.At(j.Pos, err)
+		}
+		if on, sides[1].shadowed = append(on, equal), true; !keepsRight {
+			continue
+		}
+		either := &column{name: sides[0].name, value: values[1], nullable: true, hidden: sides[0].hidden}
+		if j.Kind == syntax.FullJoin {
+			if either.value, err = expr.NewCoalesce(values[:]); err != nil {
+				return nil, nil, errs.At(j.Pos, err)
+			}
+		}
+		merged[sides[0]], sides[0].shadowed = either, true
+	}
+	both = &scope{}
+	for _, c := range slices.Concat(left.columns, right.columns) {
+		if either := merged[c]; either != nil {
+			both.columns = append(both.columns, either)
+		}
+		both.columns = append(both.columns, c)
+	}
+	return both, on, nil
+}
+
+func copyScope(s *scope, nullable bool) *scope {
+	copies := make([]column, len(s.columns))
+	copied := &scope{columns: make([]*column, len(s.columns))}
+	for i, c := range s.columns {
+		copies[i], copied.columns[i] = *c, &copies[i]
+		copies[i].nullable = c.nullable || nullable
+	}
+	return copied
+}
+
+func usingNames(j *syntax.Join, left, right *scope) []string {
+	if !j.Natural {
+		return j.Using
+	}
+	var names []string
+	for _, c := range left.columns {
+		if c.hidden || c.shadowed {
+			continue
+		}
+		if other, err := right.find(&syntax.Column{Name: c.name}); err != nil || other != nil && !other.hidden {
+			names = append(names, c.name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,138 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/expr/aggregate"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// grouping collects the GROUP BY and the aggregates of one SELECT.
+type grouping struct {
+	keys    []*expr.Expr
+	calls   []*aggregate.Call
+	columns []*expr.Expr // of the calls
+	order   []orderKey   // from an ORDER BY inside a call
+}
+
+func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
+	if c.grouping == nil {
+		return nil, c.misplacedAggregate(call.Pos, call.Name)
+	}
+	inner := c.within("the argument of an aggregate", nil)
+	bound, err := inner.aggregateCall(call)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(bound.Args, func(e *expr.Expr) bool { return e.Has(expr.UsesOuter) }) &&
+		!slices.ContainsFunc(bound.Args, func(e *expr.Expr) bool { return e.Has(expr.PerRow) }) {
+		return nil, unsupported(call.Pos, "an aggregate in a subquery over the outer query's columns alone")
+	}
+	order, err := inner.orderKeys(call.OrderBy, nil)
+	if err != nil {
+		return nil, err
+	}
+	g := c.grouping
+	if len(order) > 0 && bound.NeedsOrder {
+		if g.order != nil && !sameOrder(g.order, order) {
+			return nil, unsupported(call.Pos, "more than one ORDER BY among the aggregates of a query")
+		}
+		g.order = order
+	}
+	for i, other := range g.calls {
+		if other.Name == bound.Name && (other.Distinct == nil) == (bound.Distinct == nil) &&
+			slices.EqualFunc(other.Args, bound.Args, (*expr.Expr).Equals) && (other.Distinct == nil || other.Distinct.Equals(bound.Distinct)) {
+			return g.columns[i], nil
+		}
+	}
+	column := g.add(c.binder, bound)
+	c.summaries.aggregates.add(column.ID)
+	return column, nil
+}
+
+func (g *grouping) add(b *binder, call *aggregate.Call) *expr.Expr {
+	column := b.newColumn(call.String(), call.Type)
+	g.calls, g.columns = append(g.calls, call), append(g.columns, column)
+	return column
+}
+
+func sameOrder(a, b []orderKey) bool {
+	return slices.EqualFunc(a, b, func(x, y orderKey) bool {
+		return x.descending == y.descending && x.nullsFirst == y.nullsFirst && x.value.Equals(y.value)
+	})
+}
+
+// aggregateCall binds an aggregate, for a group or a window.
+func (c *clause) aggregateCall(call *syntax.Call) (*aggregate.Call, error) {
+	args, err := c.exprs(call.Args)
+	if err != nil {
+		return nil, err
+	}
+	if call.Filter != nil { // Every aggregate ignores NULL.
+		condition, err := c.expr(call.Filter)
+		if err != nil {
+			return nil, err
+		}
+		if len(args) == 0 {
+			args = []*expr.Expr{expr.NewInt(1)}
+		}
+		if args[0], err = expr.NewCase([]*expr.Expr{condition}, []*expr.Expr{args[0], expr.NewNull(storage.Type{})}); err != nil {
+			return nil, errs.At(call.Pos, err)
+		}
+	}
+	var distinct *expr.Expr
+	if call.Distinct && len(args) > 0 && call.Name != "min" && call.Name != "max" {
+		distinct = expr.Key(args[0])
+	}
+	bound, err := aggregate.Bind(call.Name, args)
+	bound.Distinct = distinct
+	return bound, errs.At(call.Pos, err)
+}
+
+// group puts the grouping and HAVING over input, and makes all that follows
+// read the groups.
+func (sel *selection) group(input rel, distinct, unordered bool) rel {
+	g := &sel.grouping
+	keyColumns := make([]*expr.Expr, len(g.keys))
+	for i, key := range g.keys {
+		keyColumns[i] = sel.columnFor("", key)
+	}
+	extremes, _ := split(g.calls, func(c *aggregate.Call) bool { return c.Name == "min" || c.Name == "max" })
+	var decider *aggregate.Call
+	if len(extremes) == 1 {
+		decider = extremes[0]
+	}
+	swapKey, bare := swapFor(g.keys, keyColumns), map[int]*expr.Expr{}
+	sel.replace(func(e *expr.Expr) *expr.Expr {
+		if key := swapKey(e); key != nil || e.Op != expr.Column || sel.summaries.aggregates.has(e.ID) || sel.summaries.windows.has(e.ID) {
+			return key
+		}
+		if bare[e.ID] == nil {
+			bare[e.ID] = g.add(sel.binder, aggregate.Bare(e, decider))
+		}
+		return bare[e.ID]
+	})
+	for _, result := range sel.results {
+		result.nullable = result.nullable || len(g.keys) == 0 && result.source != nil
+	}
+	if g.order != nil {
+		input = &orderRel{input: input, keys: g.order}
+	}
+	input = &groupRel{input: input, keys: g.keys, keyColumns: keyColumns, calls: g.calls, callColumns: g.columns}
+	if len(sel.having) > 0 {
+		input = &joinRel{members: []member{{rel: input, ids: idRange{sel.firstID, sel.ids}}}, where: sel.having}
+	}
+	// Groups come in the order of their keys, as in SQLite, so that neither
+	// goroutines nor spilling can change what a LIMIT keeps.
+	switch {
+	case len(g.keys) == 0:
+	case len(sel.windowing.windows) > 0 || distinct && !unordered:
+		input = &orderRel{input: input, keys: ascending(keyColumns)}
+	default:
+		sel.order = append(sel.order, ascending(keyColumns)...)
+	}
+	return input
+}

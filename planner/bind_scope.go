@@ -1,0 +1,282 @@
+package planner
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/relation"
+	"github.com/pldata-go/pldata/internal/syntax"
+)
+
+// column is something that a name can stand for, or a column of a result.
+type column struct {
+	schema, table, name string
+	aliases             []string
+	orderNames          []string // further names, only for the ORDER BY of a set operation
+	value               *expr.Expr
+	nullable            bool
+	caption             string
+
+	hidden   bool // not part of *
+	shadowed bool // by USING: found only with its table's name
+	renamed  bool // name comes from AS
+
+	source *relation.Table // where it is stored, if it is
+	field  int
+}
+
+// read is the only way to a stored column's values, and so where rights are checked.
+func (c *column) read(pos syntax.Pos) (*expr.Expr, error) {
+	if c.source != nil && c.source.Rights != nil {
+		if err := c.source.Rights.Read(c.field); err != nil {
+			return nil, errs.At(pos, err)
+		}
+	}
+	return c.value, nil
+}
+
+// scope is the columns of a FROM clause.
+type scope struct {
+	columns  []*column
+	anyTable bool // a qualifier is ignored, as in the ORDER BY of a UNION
+
+	byName map[string][]*column // for a wide scope, once it has been searched
+}
+
+func (s *scope) candidates(name string) []*column {
+	const narrow = 64
+	if len(s.columns) <= narrow || s.anyTable {
+		return s.columns
+	}
+	if s.byName == nil {
+		s.byName = map[string][]*column{}
+		for _, c := range s.columns {
+			for _, spelling := range append([]string{c.name}, c.aliases...) {
+				if key := fold.String(spelling); !slices.Contains(s.byName[key], c) {
+					s.byName[key] = append(s.byName[key], c)
+				}
+			}
+		}
+	}
+	return s.byName[fold.String(name)]
+}
+
+func (c *column) belongsTo(schema, table string) bool {
+	return fold.Equal(c.table, table) && (schema == "" || fold.Equal(c.schema, schema))
+}
+
+// find returns the column with that name, or nil.
+func (s *scope) find(ref *syntax.Column) (*column, error) {
+	isName := func(name string) bool { return fold.Equal(name, ref.Name) }
+	var named, aliased []*column
+	for _, c := range s.candidates(ref.Name) {
+		switch {
+		case !s.anyTable && (ref.Table == "" && c.shadowed || ref.Table != "" && !c.belongsTo(ref.Schema, ref.Table)):
+		case isName(c.name):
+			named = append(named, c)
+		case slices.ContainsFunc(c.aliases, isName), s.anyTable && slices.ContainsFunc(c.orderNames, isName):
+			aliased = append(aliased, c)
+		}
+	}
+	if len(named) == 0 {
+		named = aliased
+	}
+	if len(named) == 0 {
+		return nil, nil
+	}
+	for _, other := range named[1:] {
+		if first := named[0]; !s.anyTable && !other.value.Equals(first.value) {
+			if fold.Equal(first.table, other.table) {
+				return nil, invalid(ref.Pos, "column %q is ambiguous; give the columns or tables different names with AS", ref.Name)
+			}
+			return nil, invalid(ref.Pos, "column %q is ambiguous; write %s or %s", ref.Name, first.qualified(), other.qualified())
+		}
+	}
+	return named[0], nil
+}
+
+func (c *column) qualified() string {
+	if c.table == "" {
+		return c.name
+	}
+	return c.table + "." + c.name
+}
+
+// star returns the columns of * or table.*.
+func (s *scope) star(star *syntax.Star) ([]*column, error) {
+	var columns []*column
+	found := false
+	for _, c := range s.columns {
+		if star.Table == "" && c.shadowed || star.Table != "" && !c.belongsTo(star.Schema, star.Table) {
+			continue
+		}
+		if found = true; c.hidden {
+			continue
+		}
+		if _, err := c.read(star.Pos); err != nil {
+			return nil, err
+		}
+		columns = append(columns, &column{name: c.name, aliases: c.aliases, value: c.value, nullable: c.nullable,
+			caption: c.caption, source: c.source, field: c.field})
+	}
+	switch {
+	case found:
+		return columns, nil
+	case star.Table == "":
+		return nil, invalid(star.Pos, "* needs a table; add a FROM clause")
+	}
+	return nil, notFound(star.Pos, "no table %q in this query%s", star.Table, errs.Suggest(star.Table, s.tables()))
+}
+
+func (s *scope) tables() (names []string) {
+	for _, c := range s.columns {
+		if c.table != "" && !slices.Contains(names, c.table) {
+			names = append(names, c.table)
+		}
+	}
+	return names
+}
+
+// frame is the edge of a subquery. Values of the query around it come in as
+// arguments, each through a numbered slot.
+type frame struct {
+	host     *clause
+	query    *expr.Query
+	args     []*expr.Expr
+	captures int // how often one was asked for
+}
+
+func (f *frame) capture(value *expr.Expr) *expr.Expr {
+	f.captures++
+	i := slices.IndexFunc(f.args, value.Equals)
+	if i < 0 {
+		i = len(f.args)
+		f.args, f.query.Slots = append(f.args, value), append(f.query.Slots, f.host.slots)
+		f.host.slots++
+	}
+	outer := expr.NewLeaf(expr.Outer, f.query.Slots[i], value.Name, value.Type)
+	outer.Collation = value.Collation
+	return outer
+}
+
+// captured counts the reads of outer values so far, in all enclosing subqueries.
+func (at place) captured() (n int) {
+	for f := at.frame; f != nil; f = f.host.frame {
+		n += f.captures
+	}
+	return n
+}
+
+// clause binds the expressions of one part of a SELECT.
+type clause struct {
+	*binder
+	place
+	name    string
+	scope   *scope
+	results []*column // whose AS names may be used where no column has that name
+
+	grouping  *grouping  // nil where aggregates are not allowed
+	windowing *windowing // nil where window functions are not allowed
+	summaries *summaries
+}
+
+// summaries is the columns of one SELECT that hold aggregates and window functions.
+type summaries struct{ aggregates, windows idSet }
+
+// within returns the clause for the arguments of an aggregate or window function.
+func (c *clause) within(name string, grouping *grouping) *clause {
+	inner := *c
+	inner.name, inner.grouping, inner.windowing = name, grouping, nil
+	return &inner
+}
+
+// column finds what a name stands for, here or in an enclosing query. The
+// result's value is ready for use here.
+func (c *clause) column(ref *syntax.Column) (*column, error) {
+	found, err := c.lookUp(ref)
+	if found != nil || err != nil {
+		return found, err
+	}
+	var tables, names []string
+	for at := c; ; at = at.frame.host {
+		tables = append(tables, at.scope.tables()...)
+		for _, other := range slices.Concat(at.scope.columns, at.results) {
+			if ref.Table == "" || other.belongsTo(ref.Schema, ref.Table) {
+				names = append(names, other.name)
+			}
+		}
+		if at.frame == nil {
+			break
+		}
+	}
+	if ref.Table != "" && len(names) == 0 {
+		return nil, notFound(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
+	}
+	remedy := errs.Suggest(ref.Name, names)
+	if remedy == "" {
+		remedy = "; DESCRIBE lists a table's columns, and text is written in single quotes"
+	}
+	if ref.Table != "" {
+		tables = []string{ref.Table}
+	}
+	if len(tables) == 0 {
+		return nil, notFound(ref.Pos, "no column %q%s", ref.Name, remedy)
+	}
+	return nil, notFound(ref.Pos, "no column %q in %s%s", ref.Name, strings.Join(tables, ", "), remedy)
+}
+
+func (c *clause) lookUp(ref *syntax.Column) (*column, error) {
+	found, err := c.scope.find(ref)
+	if err != nil {
+		return nil, err
+	}
+	if found != nil {
+		_, err := found.read(ref.Pos)
+		return found, err
+	}
+	if result := resultNamed(c.results, ref); result != nil {
+		return result, c.allows(result.value, ref.Pos)
+	}
+	if c.frame == nil {
+		return nil, nil
+	}
+	if found, err = c.frame.host.lookUp(ref); found == nil || err != nil {
+		return nil, err
+	}
+	outer := *found
+	outer.value = c.frame.capture(found.value)
+	return &outer, nil
+}
+
+func resultNamed(results []*column, ref *syntax.Column) *column {
+	for _, result := range results {
+		if ref.Table == "" && result.renamed && fold.Equal(result.name, ref.Name) {
+			return result
+		}
+	}
+	return nil
+}
+
+// allows checks that a value from the select list may be used in this clause.
+func (c *clause) allows(value *expr.Expr, pos syntax.Pos) (err error) {
+	value.Columns(func(column *expr.Expr) {
+		if c.grouping == nil && c.summaries.aggregates.has(column.ID) {
+			err = c.misplacedAggregate(pos, column.Name)
+		}
+		if c.windowing == nil && c.summaries.windows.has(column.ID) {
+			err = c.misplacedWindow(pos, column.Name)
+		}
+	})
+	return err
+}
+
+func (c *clause) misplacedAggregate(pos syntax.Pos, name string) error {
+	return invalid(pos, "the aggregate %s cannot be used in %s; use HAVING or a subquery", name, c.name)
+}
+
+func (c *clause) misplacedWindow(pos syntax.Pos, name string) error {
+	return invalid(pos, "the window function %s cannot be used in %s; compute it in a subquery", name, c.name)
+}

@@ -1,0 +1,249 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// selection is a SELECT whose clauses are bound but not yet put together.
+type selection struct {
+	*binder
+	firstID   int
+	from      *joinRel
+	results   []*column
+	grouping  grouping
+	having    []*expr.Expr
+	windowing windowing
+	order     []orderKey
+	summaries summaries
+}
+
+func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, bounds plan.Bounds) (*query, error) {
+	captured := at.captured()
+	from, err := b.from(s.From, place{frame: at.frame, ctes: at.ctes})
+	if err != nil {
+		return nil, err
+	}
+	fromIsFixed := at.captured() == captured
+	sel := &selection{binder: b, firstID: from.ids.first, from: from.rel}
+	if err := sel.bindClauses(s, at, from.scope, orderBy); err != nil {
+		return nil, err
+	}
+	grouped := len(s.GroupBy) > 0 || len(sel.grouping.calls) > 0 || s.Having != nil
+	q := &query{rel: from.rel, summarizes: grouped || len(sel.windowing.windows) > 0}
+	if !q.summarizes && fromIsFixed && bounds == (plan.Bounds{}) {
+		q.core = from.rel
+	}
+	if grouped {
+		q.rel = sel.group(q.rel, s.Distinct, at.unordered)
+	}
+	for _, window := range sel.windowing.windows {
+		window.input, q.rel = q.rel, window
+	}
+	if at.unordered {
+		sel.order = nil
+	}
+	q.rel = sel.finish(q.rel, s.Distinct, bounds)
+	q.columns = sel.results
+	return q, nil
+}
+
+func (sel *selection) bindClauses(s *syntax.Select, at place, scope *scope, orderBy []syntax.Order) (err error) {
+	in := func(name string, g *grouping, w *windowing) *clause {
+		return &clause{binder: sel.binder, place: at, name: name, scope: scope, results: sel.results,
+			grouping: g, windowing: w, summaries: &sel.summaries}
+	}
+	if sel.results, err = in("SELECT", &sel.grouping, &sel.windowing).items(s.Items); err != nil {
+		return err
+	}
+	where, err := in("WHERE", nil, nil).conditions(s.Where)
+	if err != nil {
+		return err
+	}
+	sel.from.where = append(slices.Clip(sel.from.where), where...)
+	for _, term := range s.GroupBy {
+		key, err := in("GROUP BY", nil, nil).term(term, sel.results, false)
+		if err != nil {
+			return err
+		}
+		sel.grouping.keys = append(sel.grouping.keys, expr.Key(key))
+	}
+	if sel.having, err = in("HAVING", &sel.grouping, nil).conditions(s.Having); err != nil {
+		return err
+	}
+	sel.order, err = in("ORDER BY", &sel.grouping, &sel.windowing).orderKeys(orderBy, sel.results)
+	return err
+}
+
+func (c *clause) items(items []syntax.Item) (results []*column, err error) {
+	for _, item := range items {
+		result := &column{name: item.Text, nullable: true}
+		switch e := item.Expr.(type) {
+		case *syntax.Star:
+			columns, err := c.scope.star(e)
+			if err != nil {
+				return nil, err
+			}
+			results = append(results, columns...)
+			continue
+		case *syntax.Column:
+			found, err := c.column(e)
+			if err != nil {
+				return nil, err
+			}
+			result = &column{name: e.Name, aliases: found.aliases, orderNames: []string{e.Name}, value: found.value,
+				nullable: found.nullable, caption: found.caption, source: found.source, field: found.field}
+		default:
+			if result.value, err = c.expr(e); err != nil {
+				return nil, err
+			}
+			call, _ := e.(*syntax.Call)
+			result.nullable = (call == nil || call.Name != "count") && (result.value.Op != expr.Constant || result.value.Value.IsNull())
+		}
+		if item.Alias != "" {
+			result.name, result.renamed, result.caption = item.Alias, true, ""
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+// term binds a term of GROUP BY or ORDER BY, which may be a result's number.
+// With resultsFirst a bare name means a result before it means a table's column.
+func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*expr.Expr, error) {
+	switch e := e.(type) {
+	case *syntax.Collate:
+		value, err := c.term(e.Operand, results, resultsFirst)
+		if err != nil {
+			return nil, err
+		}
+		return placed(e.Pos)(expr.NewCollate(value, e.Name))
+	case *syntax.Literal:
+		if e.Value.Kind != storage.Int {
+			break
+		}
+		if e.Value.Int < 1 || e.Value.Int > int64(len(results)) {
+			return nil, invalid(e.Pos, "%s %d names no column: the result has %d", c.name, e.Value.Int, len(results))
+		}
+		value := results[e.Value.Int-1].value
+		return value, c.allows(value, e.Pos)
+	case *syntax.Column:
+		if !resultsFirst || e.Table != "" {
+			break
+		}
+		if result := resultNamed(results, e); result != nil {
+			return result.value, nil
+		}
+		if i := slices.IndexFunc(results, func(r *column) bool { return fold.Equal(r.name, e.Name) }); i >= 0 {
+			return results[i].value, nil
+		}
+	}
+	return c.expr(e)
+}
+
+func (c *clause) orderKeys(orderBy []syntax.Order, results []*column) (keys []orderKey, err error) {
+	for _, term := range orderBy {
+		var value *expr.Expr
+		if results == nil {
+			value, err = c.expr(term.Expr)
+		} else {
+			value, err = c.term(term.Expr, results, true)
+		}
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, orderKey{expr.Key(value), term.Descending, term.NullsFirst})
+	}
+	return keys, nil
+}
+
+// replace applies swap to everything that is computed after the grouping.
+func (sel *selection) replace(swap func(*expr.Expr) *expr.Expr) {
+	for _, result := range sel.results {
+		collation := result.value.Collation
+		if result.value = result.value.Replace(swap); result.value.Collation != collation {
+			result.value = result.value.At(result.value.Pos)
+			result.value.Collation = collation
+		}
+	}
+	replaceAll(sel.having, swap)
+	replaceKeys(sel.order, swap)
+	for _, window := range sel.windowing.windows {
+		window.replace(swap)
+	}
+}
+
+func replaceAll(list []*expr.Expr, swap func(*expr.Expr) *expr.Expr) {
+	for i, e := range list {
+		list[i] = e.Replace(swap)
+	}
+}
+
+func replaceKeys(keys []orderKey, swap func(*expr.Expr) *expr.Expr) {
+	for i, key := range keys {
+		keys[i].value = key.value.Replace(swap)
+	}
+}
+
+func keyValues(keys []orderKey) []*expr.Expr {
+	values := make([]*expr.Expr, len(keys))
+	for i, key := range keys {
+		values[i] = key.value
+	}
+	return values
+}
+
+// finish adds DISTINCT, ORDER BY and LIMIT. The results are computed after
+// them where they can be, and so only for the rows that are left.
+func (sel *selection) finish(input rel, distinct bool, bounds plan.Bounds) rel {
+	early := keyValues(sel.order)
+	if distinct {
+		early = append(early, (&query{columns: sel.results}).values()...)
+	}
+	early = slices.DeleteFunc(early, func(e *expr.Expr) bool { return e.Op == expr.Column || !e.Has(expr.PerRow) })
+	if len(early) > 0 {
+		var columns []*expr.Expr
+		input, columns = sel.compute(input, early)
+		sel.having, sel.windowing.windows = nil, nil // They come before.
+		sel.replace(swapFor(early, columns))
+	}
+	if distinct {
+		input = &distinctRel{input, keysOf((&query{columns: sel.results}).values())}
+	}
+	if len(sel.order) > 0 || bounds != (plan.Bounds{}) {
+		input = &orderRel{input: input, keys: sel.order, bounds: bounds}
+	}
+	return input
+}
+
+// swapFor returns a swap of each of values for the column that holds it.
+func swapFor(values, columns []*expr.Expr) func(*expr.Expr) *expr.Expr {
+	type shape struct {
+		op       expr.Op
+		id, size int
+	}
+	byShape, same := map[shape][]int{}, map[*expr.Expr]int{}
+	for i, value := range slices.Backward(values) {
+		key := shape{value.Op, value.ID, value.Size}
+		byShape[key], same[value] = append(byShape[key], i), i
+	}
+	return func(e *expr.Expr) *expr.Expr {
+		if !e.Has(expr.PerRow) {
+			return e
+		}
+		if i, ok := same[e]; ok {
+			return columns[i]
+		}
+		for _, i := range slices.Backward(byShape[shape{e.Op, e.ID, e.Size}]) {
+			if e.Equals(values[i]) {
+				return columns[i]
+			}
+		}
+		return nil
+	}
+}

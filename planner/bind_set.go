@@ -1,0 +1,115 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// align converts the columns of queries to common types, no narrower than atLeast.
+func align(queries []*query, atLeast []storage.Type) ([]branch, []storage.Type, error) {
+	rows, branches := make([][]*expr.Expr, len(queries)), make([]branch, len(queries))
+	for i, q := range queries {
+		if len(q.columns) != len(queries[0].columns) {
+			return nil, nil, errs.New(errs.Syntax, "the queries that are combined have %d and %d columns; they need as many each",
+				len(queries[0].columns), len(q.columns))
+		}
+		rows[i] = q.values()
+		branches[i] = branch{q.rel, rows[i]}
+	}
+	types, err := commonTypes(rows, atLeast)
+	if err != nil {
+		return nil, nil, err
+	}
+	return branches, types, coerceRows(rows, types)
+}
+
+func keysOf(values []*expr.Expr) []*expr.Expr {
+	keys := make([]*expr.Expr, len(values))
+	for i, value := range values {
+		keys[i] = expr.Key(value)
+	}
+	return keys
+}
+
+// operands lists what a set operation combines; a chain of unions counts as one.
+func operands(op *syntax.SetOp) []syntax.Body {
+	bodies := []syntax.Body{op.Right}
+	left := op.Left
+	for op.Kind == syntax.Union {
+		earlier, ok := left.(*syntax.SetOp)
+		if !ok || earlier.Kind != syntax.Union || op.All && !earlier.All {
+			break
+		}
+		bodies, left = append(bodies, earlier.Right), earlier.Left
+	}
+	bodies = append(bodies, left)
+	slices.Reverse(bodies)
+	return bodies
+}
+
+func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
+	var queries []*query
+	for _, body := range operands(op) {
+		q, err := b.body(body, at)
+		if err != nil {
+			return nil, err
+		}
+		queries = append(queries, q)
+	}
+	branches, types, err := align(queries, nil)
+	if err != nil {
+		return nil, errs.At(op.Pos, err)
+	}
+	columns, values := b.renumber(queries[0].columns, "", types)
+	for i, c := range columns {
+		c.source = nil
+		for _, q := range queries[1:] { // ORDER BY may use any query's name for a column.
+			other := q.columns[i]
+			if c.nullable = c.nullable || other.nullable; other.name != c.name {
+				c.orderNames = append(slices.Clip(c.orderNames), other.name)
+			}
+			if values[i].Collation == nil {
+				values[i].Collation = other.value.Collation
+			}
+		}
+	}
+	if op.Kind == syntax.Union {
+		var union rel = &concatRel{values, branches}
+		if !op.All {
+			union = &distinctRel{union, keysOf(values)}
+		}
+		return &query{rel: union, columns: columns}, nil
+	}
+	_, others := b.renumber(columns, "", types)
+	pair := &pairRel{kind: plan.Semi, leftKeys: keysOf(values), rightKeys: keysOf(others)}
+	if op.Kind == syntax.Except {
+		pair.kind = plan.Anti
+	}
+	pair.left.rel, pair.right.rel = &concatRel{values, branches[:1]}, &concatRel{others, branches[1:]}
+	if op.All { // The nth copy of a row meets the nth copy on the other side.
+		pair.left.rel, pair.leftKeys = b.numberCopies(pair.left.rel, pair.leftKeys)
+		pair.right.rel, pair.rightKeys = b.numberCopies(pair.right.rel, pair.rightKeys)
+	} else {
+		pair.left.rel = &distinctRel{pair.left.rel, pair.leftKeys}
+	}
+	return &query{rel: pair, columns: columns}, nil
+}
+
+// numberCopies adds a key that counts the rows with the same keys.
+func (b *binder) numberCopies(input rel, keys []*expr.Expr) (rel, []*expr.Expr) {
+	number := &windowCall{name: "row_number", column: b.newColumn("row_number()", expr.IntType)}
+	return &windowRel{input: input, partition: ascending(keys), calls: []*windowCall{number}}, append(keys, number.column)
+}
+
+func ascending(values []*expr.Expr) []orderKey {
+	keys := make([]orderKey, len(values))
+	for i, value := range values {
+		keys[i] = orderKey{value: value, nullsFirst: true}
+	}
+	return keys
+}

@@ -1,0 +1,119 @@
+package planner
+
+import (
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/syntax"
+)
+
+// nested is a subquery that is bound but not yet an expression.
+type nested struct {
+	*query
+	frame *frame
+	first int // id
+}
+
+func (c *clause) nest(unordered bool, bind func(place) (*query, error)) (*nested, error) {
+	n := &nested{frame: &frame{host: c, query: &expr.Query{}}, first: c.ids}
+	volatiles := c.volatiles
+	var err error
+	n.query, err = bind(place{frame: n.frame, ctes: c.ctes, unordered: unordered})
+	if c.volatiles != volatiles {
+		n.frame.query.Traits |= expr.Volatile
+	}
+	return n, err
+}
+
+func (c *clause) nestQuery(q *syntax.Query, unordered bool) (*nested, error) {
+	return c.nest(unordered, func(at place) (*query, error) { return c.query(q, at) })
+}
+
+// subquery returns an expression over some values of a nested query.
+func (c *clause) subquery(n *nested, op expr.Op, operands, values []*expr.Expr) *expr.Expr {
+	q := &expr.Query{ID: len(c.subqueries) + 1, Slots: n.frame.query.Slots, Traits: n.frame.query.Traits}
+	c.subqueries[q] = &subquery{branch: branch{n.rel, values}, ids: idRange{n.first, c.ids}, core: n.core}
+	t := expr.BoolType
+	if op == expr.ScalarQuery {
+		t = values[0].Type
+	}
+	return expr.NewQuery(op, t, q, operands, n.frame.args)
+}
+
+func (c *clause) exists(e *syntax.Subquery) (*expr.Expr, error) {
+	n, err := c.nestQuery(e.Query, true)
+	if err != nil {
+		return nil, err
+	}
+	return c.subquery(n, expr.Exists, nil, nil), nil
+}
+
+// scalarQuery returns an expression for each column of the query's first row.
+func (c *clause) scalarQuery(e *syntax.Subquery) ([]*expr.Expr, error) {
+	n, err := c.nestQuery(e.Query, false)
+	if err != nil {
+		return nil, err
+	}
+	values := n.values()
+	for i, value := range values {
+		values[i] = c.subquery(n, expr.ScalarQuery, nil, []*expr.Expr{value}).At(e.Pos)
+	}
+	return values, nil
+}
+
+func (c *clause) inQuery(e *syntax.In) (*expr.Expr, error) {
+	operands, err := c.row(e.Operand)
+	if err != nil {
+		return nil, err
+	}
+	n, err := c.nestQuery(e.Query, true)
+	if err != nil {
+		return nil, err
+	}
+	values := n.values()
+	if len(values) != len(operands) {
+		return nil, invalid(e.Pos, "the subquery of IN has %d columns where %d are needed", len(values), len(operands))
+	}
+	for i := range values {
+		if operands[i], values[i], err = expr.Comparable(operands[i], values[i]); err != nil {
+			return nil, err
+		}
+	}
+	return c.subquery(n, expr.InQuery, operands, values), nil
+}
+
+// display binds DISPLAY(column) as a subquery on the column's look-up table.
+func (c *clause) display(call *syntax.Call) (*expr.Expr, error) {
+	ref, ok := call.Args[0].(*syntax.Column)
+	if !ok {
+		return nil, invalid(call.Pos, "DISPLAY takes the name of a column")
+	}
+	found, err := c.column(ref)
+	if err != nil {
+		return nil, err
+	}
+	if found.source == nil || found.field < 0 {
+		return nil, invalid(call.Pos, "DISPLAY takes a stored column, and %q is computed", ref.Name)
+	}
+	lookup, err := c.names.Lookup(found.source, found.field)
+	if err != nil {
+		return nil, err
+	}
+	n, err := c.nest(false, func(at place) (*query, error) {
+		from := c.storedTable(lookup.Table, "")
+		var key, shown *column
+		for _, other := range from.scope.columns {
+			if other.field == lookup.Key {
+				key = other
+			}
+			if other.field == lookup.Display {
+				shown = other
+			}
+		}
+		equal, err := expr.NewCompare(expr.Equal, key.value, at.frame.capture(found.value))
+		from.rel.where = []*expr.Expr{equal}
+		return &query{rel: from.rel, columns: []*column{shown}}, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c.subquery(n, expr.ScalarQuery, nil, n.values()), nil
+}

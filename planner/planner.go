@@ -1,0 +1,67 @@
+// Package planner turns a parsed statement into a plan. It is a layer of the
+// driver, with nothing for other programs to call.
+//
+// It works in two passes. The binder (bind_*.go) resolves names, checks rights
+// and types, and gives every column of the statement a number of its own; the
+// result is a tree of relations that says what to compute. The optimizer
+// (optimize*.go) walks that tree once from the top, handing down the filters to
+// apply and the columns needed, and chooses keys and the order of joins.
+package planner
+
+import (
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/internal/syntax"
+)
+
+// Plan plans a statement. An error about a place in the SQL is an *errs.Placed.
+func Plan(request plan.Request) (*plan.Statement, error) {
+	b := &binder{names: request.Names, params: request.Params, subqueries: map[*expr.Query]*subquery{}}
+	statement := &plan.Statement{Subqueries: map[int]plan.Node{}}
+	var q *query
+	var err error
+	switch s := request.Statement.(type) {
+	case *syntax.Query:
+		q, err = b.query(s, place{})
+	case *syntax.Explain:
+		statement.Explain, statement.Analyze = true, s.Analyze
+		q, err = b.query(s.Query, place{})
+	case *syntax.Show:
+		q, err = b.show(s)
+	default:
+		q = &query{rel: &valuesRel{}}
+	}
+	if err != nil {
+		return nil, err
+	}
+	o := &optimizer{binder: b, statement: statement, useKeys: !request.DisableKeys, shared: map[*cteBody]plan.Node{}}
+	statement.Root = o.output(q.rel, q.values(), demand{})
+	o.planSubqueries()
+	statement.OuterSlots = b.slots
+	for _, column := range q.columns {
+		statement.Results = append(statement.Results,
+			plan.Result{Name: column.name, Caption: column.caption, Type: column.value.Type, Nullable: column.nullable})
+	}
+	if statement.Explain {
+		statement.Results = []plan.Result{{Name: "plan", Type: expr.TextType}}
+	}
+	return statement, checkSize(statement)
+}
+
+// checkSize refuses a plan in which names that stand for expressions have
+// multiplied them beyond reason.
+func checkSize(statement *plan.Statement) error {
+	size := 0
+	statement.Walk(func(n plan.Node) {
+		for _, e := range n.Exprs() {
+			size = min(size+e.Size, expr.MaxSize)
+		}
+	})
+	if size == expr.MaxSize {
+		return errTooLarge
+	}
+	return nil
+}
+
+var errTooLarge = errs.New(errs.Limit, "the statement is too large: it has over %d parts once its names are written out; split it up", expr.MaxSize)
