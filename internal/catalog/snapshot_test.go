@@ -76,6 +76,23 @@ func TestReplacedFileOutlivesItsSnapshot(t *testing.T) {
 	}
 }
 
+func TestSwappedFolderIsNoticed(t *testing.T) {
+	dir := t.TempDir()
+	path := fixture.PLDATA(t, dir, "now/a.pld", indexed("old"))
+	fixture.PLDATA(t, dir, "next/a.pld", indexed("new"))
+	time.Sleep(50 * time.Millisecond) // past the time in which a stamp is doubted
+	s, _ := resolve(open(t, catalog.Options{Path: path}))
+	defer s.Release()
+	reuse(s)
+	if err := errors.Join(os.Rename(filepath.Dir(path), filepath.Join(dir, "past")), os.Rename(filepath.Join(dir, "next"), filepath.Dir(path))); err != nil {
+		t.Skip(err)
+	}
+	time.Sleep(time.Millisecond)
+	if verify, current := s.Verify(), s.Current(); verify != nil || !errors.Is(current, errs.Changed) {
+		t.Errorf("Verify = %v, Current = %v", verify, current)
+	}
+}
+
 func TestIndexIsNoticed(t *testing.T) {
 	dir := t.TempDir()
 	path := fixture.PLDATA(t, dir, "a.pld", indexed("x"))

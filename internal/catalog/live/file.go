@@ -2,6 +2,7 @@ package live
 
 import (
 	"sync/atomic"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
@@ -22,6 +23,8 @@ type File struct {
 	lastUse atomic.Int64 // the pool's clock
 	stale   atomic.Bool  // no new query may start on it
 	broken  atomic.Bool  // nor may a running one go on
+
+	checkedUntil atomic.Int64 // see recheck
 }
 
 // Version identifies a state of a file without keeping it open.
@@ -100,11 +103,30 @@ func (f *File) Current() error {
 	if f.private {
 		return nil // It was current while the one query that reads it started.
 	}
+	now := time.Since(epoch)
+	if now < time.Duration(f.checkedUntil.Load()) && !f.broken.Load() {
+		if s, err := f.data.stat(); err == nil && s == f.sight.stamp {
+			return nil
+		}
+	}
 	if !f.place.is(f.sight.stamp) || !f.index.current() {
 		return f.fail(nil)
 	}
-	return f.verifyContent()
+	err := f.verifyContent()
+	if err == nil && f.sight.changed != 0 && f.settled.Load() {
+		f.checkedUntil.Store(int64(now + recheck))
+	}
+	return err
 }
+
+// recheck is how long after a full check Current asks only for the open file's
+// stamp, which takes one system call, not two and a walk of the path. With
+// ctime in it, that stamp shows any write, renaming or deletion of the file. It
+// misses the renaming of a folder on the path, which itself takes about this long.
+const recheck = 10 * time.Microsecond
+
+// epoch is what readings of the monotonic clock count from.
+var epoch = time.Now()
 
 func (f *File) verifyContent() error {
 	changed, err := f.broken.Load(), error(nil)
