@@ -104,7 +104,7 @@ func (f *File) Current() error {
 		return nil // It was current while the one query that reads it started.
 	}
 	now := time.Since(epoch)
-	if now < time.Duration(f.checkedUntil.Load()) && !f.broken.Load() {
+	if f.sight.changed != 0 && now < time.Duration(f.checkedUntil.Load()) && !f.broken.Load() {
 		if s, err := f.data.stat(); err == nil && s == f.sight.stamp {
 			return nil
 		}
@@ -113,7 +113,7 @@ func (f *File) Current() error {
 		return f.fail(nil)
 	}
 	err := f.verifyContent()
-	if err == nil && f.sight.changed != 0 && f.settled.Load() {
+	if err == nil && f.settled.Load() {
 		f.checkedUntil.Store(int64(now + recheck))
 	}
 	return err
@@ -122,7 +122,8 @@ func (f *File) Current() error {
 // recheck is how long after a full check Current asks only for the open file's
 // stamp, which takes one system call, not two and a walk of the path. With
 // ctime in it, that stamp shows any write, renaming or deletion of the file. It
-// misses the renaming of a folder on the path, which itself takes about this long.
+// misses a new index and the renaming of a folder on the path, which themselves
+// take about this long.
 const recheck = 10 * time.Microsecond
 
 // epoch is what readings of the monotonic clock count from.
