@@ -183,6 +183,9 @@ func (d *decoder) explain(at int) error {
 	case d.page != nil:
 		return &encodingError{fmt.Sprintf("the text is not valid %s; name its code page with --charset", d.page.Name())}
 	}
+	if !charset.IsASCII(d.raw[:bytes.LastIndexAny(d.raw[:at], "\r\n")+1]) {
+		return &encodingError{fmt.Sprintf("the byte %02X is not UTF-8 as the lines before it are; correct it, or name the file's code page with --charset", d.raw[at])}
+	}
 	const around = 16
 	start := max(at-around, bytes.LastIndexAny(d.raw[:at], "\r\n,;\t\"")+1)
 	snippet := d.raw[start:min(len(d.raw), at+around)]
@@ -196,5 +199,5 @@ func (d *decoder) explain(at int) error {
 			readings = append(readings, fmt.Sprintf("--charset %d reads %q", number, text))
 		}
 	}
-	return &encodingError{"the text is not UTF-8; name its code page: " + strings.Join(readings, ", ")}
+	return &encodingError{"the text is not UTF-8; name its code page: " + strings.Join(readings, ", ") + "; East Asian ones are 932, 936, 949 and 950"}
 }

@@ -143,7 +143,8 @@ func evenness(rows []Row) float64 {
 		return 0
 	}
 	start := slices.IndexFunc(rows, func(r Row) bool { return len(r.Cells) == width })
-	score := float64(counts[width]) / float64(len(rows)-min(start, 3))
+	// The rows before may be a title, so count for less against it, but never for nothing.
+	score := float64(counts[width]) / (float64(len(rows)) - 0.75*float64(min(start, 3)))
 	start = min(start, slices.IndexFunc(rows, func(r Row) bool { return len(r.Cells) >= width }))
 	if !slices.ContainsFunc(rows[start].Cells, func(c Cell) bool { return c.Kind == Plain && strings.ContainsAny(c.Text, delimiters) }) {
 		score += 0.5 // What would be the header is split cleanly.
@@ -167,8 +168,9 @@ func (t *Table) isOneColumn(rows []Row, delimiter byte) bool {
 		var number spelling.Number
 		numeric = numeric && len(row.Cells) <= 2 && number.Parse(row.Cells[0].Text+","+row.Cells[len(row.Cells)-1].Text, ',')
 	}
+	// Values seldom hold a tab, and hold a comma only in quotes.
 	start := slices.IndexFunc(rows, func(r Row) bool { return len(r.Cells) > 1 })
-	return numeric || delimiter != ',' && (split*10 < (len(rows)-start)*9 || split == 1 && start > 1)
+	return numeric || delimiter != ',' && delimiter != '\t' && (split*4 < (len(rows)-start)*3 || split == 1 && start > 1)
 }
 
 // isPadded reports whether spaces round the delimiters are layout, as the

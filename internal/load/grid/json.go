@@ -70,7 +70,7 @@ func (r *jsonReader) nextObject() (string, error) {
 			} else if end < 0 {
 				end = len(rest)
 			}
-			if object := []byte(rest[:end]); !json.Valid(object) {
+			if object := []byte(rest[:end]); !json.Valid(object) && !json.Valid([]byte(pythonNumbers.Replace(rest[:end]))) {
 				return "", r.fault("the object is not valid JSON: " + json.Unmarshal(object, new(json.RawMessage)).Error())
 			}
 			return rest[:end], nil
@@ -78,6 +78,9 @@ func (r *jsonReader) nextObject() (string, error) {
 		r.consume(1)
 	}
 }
+
+// pythonNumbers makes JSON of the three numbers that Python adds to it.
+var pythonNumbers = strings.NewReplacer("NaN", " 0 ", "-Infinity", " 0 ", "Infinity", " 0 ")
 
 func (r *jsonReader) fault(message string) error {
 	return errs.New(errs.Syntax, "%s: %s", r.table.Place(r.line), message)
@@ -158,8 +161,10 @@ func jsonCell(value string) Cell {
 		return Cell{Text: unquote(value), Kind: String}
 	case '{', '[':
 		var compact bytes.Buffer
-		_ = json.Compact(&compact, []byte(value)) // The whole object is valid.
-		return Cell{Text: compact.String(), Kind: String}
+		if json.Compact(&compact, []byte(value)) == nil {
+			value = compact.String()
+		}
+		return Cell{Text: value, Kind: String}
 	case 'n':
 		return Cell{}
 	case 't', 'f':

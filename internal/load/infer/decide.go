@@ -71,7 +71,11 @@ func (d *decision) inferType() error {
 	calledText := p.typedStrings > 0 && !p.typedNumbers
 	switch {
 	case p.values == 0:
-	case calledText && p.notNumbers.count == 0, p.typedStrings == p.values && p.notBools.count == 0:
+	case calledText && p.notNumbers.count == 0:
+		if !p.numbers[point].identifier.exists() && p.shortest != p.longest {
+			d.warnf(p.first, "is stored as text, so the column is text; to make numbers of it, state its type with --schema")
+		}
+	case p.typedStrings == p.values && p.notBools.count == 0:
 	case p.notNumbers.count == 0:
 		return d.inferNumber()
 	case p.notBools.count == 0:
@@ -94,7 +98,7 @@ func (p *profile) nearlyAll(m misses) bool {
 }
 
 func (d *decision) keptAsText(at sample, reason string) {
-	d.warnf(at, "%s, so the column is text; correct it, name it with --null, or state the column's type with --schema", reason)
+	d.warnf(at, "%s, so the column is text; correct it, name it with --null, leave out a footer with --skip-last, or state a type with --schema", reason)
 }
 
 func (d *decision) warnf(at sample, format string, args ...any) {

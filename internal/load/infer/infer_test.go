@@ -184,6 +184,7 @@ func TestCleanFilesAreNotMisjudged(t *testing.T) {
 		"# of items,name\n1,Ann\n2,Bob\n":     "# of items BIGINT|name TEXT\n1|Ann\n2|Bob",
 		"land,2019,2020\nIT,5,6\n":            "land TEXT|2019 BIGINT|2020 BIGINT\nIT|5|6",
 		"id,tags\n1,a|b\n2,c|d\n":             "id BIGINT|tags TEXT\n1|a|b\n2|c|d",
+		"a,b\n1,\"\n\"\n2,\";x\"\n":           "a BIGINT|b TEXT\n1|\n\n2|;x",
 		"tags\na;b\nc\nd\n":                   "tags TEXT\na;b\nc\nd",
 		"price\n1,5\n2,25\n3\n":               "price DECIMAL\n1.50\n2.25\n3.00",
 		"cost, net;n\n1,5;2\n":                "cost, net DECIMAL|n BIGINT\n1.5|2",
@@ -198,6 +199,7 @@ func TestCleanFilesAreNotMisjudged(t *testing.T) {
 		input{text: text}.expect(t, want, "")
 	}
 	input{text: "a,A,a_2,\n1,2,3,4\n"}.expect(t, "a BIGINT|A_3 BIGINT|a_2 BIGINT|column_4 BIGINT\n1|2|3|4", `column 2 is called "A_3"`)
+	input{text: "Title\na\tb\tc\nx\ty\tz\nEnd\n"}.expect(t, "a TEXT|b TEXT|c TEXT\nx|y|z\nEnd|∅|∅", "--skip-last")
 	input{text: "a,b\n1,2\n3\n"}.expect(t, "a BIGINT|b BIGINT\n1|2\n3|∅", "line 3: the row has fewer fields")
 }
 
@@ -226,7 +228,8 @@ func TestTypes(t *testing.T) {
 		{values: "20200102|20200103", typ: "BIGINT"},
 		{values: "1.234|5.678", typ: "DECIMAL"},
 		{values: "12345678901234567890.123456789012345678", typ: "DECIMAL"},
-		{"+5|(3)|−2|1,000,000", "BIGINT", "5|-3|-2|1000000", ""},
+		{"+5|(3)|−2|1,000,000|7-", "BIGINT", "5|-3|-2|1000000|-7", ""},
+		{"1|#DIV/0!", "BIGINT", "1|∅", "is read as NULL"},
 		{"0.1|-.25|3", "DECIMAL", "0.10|-0.25|3.00", ""},
 		{"0.30000000000000004|0.5", "DOUBLE", "0.30000000000000004|0.5", ""},
 		{"0.1234567890123456789|0.5", "DECIMAL", "0.1234567890123456789|0.5000000000000000000", ""},
@@ -274,6 +277,7 @@ func TestAmbiguitiesNameTheirFlag(t *testing.T) {
 
 	legacy := input{text: "a,b\n1,x\n2,\xdf\xed\xe0\n"}
 	legacy.refuse(t, "line 3", `--charset 1251 reads "Яна"`)
+	input{text: "a\né\n\xe9\n"}.refuse(t, "line 3", "the byte E9")
 	legacy.layout.Charset = "cp1251"
 	legacy.expect(t, "a BIGINT|b TEXT\n1|x\n2|Яна", "")
 
@@ -325,6 +329,8 @@ func TestJSON(t *testing.T) {
 	for _, text := range []string{first + "\n" + second, "\ufeff" + first + "\r\n\r\n" + second + "\r\n", "[\n" + first + ",\n" + second + "\n]"} {
 		input{text: text}.expect(t, want, "")
 	}
+	input{text: `{"a":-Infinity}{"a":NaN}{"a":1}`}.expect(t, "a DOUBLE\n-Inf\n∅\n1", "is read as NULL")
+	input{text: `{"a":"1.5"}{"a":"20"}`}.expect(t, "a TEXT\n1.5\n20", "is stored as text")
 	input{name: "t.jsonl", text: "{\"a\":1}\n[1]\n"}.refuse(t, "line 2", "must be a JSON object")
 	input{text: "{\"a\":1}\n{\"a\":1,\"a\":2}\n"}.refuse(t, "line 2", `"a" twice`)
 	input{text: "{\"a\":1}\n{\"a\":1\n{\"a\":2}\n"}.refuse(t, "line 2", "not valid JSON")

@@ -41,11 +41,11 @@ func (m *misses) add(cell sample) {
 
 // profile is what the cells of one column have in common.
 type profile struct {
-	text     sizing.Extent
-	filled   int  // cells that are not blank
-	values   int  // those of them that are not a word for "no value"
-	unquoted bool // some cell is not in quotes, so that "" was written on purpose
-	missing  sample
+	text           sizing.Extent
+	filled         int  // cells that are not blank
+	values         int  // those of them that are not a word for "no value"
+	unquoted       bool // some cell is not in quotes, so that "" was written on purpose
+	first, missing sample
 
 	typedStrings int // values that the file calls text
 	typedNumbers bool
@@ -111,12 +111,13 @@ func (p *profile) add(cell grid.Cell, line int, calendar spelling.Calendar) {
 		return
 	}
 	at := sample{line, text}
-	if len(text) <= len("NULL") && spelling.IsMissing(text) {
+	if !startsWithDigit(text) && spelling.IsMissing(text) {
 		p.missing.keep(at)
 		return
 	}
 	if p.values++; p.values == 1 {
 		p.shortest = len(text)
+		p.first.keep(at)
 	}
 	p.shortest, p.longest = min(p.shortest, len(text)), max(p.longest, len(text))
 	if cell.Kind == grid.String {
@@ -140,6 +141,8 @@ func (p *profile) add(cell grid.Cell, line int, calendar spelling.Calendar) {
 		}
 	}
 }
+
+func startsWithDigit(text string) bool { return '0' <= text[0] && text[0] <= '9' }
 
 func (p *profile) addNumber(at sample, typed bool) {
 	var number spelling.Number

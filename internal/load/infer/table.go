@@ -79,6 +79,9 @@ type Column struct {
 	order    spelling.Order
 }
 
+// HasValues reports whether any of the column's cells is not blank.
+func (c *Column) HasValues() bool { return c.profile.filled > 0 }
+
 // Profile reads all of g and names its columns. Their types wait for [Table.Settle].
 func Profile(ctx context.Context, g *grid.Table, options Options, warn func(string), progress func(rows, expected int64)) (*Table, error) {
 	t := &Table{grid: g, options: options, warn: warn}

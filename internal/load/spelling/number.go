@@ -102,6 +102,9 @@ func (n *Number) undress(text string, mark byte) (string, bool) {
 		plain = append(plain, '-')
 	}
 	text = n.cutCurrency(text)
+	if rest, ok := strings.CutSuffix(text, "-"); ok && len(plain) == 0 { // as ledgers print it
+		plain, text = append(plain, '-'), rest
+	}
 	if r, size := utf8.DecodeRuneInString(text); len(plain) == 0 && (r == '-' || r == '−' || r == '+') {
 		sign := byte('-')
 		if r == '+' {

@@ -35,7 +35,8 @@ const longestWord = 16
 // IsMissing reports whether text is one of the usual ways to write "no value".
 func IsMissing(text string) bool {
 	switch text {
-	case "NULL", "null", "Null", `\N`, "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NaT", "None", "-", "–", "—":
+	case "NULL", "null", "Null", `\N`, "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NaT", "None", "-", "–", "—",
+		"#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!":
 		return true
 	}
 	return false
