@@ -4,7 +4,13 @@ import "github.com/spf13/cobra"
 
 // subcommands makes each command of pldata.
 var subcommands = []func(*app) *cobra.Command{
+	newInspectCommand,
+	newQueryCommand,
+	newShellCommand,
+	newExportCommand,
+	newGenCommand,
 	newImportCommand,
 	newIndexCommand,
 	newCheckCommand,
+	newAdminCommand,
 }

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pldata-go/pldata/internal/export"
+	"github.com/pldata-go/pldata/internal/terminal"
+)
+
+func newExportCommand(a *app) *cobra.Command {
+	var output outputFlags
+	job := export.Job{Stdout: a.stdout, Console: a.console}
+	command := &cobra.Command{
+		Use:   "export SOURCE OUT",
+		Short: "Write a result or every table as CSV, JSON, xlsx, Parquet or SQL",
+		Long: `Write one result, some tables or every table in another format.
+
+OUT's extension picks the format. A workbook or an SQL dump holds any number
+of tables. For the other formats, name a folder to get a file for each table.
+An OUT of - is standard output.`,
+		Example: `  pldata export data all.xlsx
+  pldata export data out/ --format parquet
+  pldata export data orders.csv --table orders
+  pldata export data big.json --query "SELECT * FROM orders WHERE total > 1000"
+  pldata export data - --format postgres | psql -v ON_ERROR_STOP=1 shop`,
+		Args: arguments(0, "SOURCE", "OUT"),
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			job.Out, job.Raw = args[1], output.raw
+			switch job.Format, err = export.ChooseFormat(output.format, job.Out); {
+			case err != nil:
+				return usageError{err}
+			case job.Out == "":
+				return usageError{errors.New("OUT is empty")}
+			case job.Query == "" && command.Flags().Changed("query"):
+				return usageError{errors.New("--query is empty")}
+			case job.Query != "" && len(job.Tables) > 1:
+				return usageError{errors.New("with --query, one --table names the result")}
+			}
+			ctx := output.context(command)
+			cfg, err := a.config(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			if cfg.Memory == 0 && job.Query == "" {
+				cfg.Memory = export.KeyCheckMemory
+			}
+			if job.DB, err = connectNow(ctx, cfg); err != nil {
+				return err
+			}
+			defer job.DB.Close()
+			if job.Source, err = list(ctx, cfg); err != nil {
+				return err
+			}
+			summary, err := job.Run(ctx)
+			if err == nil && job.Out != export.StandardOutput {
+				a.console.Printf("Wrote %s of %s to %s as %s.", terminal.Count(summary.Rows, "row"),
+					terminal.Count(int64(summary.Tables), "table"), job.Out, job.Format.Description())
+			}
+			return err
+		},
+	}
+	output.add(command, export.Formats, "", "csv, json, jsonl, xlsx, parquet, or an SQL dump for sqlite, postgres or mysql")
+	flags := command.Flags()
+	flags.StringVarP(&job.Query, "query", "q", "", "export the result of this `SQL`")
+	flags.StringArrayVarP(&job.Tables, "table", "t", nil, "export this `TABLE`, which may repeat; with --query, the name of the result")
+	flags.BoolVar(&job.Force, "force", false, "replace files that exist")
+	flags.BoolVar(&job.SkipUnreadable, "skip-unreadable", false, "leave out, with a warning, the files, tables and columns that cannot be read")
+	return command
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/storage/plfile"
+)
+
+const shopFolder = "../../testdata/shop"
+
+// oddFile writes a small file with awkward names and values, a caption, keys and a foreign key.
+func oddFile(t *testing.T) string {
+	t.Helper()
+	type row = []storage.Value
+	integer := func(n int64) storage.Value { return storage.Value{Kind: storage.Int, Int: n} }
+	text := func(s string) storage.Value { return storage.Value{Kind: storage.Text, Text: s} }
+	id := plfile.Field{Name: "id", Type: plfile.Hex, Size: 4}
+	tables := []plfile.Table{
+		{Name: "teams", Fields: []plfile.Field{id, {Name: "title", Type: plfile.Chars, Size: 20, Caption: "Team name"}}},
+		{
+			Name: "../staff",
+			Fields: []plfile.Field{
+				id,
+				{Name: "team", Type: plfile.Hex, Size: 2, References: []plfile.Reference{{Table: "teams", Field: "id"}}},
+				{Name: "Имя `a\"", Type: plfile.Chars, Size: 30},
+				{Name: "type", Type: plfile.Digits, Size: 9, Logical: plfile.Numeric, Places: 2},
+				{Name: "table_name", Type: plfile.Date, Size: 8},
+				{Name: "photo", Type: plfile.Blob, Size: 8},
+			},
+			Keys: []plfile.Key{{Name: "pk", Primary: true, Parts: []plfile.KeyPart{{Field: "id"}}}},
+		},
+	}
+	rows := [][]row{
+		{{integer(1), text("=Yard")}, {integer(2), text("")}},
+		{
+			{
+				integer(7), integer(1), text("Аня\x1b[0m"), {Kind: storage.Decimal, Number: decimal.New(1250, 2)},
+				{Kind: storage.Date, Int: 1}, {Kind: storage.Blob, Text: "\x00\xff"},
+			},
+			{integer(8), {}, {}, {}, {}, {}},
+		},
+	}
+	path := filepath.Join(t.TempDir(), "odd.data")
+	definition := &plfile.Definition{Schemas: []plfile.Schema{{Name: "main", Tables: tables}}}
+	err := plfile.WriteFile(t.Context(), path, definition, plfile.WriteOptions{}, func(w *plfile.Writer) (err error) {
+		for i, table := range tables {
+			err = errors.Join(err, w.StartTable("main", table.Name))
+			for _, values := range rows[i] {
+				err = errors.Join(err, w.WriteRow(values))
+			}
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// textOf returns a file's content.
+func textOf(t *testing.T, path ...string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join(path...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+// namesIn lists a folder.
+func namesIn(t *testing.T, folder string) []string {
+	t.Helper()
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pldata-go/pldata/internal/gogen"
+)
+
+func newGenCommand(a *app) *cobra.Command {
+	var packageName string
+	var names []string
+	command := &cobra.Command{
+		Use:   "gen SOURCE",
+		Short: "Print a Go struct for each table",
+		Example: `  pldata gen 'data?dates=*date' > models/models.go
+  pldata gen data --package main --table orders --table customers`,
+		Args: arguments(0, "SOURCE"),
+		RunE: func(command *cobra.Command, args []string) error {
+			cfg, err := a.config(command.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			source, err := list(command.Context(), cfg)
+			if err != nil {
+				return err
+			}
+			tables, unreadable, err := source.Choose(names)
+			if err != nil {
+				return err
+			}
+			a.warnOf(unreadable)
+			for _, t := range tables {
+				if len(t.Denied) > 0 {
+					a.console.Warn(fmt.Sprintf("left out: the columns of %s that you may not read", t.Label()))
+				}
+			}
+			code, err := gogen.Generate(packageName, tables)
+			if err != nil {
+				return err
+			}
+			_, err = a.stdout.Write(code)
+			return err
+		},
+	}
+	command.Flags().StringVar(&packageName, "package", "models", "the `NAME` of the Go package")
+	command.Flags().StringArrayVarP(&names, "table", "t", nil, "only this `TABLE`, which may repeat")
+	return command
+}

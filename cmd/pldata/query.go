@@ -1,0 +1,38 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pldata-go/pldata/internal/result"
+)
+
+func newQueryCommand(a *app) *cobra.Command {
+	var output outputFlags
+	command := &cobra.Command{
+		Use:   "query SOURCE SQL",
+		Short: "Run one SELECT and print its rows",
+		Example: `  pldata query data "SELECT name, city FROM customers ORDER BY name LIMIT 10"
+  pldata query 'ORDERS.TPS?dates=*date' "SELECT * FROM orders" --format csv > orders.csv
+  pldata query data "SHOW TABLES"`,
+		Args: arguments(0, "SOURCE", "SQL"),
+		RunE: func(command *cobra.Command, args []string) error {
+			printer, err := output.printer(a)
+			if err != nil {
+				return err
+			}
+			ctx := output.context(command)
+			cfg, err := a.config(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			db, err := connect(cfg)
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			return result.Query(ctx, db, args[1])(func(set result.Set) error { return printer.Print(a.stdout, set) })
+		},
+	}
+	output.addForPrinting(command)
+	return command
+}

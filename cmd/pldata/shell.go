@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pldata-go/pldata/internal/inventory"
+	"github.com/pldata-go/pldata/internal/shell"
+	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/internal/terminal"
+)
+
+func newShellCommand(a *app) *cobra.Command {
+	var output outputFlags
+	command := &cobra.Command{
+		Use:   "shell SOURCE",
+		Short: "Type queries at a prompt, or run a script",
+		Long:  "Type queries at a prompt. Piped input runs as a script, which stops at\nits first error.\n\n" + shell.Help,
+		Example: `  pldata shell data
+  pldata shell data --format csv < report.sql > report.csv`,
+		Args:        arguments(0, "SOURCE"),
+		Annotations: map[string]string{ownsInterrupt: ""},
+		RunE: func(command *cobra.Command, args []string) error {
+			printer, err := output.printer(a)
+			if err != nil {
+				return err
+			}
+			ctx := output.context(command)
+			cfg, err := a.config(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			db, err := connectNow(ctx, cfg)
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			session := &shell.Shell{
+				DB: db, Printer: printer, Out: a.stdout, Console: a.console,
+				List: func(ctx context.Context) (*inventory.Inventory, error) { return list(ctx, cfg) },
+			}
+			if cfg.MySQLDialect {
+				session.Dialect = syntax.MySQL
+			}
+			if terminal.Is(a.stdin) {
+				return session.Interact(ctx, a.historyFile())
+			}
+			return session.Script(ctx, a.stdin)
+		},
+	}
+	output.addForPrinting(command)
+	return command
+}
+
+func (a *app) historyFile() string {
+	if path := a.getenv("PLDATA_HISTORY"); path != "" {
+		return path
+	}
+	folder, err := os.UserConfigDir()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(folder, "pldata", "history")
+}
