@@ -105,6 +105,9 @@ func (s *Snapshot) mountLink(m *mount, l link) error {
 	if m.path = c.join(folder, target); path.IsAbs(target) || hasDrive(target) {
 		m.path = filepath.Clean(target)
 	}
+	if c.options.FS != nil && c.options.AnyLinks && !fs.ValidPath(m.path) {
+		return notFound("%s is outside the Config's FS", target)
+	}
 	if !c.options.AnyLinks {
 		m.fence = folder
 		if err := c.confine(m.path, folder); err != nil {
@@ -118,6 +121,9 @@ var urlScheme = regexp.MustCompile(`^[a-zA-Z][a-zA-Z0-9+.-]+:/`)
 
 // linkTarget returns the path that a link names, with forward slashes.
 func linkTarget(text string) (string, error) {
+	if strings.ContainsRune(text, 0) {
+		return "", errs.New(errs.Corrupt, "the link's path holds a NUL character")
+	}
 	target, err := PathOf(text)
 	if err != nil {
 		return "", err

@@ -39,7 +39,8 @@ type File struct {
 }
 
 // Schemas lists the schemas that the user may find, the default first. Files of
-// a folder and links that cannot be read are left out with a warning.
+// a folder and links that cannot be read are left out with a warning, unless the
+// cause may pass, which fails the listing.
 func (s *Snapshot) Schemas() ([]Schema, error) {
 	groups, err := s.listSchemas()
 	schemas := make([]Schema, len(groups))
@@ -105,6 +106,7 @@ func (s *Snapshot) groupSchemas(mounts []*mount) ([]*group, error) {
 		}
 	}
 	var groups []*group
+	var left []error
 	byName := map[string]*group{}
 	groupOf := func(name string, m *mount) *group {
 		if byName[name] == nil {
@@ -115,31 +117,31 @@ func (s *Snapshot) groupSchemas(mounts []*mount) ([]*group, error) {
 	}
 	for _, m := range mounts {
 		if m.err != nil {
-			s.leaveOut(m.err)
+			left = append(left, m.err)
 			continue
 		}
 		if m.folder != nil {
 			groupOf(m.defaultName(mainSchema), m)
 		}
 		schemas, missing := s.schemasOf(m)
+		left = append(left, missing...)
 		for _, sc := range schemas {
-			missing = append(missing, sc.broken())
+			if err := sc.broken(); err != nil {
+				left = append(left, err)
+			}
 			if sc.findable() {
 				g := groupOf(sc.name, m)
 				g.schemas = append(g.schemas, sc)
 			}
 		}
-		for _, err := range missing {
-			s.leaveOut(err)
-		}
 	}
-	return groups, nil
-}
-
-func (s *Snapshot) leaveOut(err error) {
-	if err != nil {
+	for _, err := range left {
+		if isPassing(err) {
+			return nil, err
+		}
 		s.catalog.warnOnce(fmt.Sprintf("left out of the listing: %v", err))
 	}
+	return groups, nil
 }
 
 // broken returns why a table of the schema cannot be read, if one cannot.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/fold"
 )
 
@@ -228,7 +229,7 @@ func quoteAll(names []string) []string {
 }
 
 func ambiguous(name string, choices []string) error {
-	return fmt.Errorf("the name %q is ambiguous; write one of %s", name, someOf(choices))
+	return errs.New(errs.Syntax, "the name %q is ambiguous; write one of %s", name, someOf(choices))
 }
 
 // someOf joins the first few names.

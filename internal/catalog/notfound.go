@@ -12,8 +12,19 @@ import (
 	"github.com/pldata-go/pldata/internal/fold"
 )
 
+// isPassing reports whether an error says nothing about a file's content or the
+// user's rights: it is a write under way, or a failure of the system. An answer
+// that left such a file out would be a short one.
+func isPassing(err error) bool {
+	lasting := []error{errs.Corrupt, errs.Access, errs.NotFound, errs.Unsupported, errs.Limit, errs.Syntax}
+	return !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
+}
+
 // failure explains a search that found nothing.
 func (q *search) failure(schemaName string) error {
+	if i := slices.IndexFunc(q.skipped, isPassing); i >= 0 {
+		return q.skipped[i]
+	}
 	name, root := q.name, q.root
 	if root.folder != nil {
 		if len(root.folder.Names) == 0 {
@@ -32,9 +43,9 @@ func (q *search) failure(schemaName string) error {
 	if len(q.skipped) == 0 {
 		return notFound("%s", message)
 	}
-	// A missing password or a write under way may be all that is wrong.
+	// A missing password may be all that is wrong.
 	for _, cause := range q.skipped {
-		if errors.Is(cause, errs.Access) || errors.Is(cause, errs.Changed) {
+		if errors.Is(cause, errs.Access) {
 			return notFound("%s (not everything could be searched: %w)", message, cause)
 		}
 	}
@@ -76,7 +87,7 @@ func (q *search) hint(schemaName string) string {
 func (s *Snapshot) noSchema(what, name string) error {
 	schemas, missing := s.schemasOf(s.root)
 	for _, cause := range missing {
-		if s.root.folder == nil || errors.Is(cause, errs.Changed) {
+		if s.root.folder == nil || isPassing(cause) {
 			return cause // It may be a link of the schema that cannot be read.
 		}
 	}

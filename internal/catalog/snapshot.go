@@ -22,8 +22,8 @@ const shelfLife = time.Second
 // Snapshot resolves the names of one statement, against one state of each file.
 //
 // Names are resolved and listings made only by the snapshot's creator, before
-// its first Release and before it is shared. Acquire, Current, Verify and
-// Release may then be called from any goroutine.
+// its first Release and before it is shared. Acquire, Retain, Current, Verify
+// and Release may then be called from any goroutine.
 type Snapshot struct {
 	catalog *Catalog
 	root    *mount
@@ -37,8 +37,7 @@ type Snapshot struct {
 	expires time.Time // zero for never
 	listing bool      // on every file, so the snapshot is good for one use
 
-	reused atomic.Bool
-	pinMu  sync.Mutex // listed tables may be opened from several goroutines
+	pinMu sync.Mutex // listed tables may be opened from several goroutines
 }
 
 var _ relation.Resolver = (*Snapshot)(nil)
@@ -82,13 +81,18 @@ func (s *Snapshot) Acquire() bool {
 		}
 		f.Touch()
 	}
-	if !s.reused.Load() {
-		s.reused.Store(true)
-	}
 	return true
 }
 
-// Release undoes one Acquire, or the creation of the snapshot.
+// Retain adds a hold on a snapshot that the caller holds. Unlike Acquire it
+// cannot fail, because it is not for running the statement again.
+func (s *Snapshot) Retain() {
+	for _, f := range *s.pinned.Load() {
+		f.Retain()
+	}
+}
+
+// Release undoes one Acquire or Retain, or the creation of the snapshot.
 func (s *Snapshot) Release() { unpin(*s.pinned.Load()) }
 
 func unpin(files []*live.File) {
@@ -112,9 +116,6 @@ func (s *Snapshot) Verify() error {
 func (s *Snapshot) Current() error {
 	for _, f := range *s.pinned.Load() {
 		if err := f.Current(); err != nil {
-			if !s.reused.Load() {
-				_ = f.Verify() // It changed under this very query; Verify takes note of that.
-			}
 			return err
 		}
 	}
@@ -148,11 +149,17 @@ func (s *Snapshot) describe(path string, keep bool) *file {
 	f := &file{path: path}
 	s.files[path] = f
 	c := s.catalog
-	if known, ok := c.outlines.Load(path); ok && !keep && known.(*described).version.Holds() {
-		f.outline = known.(*described).outline
+	remembered, _ := c.outlines.Load(path)
+	known, usable := remembered.(*described)
+	if usable = usable && !keep; usable && known.version.Holds() {
+		f.outline = known.outline
 		return f
 	}
 	open, err := c.pool.Open(path)
+	if usable && errors.Is(err, errs.Changed) {
+		f.outline = known.outline // Its last whole state serves to list a busy file.
+		return f
+	}
 	if err != nil {
 		c.outlines.Delete(path)
 		s.perish()

@@ -56,6 +56,9 @@ func (f *File) Pin() bool {
 	return false
 }
 
+// Retain adds a pin to one that the caller has, and so cannot fail.
+func (f *File) Retain() { f.pins.Add(1) }
+
 // Touch marks the file as worth keeping open. Files that were never touched
 // are closed first, so that a listing does not displace what queries use.
 func (f *File) Touch() {
@@ -64,7 +67,7 @@ func (f *File) Touch() {
 	}
 }
 
-// Unpin undoes a Pin or a [Pool.Open].
+// Unpin undoes a Pin, a Retain or a [Pool.Open].
 func (f *File) Unpin() {
 	switch pins := f.pins.Add(-1); {
 	case pins == 0:
@@ -100,8 +103,8 @@ func (f *File) Verify() error {
 
 // Current is Verify, and also fails if the path now leads to another file.
 func (f *File) Current() error {
-	if f.private {
-		return nil // It was current while the one query that reads it started.
+	if f.private && f.moved() { // Its Source reads the copy, which never changes.
+		return changedError(f.place)
 	}
 	now := time.Since(epoch)
 	if f.sight.changed != 0 && now < time.Duration(f.checkedUntil.Load()) && !f.broken.Load() {

@@ -13,6 +13,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"time"
 
@@ -171,7 +172,7 @@ func (p *place) explain(err error) error {
 		err = pathErr.Err
 	}
 	switch {
-	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ELOOP), errors.Is(err, syscall.ENAMETOOLONG):
 		return errs.New(errs.NotFound, "%s: %w%s", p.path, fs.ErrNotExist, p.nearest())
 	case heldExclusively(err):
 		return errs.New(errs.Access, "%s is in use by another program, which does not share it; try again when that has closed it", p.path)
@@ -189,5 +190,9 @@ func (p *place) nearest() string {
 	if _, err := folder.stat(); err != nil && folder.path != p.path {
 		return folder.nearest()
 	}
-	return errs.Suggest(name, p.neighbours())
+	neighbours := p.neighbours()
+	if slices.Contains(neighbours, name) {
+		return "; " + name + " is a symbolic link that leads nowhere"
+	}
+	return errs.Suggest(name, neighbours)
 }
