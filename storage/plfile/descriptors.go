@@ -200,7 +200,8 @@ func (p *parser) readForeignKeys(start int64) error {
 		if err := p.file.Read(rec.rest, at); err != nil {
 			return err
 		}
-		if blankRecord(rec.rest) {
+		// The padding up to the next block may be all there is of a blank record.
+		if blankRecord(rec.rest[:min(len(rec.rest), 2*nameSize)]) {
 			p.openKeys = len(rec.rest) < foreignKeySize
 			return p.claim(what, start, (at-start)/foreignKeySize, foreignKeySize)
 		}

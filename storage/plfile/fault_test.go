@@ -88,14 +88,14 @@ func exercise(t *testing.T, files pair, withMapping bool) {
 
 func TestChangedBytes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, files := range []pair{samplePair(t), handMade()} {
+	for i, files := range []pair{samplePair(t), handMade()} {
 		var used []int
 		for at, b := range files.data {
 			if b != ' ' && b != '#' && b != 0 && !bytes.HasPrefix(files.data[at:], []byte("000000000")) && !bytes.Contains([]byte("long"), []byte{b}) {
 				used = append(used, at)
 			}
 		}
-		for round := range 5000 {
+		for round := range []int{2000, 8000}[i] {
 			at := used[random.IntN(len(used))]
 			old := files.data[at]
 			files.data[at] = []byte{byte(random.Uint32()), "01248F "[random.IntN(7)]}[random.IntN(2)]

@@ -238,3 +238,9 @@ func TestADictionaryThatDoesNotFit(t *testing.T) {
 		t.Errorf("the log is %q", &log)
 	}
 }
+
+func TestForeignKeysEndedByPadding(t *testing.T) {
+	files := handMade()
+	files.data = append(files.data, strings.Repeat(" ", 128)+strings.Repeat("#", 300)...)
+	expectSound(t, files.open(t, true, Options{}))
+}

@@ -53,6 +53,9 @@ func Open(file *fileview.File) (*File, error) {
 		if _, err := binary.Decode(b[tagSize+i%listingsPerBlock*listingSize:], order, &t.listing); err != nil {
 			return nil, err
 		}
+		if t.FirstLeaf == 0 || uint64(t.FirstLeaf)+uint64(t.Leaves) > uint64(f.header.Blocks) || t.Root >= f.header.Blocks {
+			return nil, f.damaged(number - 1)
+		}
 		f.trees[t.Signature] = t
 	}
 	return f, nil

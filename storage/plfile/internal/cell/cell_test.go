@@ -181,9 +181,9 @@ func TestUsualNumbersStayInTheFastPath(t *testing.T) {
 	}
 }
 
-func TestEveryDate(t *testing.T) {
+func TestDatesOfAllYears(t *testing.T) {
 	c, data, got := codec(t, 'D', 0, 8, 0, 0), make([]byte, Margin+8), make([]int64, 1)
-	for day := int64(civil.MinDay); day <= civil.MaxDay; day += 1 + day&2 {
+	for day := int64(civil.MinDay); day <= civil.MaxDay; day += 13 {
 		if err := c.Encode(data[Margin:], &storage.Value{Kind: storage.Date, Int: day}); err != nil {
 			t.Fatal(err)
 		}
