@@ -52,7 +52,7 @@ func newImportCommand(a *app) *cobra.Command {
 			}
 			options.Config = func(dsn string) (*pldata.Config, error) { return a.config(ctx, dsn) }
 			options.Password = func(user schemafile.User) (string, error) {
-				return a.newPassword(ctx, user.Name, user.PasswordEnv, "password_env")
+				return a.newPassword(ctx, user.Name, user.PasswordEnv)
 			}
 			options.Warn, options.Progress = a.console.Warn, a.rowProgress
 			tables, err := load.Import(ctx, args[0], args[1:], options)
@@ -109,15 +109,15 @@ func describeImported(table load.Table, defaultSchema string) string {
 }
 
 // newPassword gets a user's new password from an environment variable, if one
-// is named, or else by asking twice. setting is what names the variable.
-func (a *app) newPassword(ctx context.Context, user, variable, setting string) (string, error) {
+// is named, or else by asking twice.
+func (a *app) newPassword(ctx context.Context, user, variable string) (string, error) {
 	if variable != "" && a.getenv(variable) != "" {
 		return a.getenv(variable), nil
 	}
 	if !terminal.Is(a.stdin) && variable != "" {
 		return "", fmt.Errorf("set the environment variable %s to the new password, or run this in a terminal", variable)
 	} else if !terminal.Is(a.stdin) {
-		return "", fmt.Errorf("name an environment variable that holds the new password with %s, or run this in a terminal", setting)
+		return "", errors.New("name an environment variable that holds the password with password_env, or run this in a terminal")
 	}
 	password, err := a.askSecret(ctx, "New password of "+user)
 	if err != nil {

@@ -48,6 +48,9 @@ func (e *Editor) Schema(name string) *Schema {
 	return nil
 }
 
+// LastID returns the last id that the file's generator has given out.
+func (e *Editor) LastID() uint32 { return e.def.LastID }
+
 // nextID takes an id from the file's generator.
 func (e *Editor) nextID() (int64, error) {
 	if e.def.LastID == math.MaxUint32 {

@@ -94,7 +94,7 @@ func (j *job) adopt(h *inheritance, cfg *pldata.Config) error {
 		for _, link := range stored.TupleLinks() {
 			h.linked[link.Parent.ID], h.linked[link.Child.ID] = false, false
 		}
-		if out, _ := filepath.Abs(j.out); stored.HasLinks() && filepath.Dir(out) != filepath.Dir(h.path) {
+		if stored.HasLinks() && !sameFile(filepath.Dir(j.out), filepath.Dir(h.path)) {
 			j.warnf("%s links to other files by their paths, which are now taken from the folder of %s", h.path, j.out)
 		}
 		policy, err := stored.Policy()

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -46,6 +47,11 @@ func openSource(cfg *pldata.Config) (*source, error) {
 		return nil, err
 	}
 	s.files = slices.DeleteFunc(s.files, func(f catalog.File) bool { return f.Linked })
+	for i, file := range s.files { // Messages name a file as the user did.
+		if s.files[i].Path = cfg.Path; isFolder(cfg.Path) {
+			s.files[i].Path = filepath.Join(cfg.Path, file.Name)
+		}
+	}
 	return s, nil
 }
 
@@ -59,12 +65,11 @@ func (j *job) openSource(cfg *pldata.Config) error {
 		return err
 	}
 	j.closers = append(j.closers, s.close)
-	out, _ := os.Stat(j.out)
 	for _, file := range s.files {
 		if file.Err != nil {
 			return file.Err
 		}
-		if info, err := os.Stat(file.Path); err == nil && os.SameFile(info, out) {
+		if sameFile(file.Path, j.out) {
 			if isFolder(cfg.Path) {
 				j.warnf("%s is the output, so is not among the inputs from its folder", file.Path)
 				continue
@@ -84,6 +89,12 @@ func (j *job) openSource(cfg *pldata.Config) error {
 		}
 	}
 	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, _ := os.Stat(a)
+	second, _ := os.Stat(b)
+	return os.SameFile(first, second)
 }
 
 func isFolder(path string) bool {
