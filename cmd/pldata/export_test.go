@@ -67,8 +67,9 @@ func TestDumpsOfOurFilesLoad(t *testing.T) {
 
 func TestDumpsOfRealFilesLoad(t *testing.T) {
 	for _, dsn := range []string{
-		"tps/cp1250?charset=1250", "tps/inventory?", "tps/knapsack?", "tps/orders?", "tps/pubs?owner=Password", "tps/school?",
-		"tps/features?owner=a&owner=sample-owner&invalid=null", "pldata/library.pld?", "pldata/company.pld?user=owner&password=one",
+		"tps/cp1250?charset=1250", "tps/inventory?", "tps/knapsack/SELECTIO.TPS?", "tps/orders?", "tps/pubs?owner=Password", "tps/school?",
+		"tps/features/COMPREHENSIVE.TPS?", "tps/features/array-of-groups.TPS?", "tps/features/table-with-memos.tps?",
+		"tps/features/not-encrypted.tps?", "pldata/library.pld?", "pldata/company.pld?user=owner&password=one",
 	} {
 		path, options, _ := strings.Cut(dsn, "?")
 		t.Run(filepath.Base(path), func(t *testing.T) { expectDump(t, sharedtest.Path(t, path)+"?"+options) })

@@ -16,7 +16,8 @@ type Sample struct {
 	Charset  string    `json:"charset"`
 	Readings []Reading `json:"readings"` // the likeliest first
 
-	convincing bool // the first reading is good enough to go into the DSN
+	// Clear says that the first reading is far enough ahead to go into the DSN.
+	Clear bool `json:"clear"`
 }
 
 // Reading is how some values look in one code page.
@@ -36,6 +37,9 @@ const (
 	shownValues   = 3
 	shownRunes    = 24
 	shownReadings = 4
+
+	// A reading is clear if the next leaves twice as much unexplained, and this share more.
+	lead = 0.03
 )
 
 // textsByCodePage holds different values as their files' bytes.
@@ -81,8 +85,6 @@ func (t textsByCodePage) samples() []Sample {
 
 // compare ranks the readings of some stored values.
 func compare(current *charset.Charset, stored []string) Sample {
-	// Those with the most different bytes above 127 tell the pages apart best.
-	slices.SortStableFunc(stored, func(a, b string) int { return cmp.Compare(variety(b), variety(a)) })
 	var readings []Reading
 	seen := map[string]bool{}
 	for _, number := range append([]int{current.CodePage()}, candidatePages...) {
@@ -100,26 +102,46 @@ func compare(current *charset.Charset, stored []string) Sample {
 		switch {
 		case number == charset.UTF8:
 			reading.score = 2 // Other text is almost never valid UTF-8.
-		case page == current:
-			reading.score += 0.05
+		case number == 1257:
+			reading.score -= 2 * lead // Much Central European text also spells Baltic words, and is far commoner.
 		}
-		for _, value := range values[:min(len(values), shownValues)] {
+		for _, value := range values {
 			reading.Values = append(reading.Values, firstRunes(value, shownRunes))
 		}
 		readings = append(readings, reading)
 	}
 	slices.SortStableFunc(readings, func(a, b Reading) int { return cmp.Compare(b.score, a.score) })
-	return Sample{Charset: current.Name(), Readings: readings[:min(len(readings), shownReadings)], convincing: readings[0].score >= 0.7}
+	readings = readings[:min(len(readings), shownReadings)]
+	keepTelling(readings)
+	leads := len(readings) == 1 || 1-readings[1].score >= 2*(1-readings[0].score)+lead
+	return Sample{Charset: current.Name(), Readings: readings, Clear: leads && readings[0].score >= 0.7}
 }
 
-func variety(stored string) int {
-	seen := map[byte]bool{}
-	for _, b := range []byte(stored[:min(len(stored), shownRunes)]) {
-		if b >= utf8.RuneSelf {
-			seen[b] = true
+// keepTelling cuts the readings' values down to the few that best tell the first from the rest.
+func keepTelling(readings []Reading) {
+	best := readings[0].Values
+	order, rivals, letters := make([]int, len(best)), make([]int, len(best)), make([]int, len(best))
+	for i, value := range best {
+		order[i] = i
+		for _, other := range readings[1:] {
+			if other.Values[i] != value {
+				rivals[i]++
+			}
+		}
+		for _, r := range value {
+			if r >= utf8.RuneSelf && unicode.IsLetter(r) {
+				letters[i]++
+			}
 		}
 	}
-	return len(seen)
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Or(rivals[b]-rivals[a], letters[b]-letters[a]) })
+	for n := range readings {
+		all := readings[n].Values
+		readings[n].Values = nil
+		for _, i := range order[:min(len(order), shownValues)] {
+			readings[n].Values = append(readings[n].Values, all[i])
+		}
+	}
 }
 
 func decodeAll(page *charset.Charset, stored []string) ([]string, bool) {
@@ -139,7 +161,7 @@ func decodeAll(page *charset.Charset, stored []string) ([]string, bool) {
 
 // alphabets holds each language's letters beyond ASCII: its usual ones and its rarer ones.
 var alphabets = [][2]string{
-	{"äöüß", "é"}, {"éèàçê", "âîôûùëïœ"}, {"áéíóñ", "úüºª"}, {"ãçáéíóõê", "úâôàºª"}, {"àèéìòù", ""}, {"åäö", "é"}, {"åæø", "é"},
+	{"äöüß", "é"}, {"éèàçêôîû", "âùëïœ"}, {"áéíóñ", "úüºª"}, {"ãçáéíóõê", "úâôàºª"}, {"àèéìòù", ""}, {"åäö", "é"}, {"åæø", "é"},
 	{"áðéíóúþæö", "ý"}, {"čćšžđ", ""}, {"ąćęłńóśż", "ź"}, {"áčéěířšůýž", "ďňóťúľäô"}, {"áéíóöőü", "úű"}, {"ăâîşţ", ""},
 	{"çğıöşüi", "â"}, {"ąčėįšųūž", "ę"}, {"āēīšūņļ", "čģķž"},
 	{"оеаинтсрвлкмдпуяыьгзбчйі", "хжшюцщэфъёїєґјљњћђџў"},
@@ -154,6 +176,9 @@ var alphabets = [][2]string{
 func plausibility(text string) float64 {
 	counts, total := map[rune]float64{}, 0.0
 	for _, word := range strings.FieldsFunc(text, func(r rune) bool { return r < utf8.RuneSelf && !unicode.IsLetter(r) }) {
+		if utf8.RuneCountInString(word) == 1 {
+			continue // A lone character is as likely a program's own mark.
+		}
 		sound := isSound(word)
 		for _, r := range word {
 			if r < utf8.RuneSelf || unicode.Is(unicode.Mn, r) {
@@ -178,6 +203,9 @@ func plausibility(text string) float64 {
 	return best / max(total, 1)
 }
 
+// misreadsSlavic finds a Central European consonant that was read as a Western vowel.
+var misreadsSlavic = words(`è[aeiouy]|[aou]è|iæ|[ìù]\pL|ø[áí]`)
+
 // isSound rejects a word that mixes scripts, is mostly accented Latin, or has a capital inside it.
 func isSound(word string) bool {
 	plain, accented, other, previous := 0, 0, 0, ' '
@@ -195,5 +223,5 @@ func isSound(word string) bool {
 		}
 		previous = r
 	}
-	return (other == 0 || plain+accented == 0) && accented <= 2*plain+1
+	return (other == 0 || plain+accented == 0) && accented <= 2*plain+1 && !misreadsSlavic(word)
 }

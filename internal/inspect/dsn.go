@@ -58,10 +58,13 @@ func (r *Report) suggestDSN(o catalog.Options) string {
 
 // agreedCharset returns nothing unless one code page suits every file, as the option binds them all.
 func (r *Report) agreedCharset() string {
+	if slices.ContainsFunc(r.Files, func(file File) bool { return file.Format == catalog.PLDATA.String() }) {
+		return "" // It would override the code pages that those declare.
+	}
 	agreed := ""
 	for _, sample := range r.Text {
 		best := sample.Readings[0].Charset
-		if !sample.convincing || agreed != "" && best != agreed {
+		if !sample.Clear || agreed != "" && best != agreed {
 			return ""
 		}
 		agreed = best

@@ -3,6 +3,7 @@ package inspect
 import (
 	"testing"
 
+	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/charset"
 )
 
@@ -61,6 +62,8 @@ func TestCodePageGuesses(t *testing.T) {
 		{1250, []string{"Petrović", "Čakovec", "Đurđevac"}},
 		{1250, []string{"Łódź", "Gdańsk", "Wałęsa"}},
 		{1250, []string{"Dvořák", "Plzeň", "Město"}},
+		{1250, []string{"ČISTI RAČUN", "(1)\u0081", "(2)\u0081", "(3)\u0081"}},
+		{1257, []string{"Šiauliai", "Panevėžys", "Kęstučio gatvė", "sąskaitų"}},
 		{1251, russian},
 		{1251, []string{"ИВАНОВ", "СКЛАД ГОТОВОЙ ПРОДУКЦИИ"}},
 		{866, russian},
@@ -85,5 +88,16 @@ func TestCodePageGuesses(t *testing.T) {
 		if got := report.agreedCharset(); got != page.Name() {
 			t.Errorf("%q: got %q, want %q; %v", test.values, got, page.Name(), report.Text)
 		}
+		if report.Files = []File{{Format: catalog.PLDATA.String()}}; report.agreedCharset() != "" {
+			t.Error("a code page is forced on a PLDATA file")
+		}
+	}
+}
+
+func TestATieSuggestsNoCodePage(t *testing.T) {
+	texts := textsByCodePage{}
+	texts.add(1252, "forêt") // or foręt, with a Polish letter
+	if report := (Report{Text: texts.samples()}); report.agreedCharset() != "" {
+		t.Errorf("got %v", report.Text)
 	}
 }

@@ -105,6 +105,9 @@ func (r *Report) WriteText(out io.Writer) error {
 	}
 	p.linef("DSN")
 	p.linef("  %s", shellQuote(r.DSN))
+	if len(r.Text) > 0 && !strings.Contains(r.DSN, "?charset=") {
+		p.linef("  If text reads better under another code page above, add its charset=, which applies to every file.")
+	}
 	if slices.ContainsFunc(r.Files, func(file File) bool { return file.Encrypted }) {
 		p.linef("  Encrypted files also need their password: PLDATA_OWNER, --ask-owner, or owner= in the DSN.")
 	}

@@ -3,11 +3,9 @@
 package result
 
 import (
-	"context"
-	"database/sql"
+	"database/sql/driver"
 	"iter"
 
-	"github.com/pldata-go/pldata/internal/sqltype"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -20,7 +18,7 @@ type Column struct {
 
 // Row holds what the driver gives for each cell: nil, int64, float64, bool,
 // string (also for DECIMAL and TIME), []byte or time.Time.
-type Row = []any
+type Row = []driver.Value
 
 // Set is a result. Rows can be ranged over once, and reuses its Row.
 type Set struct {
@@ -30,40 +28,6 @@ type Set struct {
 
 // Source runs one query, anew at each call, and hands its result to use.
 type Source func(use func(Set) error) error
-
-// Query returns the Source of a query.
-func Query(ctx context.Context, db *sql.DB, query string) Source {
-	return func(use func(Set) error) error {
-		rows, err := db.QueryContext(ctx, query)
-		if err != nil {
-			return err
-		}
-		defer rows.Close()
-		types, err := rows.ColumnTypes()
-		if err != nil {
-			return err
-		}
-		columns := make([]Column, len(types))
-		for i, t := range types {
-			nullable, known := t.Nullable()
-			columns[i] = Column{Name: t.Name(), Type: typeOf(t), Nullable: nullable || !known}
-		}
-		return use(Set{Columns: columns, Rows: func(yield func(Row, error) bool) {
-			row, targets := make(Row, len(columns)), make([]any, len(columns))
-			for i := range row {
-				targets[i] = &row[i]
-			}
-			for rows.Next() {
-				if err := rows.Scan(targets...); !yield(row, err) || err != nil {
-					return
-				}
-			}
-			if err := rows.Err(); err != nil {
-				yield(nil, err)
-			}
-		}})
-	}
-}
 
 // Of returns the Source of rows that are already in memory.
 func Of(columns []Column, rows []Row) Source {
@@ -105,38 +69,4 @@ func Names(columns []Column) []string {
 		names[i] = column.Name
 	}
 	return names
-}
-
-var typesByName = func() map[string]storage.Type {
-	types := map[string]storage.Type{"VARCHAR": {Kind: storage.Text}}
-	for _, t := range []storage.Type{
-		{Kind: storage.Bool}, {Kind: storage.Int, Size: 2}, {Kind: storage.Int, Size: 4}, {Kind: storage.Int},
-		{Kind: storage.Float, Size: 4}, {Kind: storage.Float}, {Kind: storage.Decimal}, {Kind: storage.Text},
-		{Kind: storage.Blob}, {Kind: storage.Date}, {Kind: storage.Time}, {Kind: storage.DateTime},
-	} {
-		types[sqltype.Name(t)] = t
-	}
-	return types
-}()
-
-// longestSize is the most that Length reports of a type that has a limit.
-const longestSize = 1<<31 - 2
-
-func typeOf(column *sql.ColumnType) storage.Type {
-	t := typesByName[column.DatabaseTypeName()]
-	precision, scale, fixed := column.DecimalSize()
-	switch t.Kind {
-	case storage.Decimal:
-		t.Scale = storage.VaryingScale
-		if fixed {
-			t.Size, t.Scale = int(max(precision, scale)), int(scale)
-		}
-	case storage.Time, storage.DateTime:
-		t.Scale = int(max(precision, scale))
-	case storage.Text, storage.Blob:
-		if length, ok := column.Length(); ok && length <= longestSize {
-			t.Size = int(length)
-		}
-	}
-	return t
 }

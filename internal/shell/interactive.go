@@ -82,7 +82,6 @@ func (s *Shell) newEditor(ctx context.Context, past []string) *liner.State {
 	editor := liner.NewLiner()
 	editor.SetCtrlCAborts(true)
 	editor.SetMultiLineMode(true)
-	editor.SetTabCompletionStyle(liner.TabPrints)
 	for _, entry := range past {
 		editor.AppendHistory(entry)
 	}
