@@ -7,7 +7,6 @@ import (
 
 	"github.com/pldata-go/pldata"
 	"github.com/pldata-go/pldata/internal/catalog/fixture"
-	"github.com/pldata-go/pldata/internal/catalog/rights"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
 )
@@ -186,10 +185,7 @@ func TestPasswordColumnIsOutOfReach(t *testing.T) {
 }
 
 func TestLogin(t *testing.T) {
-	hash, err := rights.Hash("s3cret")
-	if err != nil {
-		t.Fatal(err)
-	}
+	const hash = "$pbkdf2-sha256$i=1$c2FsdA$VawEblbjCJ/sFpHCJUS2BflBhSFt3gRl5oudV8INrLw" // of "passwd", from RFC 7914
 	deleted := storage.Value{Kind: storage.Date, Int: 1}
 	users := fixture.NewTable("$Scheme_users", "user_id:int user_name password active:logic gone:deleted",
 		[]any{1, "ann", "ann!", true, nil}, []any{2, "hashed", hash, true, nil}, []any{3, "off", "off!", false, nil},
@@ -214,7 +210,7 @@ func TestLogin(t *testing.T) {
 	if log := plain.log.String(); strings.Count(log, "plain text") != 1 || strings.Contains(log, "ann!") {
 		t.Errorf("a plain password was met with: %s", log)
 	}
-	hashed := probeDSN(t, path+"?user=hashed&password=s3cret")
+	hashed := probeDSN(t, path+"?user=hashed&password=passwd")
 	hashed.gives("SELECT v FROM t", "private")
 	if hashed.log.String() != "" {
 		t.Errorf("a hashed password was met with: %s", hashed.log)

@@ -49,7 +49,7 @@ func (c *Catalog) enter(schema *schemaOutline, stored storage.Schema, path strin
 		return nil
 	}
 	if schema.grants != nil && !rights.IsHashed(schema.grants.User.Password) {
-		c.warnOnce(fmt.Sprintf("%s keeps the secret of user %q as plain text; set it again with `pldata admin` to store a hash", path, schema.grants.User.Name))
+		c.warnOnce(fmt.Sprintf("%s keeps the password of user %q as plain text; set it again with `pldata admin` to store a hash", path, schema.grants.User.Name))
 	}
 	schema.users = policy.Users
 
