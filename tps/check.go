@@ -120,7 +120,7 @@ func (c *checker) rows(t *Table) ([]uint64, error) {
 		}
 		for i, k := range t.keys {
 			for _, record := range records {
-				if !k.info.Sparse || !k.mayOmit(&cursor.decoder, record) {
+				if k.flaw == "" && (!k.info.Sparse || !k.mayOmit(&cursor.decoder, record)) {
 					entry = k.appendKnown(entry[:0], &cursor.decoder, record)
 					sums[i] += c.hash(entry, rowID(record))
 				}

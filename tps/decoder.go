@@ -103,10 +103,10 @@ func (d *decoder) join(index int, records [][]byte, dst *storage.Vector) (string
 	for i, record := range records {
 		var value []byte
 		var found state
-		switch {
-		case c.form == formText:
+		switch c.form {
+		case formText:
 			value, found = textBytes(c.stored, d.cell(c, record))
-		case c.form == formBytes:
+		case formBytes:
 			value = d.cell(c, record)
 		default:
 			var err error

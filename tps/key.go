@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -50,7 +51,9 @@ func (t *Table) describeKeys(d *tpsfile.Definition, l *layout, counts map[byte]c
 			Primary: stored.Flags&tpsfile.KeyPrimary != 0,
 			Unique:  stored.Flags&(tpsfile.KeyDup|tpsfile.KeyIndex|tpsfile.KeyDynamic) == 0,
 		}
-		k.addParts(stored, d, l)
+		if k.addParts(stored, d, l); len(k.info.Parts) > mostKeyColumns || k.size > math.MaxUint16 {
+			continue // No page could hold its entries.
+		}
 		var counted bool
 		k.count, counted = counts[byte(number)]
 		k.flaw = k.judge(stored.Flags, counted)
@@ -73,8 +76,8 @@ func (k *key) addParts(stored tpsfile.KeyDefinition, d *tpsfile.Definition, l *l
 		}
 		if k.known == i && d.Fields[part.Field].Elements == 1 && p.form != formBytes && p.size() > 0 && (!isText || t.letters.byteOrder) {
 			k.known++
-			k.needsProof = k.needsProof || isText || p.form == formTime
 		}
+		k.needsProof = k.needsProof || k.known <= i || !p.stored.IsInteger() && p.form != formDate
 		k.size += d.Fields[part.Field].Size
 		k.parts = append(k.parts, p)
 		for _, column := range l.columnsOf(part.Field) {
@@ -204,9 +207,9 @@ func (k *key) appendKnown(dst []byte, d *decoder, record []byte) []byte {
 
 func entryID(entry []byte) storage.RowID { return binary.BigEndian.Uint32(entry[len(entry)-4:]) }
 
-// prove compares the key's outer entries with their rows, once. The bytes of
-// text depend on the machine that wrote them, and those of a TIME are inferred
-// from DATE's, so a file could differ from what this package expects.
+// prove compares the key's outer entries with their rows, once. Only the bytes
+// of integers and dates are beyond doubt: those of text depend on the machine
+// that wrote them, and the other types are rare in keys.
 func (k *key) prove() (bool, error) {
 	if proof := k.proof.Load(); proof != 0 || !k.needsProof {
 		return proof != refuted, nil
@@ -225,7 +228,7 @@ func (k *key) prove() (bool, error) {
 		if err := rows.tree.Err(); err != nil {
 			return false, err
 		}
-		if !ok || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.decoder, record)) {
+		if !ok || len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.decoder, record)) {
 			k.proof.Store(refuted)
 			return false, nil
 		}

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pldata-go/pldata/internal/sharedtest"
 	"github.com/pldata-go/pldata/internal/storagetest"
 	"github.com/pldata-go/pldata/internal/tpsfile"
 	"github.com/pldata-go/pldata/internal/tpsgen"
@@ -18,11 +19,8 @@ import (
 )
 
 func TestContractOnRealFiles(t *testing.T) {
-	eachRealFile(t, func(t *testing.T, name string, r *tps.Reader) {
+	eachRealFile(t, func(t *testing.T, _ sharedtest.TPSFile, r *tps.Reader) {
 		for _, table := range r.Tables() {
-			if len(table.Info().Keys) == 0 && table.Info().Rows > 50_000 {
-				continue // Slow, and no different from the rest.
-			}
 			served := storagetest.Table(t, table)
 			for _, key := range table.Info().Keys {
 				if !key.Seekable || key.Sparse || served < 30*len(table.Info().Keys) {
@@ -170,6 +168,17 @@ func townFile() tpsgen.File {
 		{Name: "DAY", Fields: []string{"DAY", "-N"}, Dup: true, Opt: true},
 	}
 	return file
+}
+
+func TestKeyListsEveryColumnOfAGroupOrArray(t *testing.T) {
+	file := oneTable([]field{
+		{Name: "G", Type: tpsgen.Group, Fields: []field{{Name: "A", Type: tpsgen.Byte}, {Name: "B", Type: tpsgen.String, Size: 2}}},
+		{Name: "C", Type: tpsgen.Byte, Dim: 2}, {Name: "D", Type: tpsgen.Byte},
+	}, []any{1, "x", 2, 3, 4})
+	file.Tables[0].Keys = []tpsgen.Key{{Name: "K", Fields: []string{"D", "G", "C"}, NoCase: true}}
+	table := firstTable(t, file, tps.Options{})
+	same(t, []storage.KeyPart{{Column: 5, Ordered: true}, {Column: 1}, {Column: 2, NoCase: true}, {Column: 3}, {Column: 4}}, table.Info().Keys[0].Parts)
+	same(t, 40, storagetest.Table(t, table))
 }
 
 func TestKeyDescriptions(t *testing.T) {

@@ -10,6 +10,9 @@ import (
 	"github.com/pldata-go/pldata/internal/tpsfile"
 )
 
+// mostRowBytes bounds what fields that overlay each other make of one record.
+const mostRowBytes = 1 << 20
+
 // layout is a definition with its arrays written out: a slot for each column.
 type layout struct {
 	slots []slot
@@ -44,7 +47,7 @@ func layOut(d *tpsfile.Definition, room int) (*layout, error) {
 	if len(d.Fields)+len(d.Memos) == 0 {
 		return nil, errors.New("has no fields")
 	}
-	l := new(layout)
+	l, total := new(layout), 0
 	open := []group{{}} // the row itself, and the groups within it
 	for i := range d.Fields {
 		f := &d.Fields[i]
@@ -66,6 +69,9 @@ func layOut(d *tpsfile.Definition, room int) (*layout, error) {
 		l.first = append(l.first, len(l.slots))
 		if !l.add(slot{name: f.Name, over: own.over, field: f, offset: f.Offset, size: size}, own.dimensions, room-len(d.Memos)) {
 			return nil, errs.New(errs.Limit, "its arrays bring the file to more than %d columns", mostColumns)
+		}
+		if total += size * (len(l.slots) - l.first[i]); total > mostRowBytes {
+			return nil, errs.New(errs.Limit, "its overlapping fields add up to more than %d bytes a row", mostRowBytes)
 		}
 	}
 	for i := range d.Memos {

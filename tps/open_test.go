@@ -147,13 +147,20 @@ func TestDefinitionOfManyParts(t *testing.T) {
 	same(t, [][]any{row}, allRows(t, firstTable(t, oneTable(fields, row), tps.Options{})))
 }
 
-func TestArraysCannotDeclareEndlessColumns(t *testing.T) {
+func TestDefinitionCannotDeclareEndlessRows(t *testing.T) {
 	file := oneTable([]field{{Name: "A", Type: tpsgen.Byte, Dim: 15_000}})
 	for i := range 20 {
 		file.Tables[0].Fields = append(file.Tables[0].Fields, field{Name: fmt.Sprint("B", i), Type: tpsgen.Byte, Dim: 15_000, Over: "A"})
 	}
 	_, err := openBytes(build(t, file), tps.Options{})
-	wantError(t, err, errs.Limit)
+	wantError(t, err, errs.Limit, "columns")
+
+	file = oneTable([]field{{Name: "A", Type: tpsgen.String, Size: 15_000}})
+	for i := range 80 {
+		file.Tables[0].Fields = append(file.Tables[0].Fields, field{Name: fmt.Sprint("B", i), Type: tpsgen.String, Size: 15_000, Over: "A"})
+	}
+	_, err = openBytes(build(t, file), tps.Options{})
+	wantError(t, err, errs.Limit, "overlapping")
 }
 
 func TestChanged(t *testing.T) {

@@ -16,6 +16,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"slices"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/charset"
@@ -166,7 +167,7 @@ func (r *Reader) warn(format string, args ...any) {
 }
 
 // Tables lists the file's tables, oldest first.
-func (r *Reader) Tables() []*Table { return append([]*Table(nil), r.tables...) }
+func (r *Reader) Tables() []*Table { return slices.Clone(r.tables) }
 
 // Encrypted reports whether the file needed a password.
 func (r *Reader) Encrypted() bool { return r.file.Encrypted() }

@@ -80,7 +80,7 @@ func (r *Reader) warnOfRecovery(stored []*storedTable) {
 		notes = append(notes, note)
 	}
 	if report.Mended > 0 {
-		notes = append(notes, fmt.Sprintf("put back the carriage returns that a copy as text took from %d pages", report.Mended))
+		notes = append(notes, fmt.Sprintf("a copy as text took carriage returns from %d of its pages, and they were put back", report.Mended))
 	}
 	var homeless int64
 	for _, rows := range report.Rows {

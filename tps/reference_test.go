@@ -1,20 +1,11 @@
 package tps_test
 
 import (
-	"compress/gzip"
-	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
 	"errors"
-	"math"
 	"net/url"
-	"os"
-	"reflect"
+	"slices"
 	"strings"
 	"testing"
-	"time"
-
-	"github.com/google/go-cmp/cmp"
 
 	"github.com/pldata-go/pldata/internal/sharedtest"
 	"github.com/pldata-go/pldata/storage"
@@ -22,94 +13,50 @@ import (
 )
 
 // eachRealFile runs test on every whole file written by a Clarion program.
-func eachRealFile(t *testing.T, test func(t *testing.T, name string, r *tps.Reader)) {
-	index, err := os.ReadFile(sharedtest.Path(t, "tps/index.tsv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, line := range strings.Split(strings.TrimSpace(string(index)), "\n")[1:] {
-		fields := strings.Split(line, "\t")
-		if fields[2] == "-" {
+func eachRealFile(t *testing.T, test func(*testing.T, sharedtest.TPSFile, *tps.Reader)) {
+	for _, file := range sharedtest.TPSFiles(t) {
+		if !file.Whole {
 			continue
 		}
-		t.Run(fields[0], func(t *testing.T) {
-			options, _ := url.ParseQuery(fields[1])
-			r, err := tps.Open(sharedtest.Path(t, "tps/"+fields[0]), tps.Options{Passwords: options["owner"], Charset: options.Get("charset")})
+		t.Run(file.Name, func(t *testing.T) {
+			options, _ := url.ParseQuery(file.Options)
+			r, err := tps.Open(sharedtest.Path(t, "tps/"+file.Name), tps.Options{Passwords: options["owner"], Charset: options.Get("charset")})
 			if err != nil {
 				t.Fatal(err)
 			}
 			defer r.Close()
-			if r.Encrypted() != options.Has("owner") {
-				t.Errorf("Encrypted = %v", r.Encrypted())
-			}
-			test(t, fields[0], r)
+			same(t, options.Has("owner"), r.Encrypted())
+			test(t, file, r)
 		})
 	}
 }
 
-type answer struct {
-	Table   string
-	Columns []string
-	Rows    [][]any
-}
-
-func expectedAnswers(t *testing.T, name string) []answer {
-	file, err := os.Open(sharedtest.Path(t, "tps/expected/"+name+".json.gz"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	text, err := gzip.NewReader(file)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var answers []answer
-	if err := json.NewDecoder(text).Decode(&answers); err != nil {
-		t.Fatal(err)
-	}
-	return answers
-}
-
-func asJSON(value any) any {
-	switch v := value.(type) {
-	case int64:
-		return float64(v)
-	case float64:
-		if math.IsInf(v, 0) {
-			return map[bool]string{true: "inf", false: "-inf"}[v > 0]
-		}
-	case time.Time:
-		return v.Format(time.DateOnly)
-	case []byte:
-		sum := sha256.Sum256(v)
-		return map[string]any{"bytes": float64(len(v)), "sha256": hex.EncodeToString(sum[:])}
-	}
-	return value
+// sameCell allows for JSON, in which a whole float looks like an integer.
+func sameCell(want, got any) bool {
+	n, whole := want.(int64)
+	return sharedtest.Cell(got, "DATE") == want || whole && got == float64(n)
 }
 
 func TestRealFiles(t *testing.T) {
-	eachRealFile(t, func(t *testing.T, name string, r *tps.Reader) {
-		var got []answer
-		for _, table := range r.Tables() {
-			a := answer{table.Name(), append([]string{"_recno"}, table.Columns()...), [][]any{}}
-			ids := scanColumn(t, table, storage.RowIDColumn)
-			for i, row := range allRows(t, table) {
-				cells := []any{float64(ids[i].Int)}
-				for _, value := range row {
-					cells = append(cells, asJSON(value))
+	eachRealFile(t, func(t *testing.T, file sharedtest.TPSFile, r *tps.Reader) {
+		answers := file.Answers(t)
+		if len(answers) != len(r.Tables()) {
+			t.Fatalf("the tables are %v", tableNames(r))
+		}
+		for i, table := range r.Tables() {
+			want, ids, rows := answers[i], scanColumn(t, table, storage.RowIDColumn), allRows(t, table)
+			same(t, want.Table, table.Name())
+			same(t, want.Columns[1:], table.Columns())
+			if len(rows) != len(want.Rows) {
+				t.Fatalf("%s has %d rows, want %d", want.Table, len(rows), len(want.Rows))
+			}
+			for j, row := range rows {
+				if got := append([]any{ids[j].Int}, row...); !slices.EqualFunc(want.Rows[j], got, sameCell) {
+					t.Fatalf("%s: got %.80v, want %.80v", want.Table, got, want.Rows[j])
 				}
-				a.Rows = append(a.Rows, cells)
-			}
-			got = append(got, a)
-		}
-		if want := expectedAnswers(t, name); !reflect.DeepEqual(want, got) {
-			t.Errorf("%.2000s", cmp.Diff(want, got))
-		}
-		for _, finding := range check(t, r) {
-			if finding.Damage {
-				t.Errorf("Check: %s", finding.Message)
 			}
 		}
+		same(t, []storage.Finding(nil), check(t, r))
 	})
 }
 
@@ -140,10 +87,13 @@ func TestRealDamagedFiles(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		t.Log(log.String())
+		if !strings.Contains(log.String(), "that the file claims") {
+			t.Errorf("%s: logged %q", name, log.String())
+		}
 		if rows := allRows(t, r.Tables()[0]); len(rows) != want {
 			t.Errorf("%s: recovered %d rows, want %d", name, len(rows), want)
 		}
+		same(t, true, check(t, r)[0].Damage)
 		r.Close()
 	}
 }

@@ -53,8 +53,8 @@ func (t *Table) Rows() iter.Seq2[[]any, error] {
 }
 
 func (c *cursor) nextRows() ([][]any, error) {
-	const blockRows = 256
-	n, err := c.Next(blockRows)
+	const blockRows, blockCells = 256, 1 << 16
+	n, err := c.Next(min(blockRows, 1+blockCells/(1+len(c.table.columns))))
 	if err != nil {
 		return nil, err
 	}

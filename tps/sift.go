@@ -84,8 +84,9 @@ func (s *strip) sift(m *matcher, offset int, rows []int32) []int32 {
 			rows[kept] = row
 			kept += int(passes[picks[row]])
 		}
+	} else if bounds := s.bounds[offset:]; m.finder != nil && len(rows) > 0 && int(rows[len(rows)-1]) < 4*len(rows) {
+		kept = searchJoined(m.finder, s.text[:bounds[rows[len(rows)-1]+1]], bounds, rows)
 	} else {
-		bounds := s.bounds[offset:]
 		for _, row := range rows {
 			if m.passes(s.text[bounds[row]:bounds[row+1]]) {
 				rows[kept] = row
@@ -97,4 +98,25 @@ func (s *strip) sift(m *matcher, offset int, rows []int32) []int32 {
 		return rows[:kept]
 	}
 	return slices.DeleteFunc(rows[:kept], func(row int32) bool { return s.nulls[offset+int(row)] })
+}
+
+// searchJoined moves the rows that hold a needle to the front and counts them.
+// One pass over their joined text rules out most without a look at each.
+func searchJoined(finder *fold.Finder, text string, bounds []uint32, rows []int32) (kept int) {
+	cleared := 0
+	for _, row := range rows {
+		end := int(bounds[row+1])
+		if end <= cleared {
+			continue
+		}
+		start := int(bounds[row])
+		if cleared <= start {
+			cleared = start + finder.Clear(text[start:])
+		}
+		if end > cleared && finder.InString(text[start:end]) {
+			rows[kept] = row
+			kept++
+		}
+	}
+	return kept
 }

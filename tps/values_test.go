@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/fold"
 	"github.com/pldata-go/pldata/internal/tpsfile"
 	"github.com/pldata-go/pldata/internal/tpsgen"
 	"github.com/pldata-go/pldata/storage"
@@ -211,6 +212,50 @@ func TestBlocksOfBigBlobsAreSmall(t *testing.T) {
 		n, err := c.Next(1024)
 		if total += n; n == 0 || n > 16 || err != nil || c.Read(3, nil, &v) != nil {
 			t.Fatalf("a block of %d rows: %v", n, err)
+		}
+	}
+}
+
+func TestSiftAgreesWithReading(t *testing.T) {
+	random, letters := rand.New(rand.NewPCG(5, 6)), []rune("abABksKяЯ é")
+	someText := func(most int) string {
+		text := make([]rune, random.IntN(most+1))
+		for i := range text {
+			text[i] = letters[random.IntN(len(letters))]
+		}
+		return string(text)
+	}
+	var rows [][]any
+	for range 500 {
+		rows = append(rows, []any{someText(12), someText(1)})
+	}
+	rows[7] = []any{bytes.Repeat([]byte{0xFF}, 24), []byte{0xFF, 0xFF}}
+	file := oneTable([]field{{Name: "MANY", Type: tpsgen.String, Size: 24}, {Name: "FEW", Type: tpsgen.String, Size: 2}}, rows...)
+	file.CodePage = 65001
+	table := firstTable(t, file, tps.Options{Charset: "utf-8", InvalidAsNull: true})
+	values, c := [][]storage.Value{scanColumn(t, table, 0), scanColumn(t, table, 1)}, table.Cursor()
+	c.Scan(storage.Span{First: 5, Last: 1000}, false)
+	n, err := c.Next(1024)
+	if n != 497 || err != nil {
+		t.Fatal(n, err)
+	}
+	for i := range 600 {
+		test := &storage.TextTest{Column: i % 2, Contains: someText(2) + "a"[:i/2%2]}
+		if test.Contains == "" || i%5 == 0 {
+			for range 1 + random.IntN(12) {
+				test.OneOf = append(test.OneOf, someText(2))
+			}
+		}
+		var picks, want []int32
+		for row := 0; row < n; row += 1 + random.IntN(1+i%3*6) {
+			v := values[test.Column][row+3]
+			picks = append(picks, int32(row))
+			if !v.IsNull() && (slices.Contains(test.OneOf, v.Text) || test.OneOf == nil && strings.Contains(fold.String(v.Text), fold.String(test.Contains))) {
+				want = append(want, int32(row))
+			}
+		}
+		if got, exact, err := c.Sift(test, picks); !slices.Equal(want, got) || !exact || err != nil {
+			t.Fatalf("%+v: got %v, %v, %v; want %v", test, got, exact, err, want)
 		}
 	}
 }

@@ -73,6 +73,27 @@ func (f *Finder) InString(text string) bool { return f.In(readOnlyBytes(text)) }
 // End returns the offset just past the needle's first match in text, or -1.
 func (f *Finder) End(text string) int { return f.end(readOnlyBytes(text), true) }
 
+// Clear returns the length of a start of text that does not hold the needle.
+// It stops at the first doubt, and passes quickly over many values laid end to end.
+func (f *Finder) Clear(text string) int {
+	data, n := readOnlyBytes(text), len(f.folded)
+	if !f.ascii {
+		return f.skip(data)
+	}
+	var foreign uint64 = highBits
+	if f.onlyASCII {
+		foreign = 0
+	}
+	at := 0
+	for first, last := f.first, f.last; n > 0 && at+n+7 <= len(data); at += 8 {
+		heads := word(data, at)
+		if lanes := candidates(heads, word(data, at+n-1), first, last) | heads&foreign; lanes != 0 {
+			return at + bits.TrailingZeros64(lanes)/8
+		}
+	}
+	return at
+}
+
 // InASCII searches text in any ASCII-compatible encoding, and also reports
 // whether all of it is ASCII. If it is not, the caller decodes it and asks In.
 func (f *Finder) InASCII(text []byte) (found, ascii bool) {

@@ -29,7 +29,7 @@ func (c *Cursor) Seek(f *File, low, high []byte, reverse bool) {
 		c.successor[len(c.successor)-1]++
 		target = c.successor
 	}
-	if c.leaf != nil {
+	if c.leaf != nil && c.leaf.mayEnclose(target) {
 		if c.at = c.leaf.search(target); 0 < c.at && c.at < c.leaf.Len() {
 			c.walker.prefix, c.walker.moves = prefix, 0
 			return

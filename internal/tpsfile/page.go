@@ -46,7 +46,7 @@ func newPage(level uint8, records [][]byte) *Page {
 }
 
 func (p *Page) reset(level uint8) {
-	p.level, p.count, p.stride = level, 0, 0
+	p.level, p.count, p.stride, p.common = level, 0, 0, 0
 	p.data, p.bounds, p.children = p.data[:0], append(p.bounds[:0], 0), p.children[:0]
 }
 
@@ -106,17 +106,8 @@ func (p *Page) Record(i int) []byte {
 // table misses the processor's caches, and most keys are spread evenly, so it
 // starts from an interpolated guess and widens from there.
 func (p *Page) search(target []byte) int {
-	n, common := p.Len(), int(p.common)
-	if n == 0 {
-		return 0
-	}
-	if order := bytes.Compare(target[:min(common, len(target))], p.data[:common]); order < 0 {
-		return 0
-	} else if order > 0 {
-		return n
-	}
-	probe := 0
-	if h := head(target[common:]); h >= p.last {
+	n, probe := p.Len(), 0
+	if h := p.headOf(target); h >= p.last {
 		probe = n - 1
 	} else if h > p.first {
 		probe = int(float64(int64((h-p.first)>>1))/float64(int64((p.last-p.first)>>1|1))*float64(n-1) + 0.5)
@@ -133,6 +124,15 @@ func (p *Page) search(target []byte) int {
 		}
 	}
 	return low
+}
+
+// headOf returns the head that target has, if it shares the page's prefix.
+func (p *Page) headOf(target []byte) uint64 { return head(target[min(int(p.common), len(target)):]) }
+
+// mayEnclose is a quick guess at whether target lies among the page's records.
+func (p *Page) mayEnclose(target []byte) bool {
+	h := p.headOf(target)
+	return p.first <= h && h <= p.last && bytes.HasPrefix(target, p.data[:p.common])
 }
 
 // head returns the first eight bytes of b as a number that sorts as they do.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"sort"
 )
@@ -121,7 +122,7 @@ func (s *salvager) takeReached() error {
 		found.reached = true
 		last = s.take(found, p, nil, last, false)
 		if found.partial {
-			v.bad(s.file.pageDamage(p.ref, errRecords).(*DamageError).Problem)
+			v.bad(fmt.Sprintf("the page at offset %d can be read only in part", offsetOf(p.ref)))
 			s.known = append(s.known, singles(p)...)
 		} else if n := len(s.known); n > 0 && bytes.Equal(s.known[n-1].high, within.low) {
 			s.known[n-1].high = bytes.Clone(within.high)

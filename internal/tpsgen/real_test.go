@@ -74,10 +74,10 @@ func readShared(t *testing.T, name string) []byte {
 }
 
 func eachRealFile(t *testing.T, visit func(name string, pages []realPage)) {
-	for _, line := range strings.Split(strings.TrimSpace(string(readShared(t, "index.tsv"))), "\n")[1:] {
-		if fields := strings.Split(line, "\t"); fields[2] != "-" && !strings.Contains(fields[1], "owner") {
-			file := readShared(t, fields[0])
-			visit(fields[0], realPages(file, le.Uint32(file[28:])))
+	for _, file := range sharedtest.TPSFiles(t) {
+		if file.Whole && !strings.Contains(file.Options, "owner") {
+			data := readShared(t, file.Name)
+			visit(file.Name, realPages(data, le.Uint32(data[28:])))
 		}
 	}
 }

@@ -52,7 +52,8 @@ func (w *writer) fillCell(dst []byte, c *cell, value any) error {
 		if c.Type == Real {
 			le.PutUint64(dst, math.Float64bits(v))
 			return nil
-		} else if c.Type == SReal {
+		}
+		if c.Type == SReal {
 			le.PutUint32(dst, math.Float32bits(float32(v)))
 			return nil
 		}
