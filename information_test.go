@@ -57,6 +57,9 @@ func TestInformationSchema(t *testing.T) {
 		FROM information_schema.key_column_usage WHERE table_name = 'staff'`, "PRIMARY,id,NULL,NULL,NULL; staff_ibfk_1,team,main,teams,id")
 	p.gives("SELECT constraint_name, unique_constraint_name, table_name, referenced_table_name FROM information_schema.referential_constraints",
 		"staff_ibfk_1,PRIMARY,staff,teams")
+	p.gives(`SELECT DISTINCT character_set_name, support, (SELECT count(*) FROM information_schema.check_constraints)
+		FROM information_schema.tables JOIN information_schema.collations ON collation_name = table_collation
+		JOIN information_schema.engines USING (engine)`, "utf8mb4,DEFAULT,0")
 	p.fails("SELECT * FROM information_schema.colums", pldata.ErrNotFound, `did you mean "columns"`)
 }
 

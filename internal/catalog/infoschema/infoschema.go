@@ -66,11 +66,34 @@ var views = map[string]view{
 		REFERENCED_TABLE_NAME`, foreignKeyRows},
 }
 
+// constants are the tables that are the same for every source. ent's migration reads them.
+var constants = map[string]struct {
+	columns string
+	rows    []virtual.Row
+}{
+	"check_constraints": {columns: `CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME CHECK_CLAUSE`},
+	"collations": {`COLLATION_NAME CHARACTER_SET_NAME ID:int IS_DEFAULT IS_COMPILED SORTLEN:int PAD_ATTRIBUTE`,
+		[]virtual.Row{{"COLLATION_NAME": collation, "CHARACTER_SET_NAME": charsetName}}},
+	"engines": {`ENGINE SUPPORT COMMENT TRANSACTIONS XA SAVEPOINTS`,
+		[]virtual.Row{{"ENGINE": engine, "SUPPORT": virtual.Text("DEFAULT")}}},
+}
+
 // Names lists the tables of information_schema.
-func Names() []string { return slices.Sorted(maps.Keys(views)) }
+func Names() []string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(views)), maps.Keys(constants))
+	slices.Sort(names)
+	return names
+}
 
 // Build returns the table of information_schema that has one of Names.
 func Build(name string, schemas []Schema) storage.Table {
+	if constant, ok := constants[name]; ok {
+		b := virtual.Builder{Columns: virtual.Columns(constant.columns)}
+		for _, row := range constant.rows {
+			b.Add(row)
+		}
+		return b.Table(name)
+	}
 	v := views[name]
 	b := virtual.Builder{Columns: virtual.Columns(v.columns)}
 	for _, schema := range schemas {
