@@ -20,6 +20,7 @@ type conn struct {
 
 	values []storage.Value // the arguments of the query being started
 	params []plan.Param
+	cells  cells
 }
 
 var _ interface {
@@ -121,7 +122,8 @@ func (t *tx) join(snapshot *catalog.Snapshot) error {
 			return errs.New(errs.Changed, "the transaction cannot repeat its reads, so begin it again: %w", err)
 		}
 	}
-	if !slices.Contains(t.snapshots, snapshot) && snapshot.Acquire() {
+	if !slices.Contains(t.snapshots, snapshot) {
+		snapshot.Retain()
 		t.snapshots = append(t.snapshots, snapshot)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/caption"
 	"github.com/pldata-go/pldata/internal/civil"
+	"github.com/pldata-go/pldata/internal/decimal"
 	"github.com/pldata-go/pldata/internal/exec"
 	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -17,16 +18,13 @@ import (
 // have stayed as they were while it was read.
 type rows struct {
 	*planned
-	ctx context.Context
-	run *exec.Run // nil once closed
+	ctx   context.Context
+	run   *exec.Run // nil once closed
+	cells *cells
 
 	batch *vec.Batch // nil after the last
 	row   int
 	err   error
-}
-
-func newRows(ctx context.Context, p *planned, args []storage.Value) *rows {
-	return &rows{planned: p, ctx: ctx, run: p.program.Start(ctx, args)}
 }
 
 // fetch gets the next batch. With current it also makes sure that the plan's
@@ -80,34 +78,33 @@ func (r *rows) Next(dest []driver.Value) error {
 	if r.batch == nil {
 		return cmp.Or(r.err, io.EOF)
 	}
-	for i, column := range r.batch.Columns {
-		dest[i] = cell(column, r.row, r.results[i].Type)
-	}
+	row, cells := r.row, r.cells
 	r.row++
+	for i, v := range r.batch.Columns {
+		if v.IsNull(row) {
+			dest[i] = nil
+			continue
+		}
+		switch v.Kind {
+		case storage.Int:
+			dest[i] = cells.ints.box(v.Ints[row])
+		case storage.Float:
+			dest[i] = cells.floats.box(v.Floats[row])
+		case storage.Text:
+			dest[i] = cells.texts.box(v.Texts[row])
+		case storage.Blob:
+			dest[i] = []byte(v.Texts[row])
+		case storage.Decimal:
+			dest[i] = cells.text(decimal.Append(cells.room(), v.Number(row)))
+		case storage.Date:
+			dest[i] = cells.times.box(civil.DateTime(v.Ints[row]))
+		case storage.DateTime:
+			dest[i] = cells.times.box(civil.TicksTime(v.Ints[row]))
+		case storage.Time:
+			dest[i] = cells.text(civil.AppendTime(cells.room(), v.Ints[row], r.results[i].Type.Scale))
+		default:
+			dest[i] = v.Ints[row]&1 == 1
+		}
+	}
 	return nil
-}
-
-func cell(v *storage.Vector, i int, t storage.Type) driver.Value {
-	if v.IsNull(i) {
-		return nil
-	}
-	switch v.Kind {
-	case storage.Int:
-		return v.Ints[i]
-	case storage.Float:
-		return v.Floats[i]
-	case storage.Text:
-		return v.Texts[i]
-	case storage.Blob:
-		return []byte(v.Texts[i])
-	case storage.Decimal:
-		return v.Number(i).String()
-	case storage.Date:
-		return civil.DateTime(v.Ints[i])
-	case storage.DateTime:
-		return civil.TicksTime(v.Ints[i])
-	case storage.Time:
-		return string(civil.AppendTime(make([]byte, 0, 24), v.Ints[i], t.Scale))
-	}
-	return v.Ints[i]&1 == 1
 }

@@ -106,7 +106,7 @@ func (s *stmt) attempt(ctx context.Context) (*rows, error) {
 			return nil, err
 		}
 	}
-	r := newRows(ctx, p, s.conn.values)
+	r := &rows{planned: p, ctx: ctx, run: p.program.Start(ctx, s.conn.values), cells: &s.conn.cells}
 	if err := r.fetch(checkLater); err != nil {
 		if errors.Is(err, errs.Changed) {
 			s.statement.forget(p)

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"cmp"
+	"database/sql"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"math/rand/v2"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// callsPerRun is how often a query with an argument runs for one timing.
+const callsPerRun = 5000
+
+// each runs a query as one timing does, scanning every cell into an any, and
+// returns the number of calls.
+func (q query) each(db *sql.DB, d *dataset, seed uint64, visit func(row []any)) (calls int, err error) {
+	run := func(args ...any) (*sql.Rows, error) { return db.Query(q.sql, args...) }
+	if q.prepared {
+		statement, err := db.Prepare(q.sql)
+		if err != nil {
+			return 0, err
+		}
+		defer statement.Close()
+		run = statement.Query
+	}
+	var s scanner
+	if q.keys == nil {
+		return 1, s.all(visit)(run())
+	}
+	r, keys, scan := rand.New(rand.NewPCG(seed, 0)), q.keys(d), s.all(visit)
+	for ; calls < callsPerRun && err == nil; calls++ {
+		err = scan(run(int64(1 + r.IntN(keys))))
+	}
+	return calls, err
+}
+
+type scanner struct{ row, pointers []any }
+
+func (s *scanner) all(visit func([]any)) func(*sql.Rows, error) error {
+	return func(rows *sql.Rows, err error) error {
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		if s.row == nil {
+			names, err := rows.Columns()
+			if err != nil {
+				return err
+			}
+			s.row = make([]any, len(names))
+			for i := range s.row {
+				s.pointers = append(s.pointers, &s.row[i])
+			}
+		}
+		for rows.Next() {
+			if err := rows.Scan(s.pointers...); err != nil {
+				return err
+			}
+			visit(s.row)
+		}
+		return rows.Err()
+	}
+}
+
+// digest stands for an answer. The order of rows counts if the query asks for one.
+type digest struct {
+	rows int
+	hash uint64
+}
+
+func (q query) digest(db *sql.DB, d *dataset) (sum digest, err error) {
+	ordered := regexp.MustCompile(`ORDER BY [^()]*$`).MatchString(q.sql)
+	var line []byte
+	_, err = q.each(db, d, 0, func(row []any) {
+		line = line[:0]
+		for _, cell := range row {
+			line = append(appendCell(line, cell), 0)
+		}
+		h := fnv.New64a()
+		h.Write(line)
+		if ordered {
+			sum.hash *= 31
+		}
+		sum = digest{sum.rows + 1, sum.hash + h.Sum64()}
+	})
+	return sum, err
+}
+
+// appendCell spells equal values alike whatever their Go type. Numbers keep
+// three places, since SQLite adds decimals as floats.
+func appendCell(dst []byte, cell any) []byte {
+	text := fmt.Sprint(plain(cell))
+	if number, err := strconv.ParseFloat(text, 64); err == nil {
+		return strconv.AppendFloat(dst, number, 'f', 3, 64)
+	}
+	return append(dst, text...)
+}
+
+func (q query) time(db *sql.DB, d *dataset) (time.Duration, error) {
+	runtime.GC()
+	start := time.Now()
+	calls, err := q.each(db, d, 0, func([]any) {})
+	return time.Since(start) / time.Duration(max(calls, 1)), err
+}
+
+func median(times []time.Duration) time.Duration {
+	slices.Sort(times)
+	return times[len(times)/2]
+}
+
+// race checks that the engines agree, and returns the median time of each.
+func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
+	var first digest
+	for i, e := range engines {
+		sum, err := q.digest(e.db, d)
+		if err != nil {
+			return nil, fmt.Errorf("%s on %s: %w", q.name, e.name, err)
+		}
+		if i == 0 {
+			first = sum
+		}
+		if sum != first || sum.rows == 0 {
+			return nil, fmt.Errorf("%s: %s gives %+v, but %s gives %+v", q.name, e.name, sum, engines[0].name, first)
+		}
+	}
+	times := make([][]time.Duration, len(engines))
+	for run := -1; run < *runs; run++ {
+		for i, e := range engines {
+			// Every run asks for the keys of the check, so that all engines are equally warm.
+			took, err := q.time(e.db, d)
+			if err != nil {
+				return nil, err
+			}
+			if run >= 0 {
+				times[i] = append(times[i], took)
+			}
+		}
+	}
+	medians := make([]time.Duration, len(engines))
+	for i := range times {
+		medians[i] = median(times[i])
+	}
+	return medians, nil
+}
+
+func milliseconds(d time.Duration) string {
+	ms := float64(d) / float64(time.Millisecond)
+	if ms >= 100 {
+		return fmt.Sprintf("%.0f", ms)
+	}
+	return fmt.Sprintf("%.3g", ms)
+}
+
+func compare(w io.Writer, d *dataset, engines []engine, wanted *regexp.Regexp) error {
+	if err := compareOn(w, d, engines, func(q query) bool { return wanted.MatchString(q.name) }); err != nil || !wanted.MatchString("encrypted") {
+		return err
+	}
+	e := encrypted
+	if err := e.open(d); err != nil {
+		return err
+	}
+	defer e.db.Close()
+	return compareOn(w, d, []engine{engines[0], e}, func(q query) bool { return slices.Contains(encryptedQueries, q.name) })
+}
+
+// compareOn prints a Markdown table of times, with the ratios to the first engine.
+func compareOn(w io.Writer, d *dataset, engines []engine, wanted func(query) bool) error {
+	header := "\n| query |"
+	for _, e := range engines {
+		header += " " + e.name + ", ms |"
+	}
+	header += "\n|" + strings.Repeat("---|", 1+len(engines)) + "\n"
+	for _, q := range queries {
+		if !wanted(q) {
+			continue
+		}
+		times, err := q.race(d, engines)
+		if err != nil {
+			return err
+		}
+		line := header + "| " + q.name + " | " + milliseconds(times[0]) + " |"
+		for i, e := range engines[1:] {
+			ratio := float64(times[0]) / float64(times[i+1])
+			line += fmt.Sprintf(" %s, %.3g×", milliseconds(times[i+1]), ratio)
+			if target := cmp.Or(q.targets[e.name], 1); e.driver == "pldata" && ratio < target {
+				line += fmt.Sprintf(", short of %g×", target)
+			}
+			line += " |"
+		}
+		if _, err := fmt.Fprintln(w, line); err != nil {
+			return err
+		}
+		header = ""
+	}
+	return nil
+}

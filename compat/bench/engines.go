@@ -1,0 +1,60 @@
+package main
+
+import (
+	"database/sql"
+	"regexp"
+
+	_ "github.com/mattn/go-sqlite3"
+	_ "github.com/pldata-go/pldata"
+	_ "modernc.org/sqlite"
+)
+
+type engine struct {
+	name, driver string
+	dsn          func(*dataset) (string, error)
+	db           *sql.DB
+}
+
+func sqliteDSN(options string) func(*dataset) (string, error) {
+	return func(d *dataset) (string, error) {
+		path, err := d.sqlitePath()
+		return "file:" + path + "?mode=ro&" + options, err
+	}
+}
+
+// The first is the peer that the ratios are taken against. Both SQLites get 256 MiB of cache.
+var allEngines = []engine{
+	{name: "SQLite", driver: "sqlite3", dsn: sqliteDSN("_cache_size=-262144")},
+	{name: "PLDATA", driver: "pldata", dsn: (*dataset).pldataDSN},
+	{name: "TPS", driver: "pldata", dsn: (*dataset).tpsDSN},
+	{name: "modernc", driver: "sqlite", dsn: sqliteDSN("_pragma=cache_size(-262144)")},
+}
+
+var encrypted = engine{name: "TPS encrypted", driver: "pldata", dsn: (*dataset).encryptedDSN}
+
+func (e *engine) open(d *dataset) error {
+	dsn, err := e.dsn(d)
+	if err == nil {
+		e.db, err = sql.Open(e.driver, dsn)
+	}
+	return err
+}
+
+func openEngines(d *dataset, wanted *regexp.Regexp) (engines []engine, err error) {
+	for _, e := range allEngines {
+		if wanted.MatchString(e.name) {
+			if err := e.open(d); err != nil {
+				closeEngines(engines)
+				return nil, err
+			}
+			engines = append(engines, e)
+		}
+	}
+	return engines, nil
+}
+
+func closeEngines(engines []engine) {
+	for _, e := range engines {
+		e.db.Close()
+	}
+}

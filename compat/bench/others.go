@@ -1,0 +1,200 @@
+package main
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"runtime/metrics"
+	"slices"
+	"sync"
+	"time"
+)
+
+func ours() []engine {
+	return slices.DeleteFunc(slices.Clone(allEngines), func(e engine) bool { return e.driver != "pldata" })
+}
+
+func named(name string) query {
+	return queries[slices.IndexFunc(queries, func(q query) bool { return q.name == name })]
+}
+
+// measureOthers measures what is not the time of one query.
+func measureOthers(d *dataset, wanted *regexp.Regexp) error {
+	fmt.Println()
+	for _, m := range []struct {
+		name    string
+		measure func(*dataset) error
+	}{{"open", measureOpening}, {"goroutines", measureGoroutines}, {"import", measureImport}} {
+		if wanted.MatchString(m.name) {
+			if err := m.measure(d); err != nil {
+				return fmt.Errorf("%s: %w", m.name, err)
+			}
+		}
+	}
+	return nil
+}
+
+// medians runs the actions in turn, once to warm up and then for the timings.
+func medians(actions ...func() error) ([]time.Duration, error) {
+	times := make([][]time.Duration, len(actions))
+	for range *runs + 1 {
+		for i, action := range actions {
+			start := time.Now()
+			if err := action(); err != nil {
+				return nil, err
+			}
+			times[i] = append(times[i], time.Since(start))
+		}
+	}
+	result := make([]time.Duration, len(actions))
+	for i := range times {
+		result[i] = median(times[i][1:])
+	}
+	return result, nil
+}
+
+func measureOpening(d *dataset) error {
+	pld, errPLD := d.pldataDSN()
+	tps, errTPS := d.tpsDSN()
+	crowd, errCrowd := d.folder("crowd", func(dir string) error {
+		for i := range 499 {
+			if err := os.Link(filepath.Join(tps, "cities.tps"), filepath.Join(dir, fmt.Sprintf("t%d.tps", i))); err != nil {
+				return err
+			}
+		}
+		return os.Link(filepath.Join(tps, "orders.tps"), filepath.Join(dir, "orders.tps"))
+	})
+	if err := errors.Join(errPLD, errTPS, errCrowd); err != nil {
+		return err
+	}
+	firstRow := func(dsn string) func() error {
+		return func() error {
+			db, err := sql.Open("pldata", dsn)
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			var cell any
+			return db.QueryRow("SELECT * FROM orders").Scan(slices.Repeat([]any{&cell}, 8)...)
+		}
+	}
+	times, err := medians(firstRow(pld), firstRow(filepath.Join(tps, "orders.tps")), firstRow(crowd))
+	if err == nil {
+		fmt.Printf("open, first row and close: PLDATA %s ms, TPS %s ms, a folder of 500 files %s ms\n",
+			milliseconds(times[0]), milliseconds(times[1]), milliseconds(times[2]))
+	}
+	return err
+}
+
+func measureGoroutines(d *dataset) error {
+	for _, e := range ours() {
+		if err := e.open(d); err != nil {
+			return err
+		}
+		points := func(goroutines int) func() error {
+			return func() error {
+				var group sync.WaitGroup
+				failures := make([]error, goroutines)
+				for i := range goroutines {
+					group.Go(func() {
+						for seed := 0; seed < 20 && failures[i] == nil; seed++ {
+							_, failures[i] = named("point").each(e.db, d, uint64(100*i+seed), func([]any) {})
+						}
+					})
+				}
+				group.Wait()
+				return errors.Join(failures...)
+			}
+		}
+		times, err := medians(points(1), points(2))
+		if err := errors.Join(err, e.db.Close()); err != nil {
+			return err
+		}
+		fmt.Printf("point queries from two goroutines, %s: %.2f times the rate of one\n", e.name, 2*float64(times[0])/float64(times[1]))
+	}
+	return nil
+}
+
+func measureImport(d *dataset) error {
+	if _, missing := exec.LookPath("sqlite3"); missing != nil {
+		fmt.Println("import: not measured without the sqlite3 shell")
+		return nil //nolint:nilerr // The other figures stand without it.
+	}
+	csvDir, err := d.csvFolder()
+	if err != nil {
+		return err
+	}
+	scratch, err := os.MkdirTemp(d.dir, "import-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch)
+	t, db := d.tables[1], filepath.Join(scratch, "orders.db")
+	times, err := medians(
+		func() error { return importCSV(filepath.Join(scratch, "orders.pld"), csvDir, []table{t}) },
+		func() error {
+			load := fmt.Sprintf(".import --csv --skip 1 %q orders", filepath.Join(csvDir, "orders.csv"))
+			return errors.Join(exec.Command("sqlite3", db, t.createSQL(), load, t.indexSQL()).Run(), os.Remove(db))
+		})
+	if err == nil {
+		fmt.Printf("import of the orders CSV with its indexes: %s ms; the sqlite3 shell %s ms\n", milliseconds(times[0]), milliseconds(times[1]))
+	}
+	return err
+}
+
+// peakHeap returns the most heap that a collection found alive during action.
+func peakHeap(action func() error) (peak uint64, err error) {
+	done := make(chan error)
+	go func() { done <- action() }()
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	for {
+		runtime.GC()
+		metrics.Read(live)
+		peak = max(peak, live[0].Value.Uint64())
+		select {
+		case err := <-done:
+			return peak, err
+		case <-time.After(5 * time.Millisecond):
+		}
+	}
+}
+
+// measureGrowth prints the time and the heap of the queries that read whole
+// tables, on two sizes of data.
+func measureGrowth(small, large *dataset, wanted *regexp.Regexp) error {
+	fmt.Printf("\n| query | engine | ms | ms at %d orders | times | heap, MiB | heap at %[1]d, MiB |\n|---|---|---|---|---|---|---|\n", large.orders)
+	for _, e := range ours() {
+		for _, name := range []string{"scan", "filter", "like", "group", "group-wide", "join", "top", "sort"} {
+			if !wanted.MatchString(name) {
+				continue
+			}
+			var times [2]time.Duration
+			var heaps [2]uint64
+			for i, d := range []*dataset{small, large} {
+				if err := e.open(d); err != nil {
+					return err
+				}
+				run := func() error {
+					_, err := named(name).each(e.db, d, 0, func([]any) {})
+					return err
+				}
+				took, err := medians(run)
+				if err == nil {
+					times[i] = took[0]
+					heaps[i], err = peakHeap(run)
+				}
+				if err := errors.Join(err, e.db.Close()); err != nil {
+					return err
+				}
+			}
+			fmt.Printf("| %s | %s | %s | %s | %.1f | %d | %d |\n", name, e.name, milliseconds(times[0]), milliseconds(times[1]),
+				float64(times[1])/float64(times[0]), heaps[0]>>20, heaps[1]>>20)
+		}
+	}
+	return nil
+}
