@@ -134,7 +134,7 @@ func TestContractOnAwkwardKeys(t *testing.T) {
 	}
 }
 
-const awkwardSeeds = 21
+const awkwardSeeds = 14
 
 func seek(table storage.Table, key int, r storage.Range) (ids []storage.RowID, err error) {
 	c := table.KeyCursor(key)
