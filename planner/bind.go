@@ -32,9 +32,9 @@ type binder struct {
 
 // place is where a query stands.
 type place struct {
-	frame     *frame // nil outside any subquery
-	ctes      *cteList
-	unordered bool // no one can tell the order of its rows
+	frame *frame // nil outside any subquery
+	ctes  *cteList
+	asSet bool // no one can tell the order of its rows, or how often each comes
 }
 
 // query is a bound query: its result's columns, whose values are over rel.
@@ -125,7 +125,7 @@ func (b *binder) query(q *syntax.Query, at place) (*query, error) {
 	if err != nil {
 		return nil, err
 	}
-	at.unordered = at.unordered && bounds == plan.Bounds{}
+	at.asSet = at.asSet && bounds == plan.Bounds{}
 	if s, ok := q.Body.(*syntax.Select); ok {
 		return b.selection(s, at, q.OrderBy, bounds)
 	}

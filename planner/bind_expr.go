@@ -155,6 +155,9 @@ func (c *clause) param(p *syntax.Param) *expr.Expr {
 	if t.Kind == storage.Decimal {
 		t = expr.NumberType
 	}
+	if t.Kind == storage.Int && !known.Wide {
+		t.Size = expr.NarrowIntSize
+	}
 	param := expr.NewLeaf(expr.Param, p.Index, fmt.Sprintf("?%d", p.Index+1), t)
 	param.Decimal, param.Pos = known.Decimal, p.Pos
 	return param

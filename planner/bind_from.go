@@ -61,6 +61,7 @@ func asTable(results []*column, table string, names []string, pos syntax.Pos) ([
 	columns := make([]*column, len(results))
 	for i, result := range results {
 		c := *result
+		c.value = c.value.Under(c.value.Collation.Inherit())
 		if c.table = table; names != nil {
 			c.name, c.renamed, c.caption = names[i], true, ""
 		}

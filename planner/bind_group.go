@@ -7,6 +7,7 @@ import (
 	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -15,40 +16,44 @@ type grouping struct {
 	keys    []*expr.Expr
 	calls   []*aggregate.Call
 	columns []*expr.Expr // of the calls
-	order   []orderKey   // from an ORDER BY inside a call
 }
 
 func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
-	if c.grouping == nil {
-		return nil, c.misplacedAggregate(call.Pos, call.Name)
+	if c.ids > maxColumns { // Each level that a call moves out binds its subqueries again.
+		return nil, errTooLarge
 	}
+	forget := c.markCaptures()
 	inner := c.within("the argument of an aggregate", nil)
 	bound, err := inner.aggregateCall(call)
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(bound.Args, func(e *expr.Expr) bool { return e.Has(expr.UsesOuter) }) &&
-		!slices.ContainsFunc(bound.Args, func(e *expr.Expr) bool { return e.Has(expr.PerRow) }) {
-		return nil, unsupported(call.Pos, "an aggregate in a subquery over the outer query's columns alone")
-	}
 	order, err := inner.orderKeys(call.OrderBy, nil)
 	if err != nil {
 		return nil, err
 	}
-	g := c.grouping
-	if len(order) > 0 && bound.NeedsOrder {
-		if g.order != nil && !sameOrder(g.order, order) {
-			return nil, unsupported(call.Pos, "more than one ORDER BY among the aggregates of a query")
+	values := keyValues(order)
+	if args := slices.Concat(bound.Args, values); slices.ContainsFunc(args, readsOuter) && !slices.ContainsFunc(args, readsColumn) {
+		// It reads only the outer row, and so sums up the outer query's groups.
+		forget()
+		value, err := c.frame.host.aggregate(call)
+		if err != nil {
+			return nil, err
 		}
-		g.order = order
+		return c.frame.capture(value), nil
 	}
-	for i, other := range g.calls {
-		if other.Name == bound.Name && (other.Distinct == nil) == (bound.Distinct == nil) &&
-			slices.EqualFunc(other.Args, bound.Args, (*expr.Expr).Equals) && (other.Distinct == nil || other.Distinct.Equals(bound.Distinct)) {
-			return g.columns[i], nil
-		}
+	if c.grouping == nil {
+		return nil, c.misplacedAggregate(call.Pos, call.Name)
 	}
-	column := g.add(c.binder, bound)
+	keys := make([]vec.SortKey, len(order))
+	for i, key := range order {
+		keys[i] = key.on(i)
+	}
+	bound.OrderBy(values, keys)
+	if i := slices.IndexFunc(c.grouping.calls, bound.Equals); i >= 0 {
+		return c.grouping.columns[i], nil
+	}
+	column := c.grouping.add(c.binder, bound)
 	c.summaries.aggregates.add(column.ID)
 	return column, nil
 }
@@ -94,7 +99,7 @@ func (c *clause) aggregateCall(call *syntax.Call) (*aggregate.Call, error) {
 
 // group puts the grouping and HAVING over input, and makes all that follows
 // read the groups.
-func (sel *selection) group(input rel, distinct, unordered bool) rel {
+func (sel *selection) group(input rel, distinct bool) rel {
 	g := &sel.grouping
 	keyColumns := make([]*expr.Expr, len(g.keys))
 	for i, key := range g.keys {
@@ -118,9 +123,6 @@ func (sel *selection) group(input rel, distinct, unordered bool) rel {
 	for _, result := range sel.results {
 		result.nullable = result.nullable || len(g.keys) == 0 && result.source != nil
 	}
-	if g.order != nil {
-		input = &orderRel{input: input, keys: g.order}
-	}
 	input = &groupRel{input: input, keys: g.keys, keyColumns: keyColumns, calls: g.calls, callColumns: g.columns}
 	if len(sel.having) > 0 {
 		input = &joinRel{members: []member{{rel: input, ids: idRange{sel.firstID, sel.ids}}}, where: sel.having}
@@ -129,7 +131,7 @@ func (sel *selection) group(input rel, distinct, unordered bool) rel {
 	// goroutines nor spilling can change what a LIMIT keeps.
 	switch {
 	case len(g.keys) == 0:
-	case len(sel.windowing.windows) > 0 || distinct && !unordered:
+	case len(sel.windowing.windows) > 0 || distinct:
 		input = &orderRel{input: input, keys: ascending(keyColumns)}
 	default:
 		sel.order = append(sel.order, ascending(keyColumns)...)

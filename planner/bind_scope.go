@@ -15,7 +15,7 @@ import (
 type column struct {
 	schema, table, name string
 	aliases             []string
-	orderNames          []string // further names, only for the ORDER BY of a set operation
+	written             []syntax.Expr // what each SELECT of a set operation has for it, for their ORDER BY
 	value               *expr.Expr
 	nullable            bool
 	caption             string
@@ -48,7 +48,7 @@ type scope struct {
 
 func (s *scope) candidates(name string) []*column {
 	const narrow = 64
-	if len(s.columns) <= narrow || s.anyTable {
+	if len(s.columns) <= narrow {
 		return s.columns
 	}
 	if s.byName == nil {
@@ -77,7 +77,7 @@ func (s *scope) find(ref *syntax.Column) (*column, error) {
 		case !s.anyTable && (ref.Table == "" && c.shadowed || ref.Table != "" && !c.belongsTo(ref.Schema, ref.Table)):
 		case isName(c.name):
 			named = append(named, c)
-		case slices.ContainsFunc(c.aliases, isName), s.anyTable && slices.ContainsFunc(c.orderNames, isName):
+		case slices.ContainsFunc(c.aliases, isName):
 			aliased = append(aliased, c)
 		}
 	}
@@ -88,7 +88,7 @@ func (s *scope) find(ref *syntax.Column) (*column, error) {
 		return nil, nil
 	}
 	for _, other := range named[1:] {
-		if first := named[0]; !s.anyTable && !other.value.Equals(first.value) {
+		if first := named[0]; !other.value.Equals(first.value) {
 			if fold.Equal(first.table, other.table) {
 				return nil, invalid(ref.Pos, "column %q is ambiguous; give the columns or tables different names with AS", ref.Name)
 			}
@@ -120,7 +120,7 @@ func (s *scope) star(star *syntax.Star) ([]*column, error) {
 			return nil, err
 		}
 		columns = append(columns, &column{name: c.name, aliases: c.aliases, value: c.value, nullable: c.nullable,
-			caption: c.caption, source: c.source, field: c.field})
+			caption: c.caption, source: c.source, field: c.field, written: []syntax.Expr{&syntax.Column{Table: c.table, Name: c.name}}})
 	}
 	switch {
 	case found:
@@ -170,6 +170,20 @@ func (at place) captured() (n int) {
 	return n
 }
 
+// markCaptures returns a function that forgets the outer values captured since.
+func (at place) markCaptures() (forget func()) {
+	var counts []int
+	for f := at.frame; f != nil; f = f.host.frame {
+		counts = append(counts, len(f.args))
+	}
+	return func() {
+		f := at.frame
+		for _, n := range counts {
+			f.args, f.query.Slots, f = f.args[:n], f.query.Slots[:n], f.host.frame
+		}
+	}
+}
+
 // clause binds the expressions of one part of a SELECT.
 type clause struct {
 	*binder
@@ -180,7 +194,7 @@ type clause struct {
 
 	grouping  *grouping  // nil where aggregates are not allowed
 	windowing *windowing // nil where window functions are not allowed
-	summaries *summaries
+	summaries *summaries // nil outside a SELECT
 }
 
 // summaries is the columns of one SELECT that hold aggregates and window functions.
@@ -262,6 +276,9 @@ func resultNamed(results []*column, ref *syntax.Column) *column {
 
 // allows checks that a value from the select list may be used in this clause.
 func (c *clause) allows(value *expr.Expr, pos syntax.Pos) (err error) {
+	if c.summaries == nil {
+		return nil
+	}
 	value.Columns(func(column *expr.Expr) {
 		if c.grouping == nil && c.summaries.aggregates.has(column.ID) {
 			err = c.misplacedAggregate(pos, column.Name)

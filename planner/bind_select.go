@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/expr"
@@ -39,16 +40,17 @@ func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, b
 	if !q.summarizes && fromIsFixed && bounds == (plan.Bounds{}) {
 		q.core = from.rel
 	}
+	distinct := s.Distinct && !at.asSet
 	if grouped {
-		q.rel = sel.group(q.rel, s.Distinct, at.unordered)
+		q.rel = sel.group(q.rel, distinct)
 	}
 	for _, window := range sel.windowing.windows {
 		window.input, q.rel = q.rel, window
 	}
-	if at.unordered {
+	if at.asSet {
 		sel.order = nil
 	}
-	q.rel = sel.finish(q.rel, s.Distinct, bounds)
+	q.rel = sel.finish(q.rel, distinct, bounds)
 	q.columns = sel.results
 	return q, nil
 }
@@ -96,7 +98,7 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			if err != nil {
 				return nil, err
 			}
-			result = &column{name: e.Name, aliases: found.aliases, orderNames: []string{e.Name}, value: found.value,
+			result = &column{name: e.Name, aliases: found.aliases, value: found.value,
 				nullable: found.nullable, caption: found.caption, source: found.source, field: found.field}
 		default:
 			if result.value, err = c.expr(e); err != nil {
@@ -105,7 +107,8 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			call, _ := e.(*syntax.Call)
 			result.nullable = (call == nil || call.Name != "count") && (result.value.Op != expr.Constant || result.value.Value.IsNull())
 		}
-		if item.Alias != "" {
+		if result.written = []syntax.Expr{item.Expr}; item.Alias != "" {
+			result.written = append(result.written, &syntax.Column{Name: item.Alias})
 			result.name, result.renamed, result.caption = item.Alias, true, ""
 		}
 		results = append(results, result)
@@ -143,7 +146,24 @@ func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*exp
 			return results[i].value, nil
 		}
 	}
+	if c.scope.anyTable {
+		if result := resultWritten(results, e); result != nil {
+			return result.value, nil
+		}
+	}
 	return c.expr(e)
+}
+
+// resultWritten returns the column of a set operation for which one of its queries has e.
+func resultWritten(results []*column, e syntax.Expr) *column {
+	var found *column
+	earliest := math.MaxInt
+	for _, result := range results {
+		if i := slices.IndexFunc(result.written, func(other syntax.Expr) bool { return syntax.Alike(other, e) }); i >= 0 && i < earliest {
+			found, earliest = result, i
+		}
+	}
+	return found
 }
 
 func (c *clause) orderKeys(orderBy []syntax.Order, results []*column) (keys []orderKey, err error) {
@@ -165,11 +185,7 @@ func (c *clause) orderKeys(orderBy []syntax.Order, results []*column) (keys []or
 // replace applies swap to everything that is computed after the grouping.
 func (sel *selection) replace(swap func(*expr.Expr) *expr.Expr) {
 	for _, result := range sel.results {
-		collation := result.value.Collation
-		if result.value = result.value.Replace(swap); result.value.Collation != collation {
-			result.value = result.value.At(result.value.Pos)
-			result.value.Collation = collation
-		}
+		result.value = result.value.Replace(swap).Under(result.value.Collation)
 	}
 	replaceAll(sel.having, swap)
 	replaceKeys(sel.order, swap)

@@ -53,6 +53,9 @@ func operands(op *syntax.SetOp) []syntax.Body {
 }
 
 func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
+	if op.All && op.Kind != syntax.Union { // These count the copies of a row.
+		at.asSet = false
+	}
 	var queries []*query
 	for _, body := range operands(op) {
 		q, err := b.body(body, at)
@@ -67,12 +70,10 @@ func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
 	}
 	columns, values := b.renumber(queries[0].columns, "", types)
 	for i, c := range columns {
-		c.source = nil
-		for _, q := range queries[1:] { // ORDER BY may use any query's name for a column.
+		c.source, c.written = nil, slices.Clip(c.written)
+		for _, q := range queries[1:] {
 			other := q.columns[i]
-			if c.nullable = c.nullable || other.nullable; other.name != c.name {
-				c.orderNames = append(slices.Clip(c.orderNames), other.name)
-			}
+			c.nullable, c.written = c.nullable || other.nullable, append(c.written, other.written...)
 			if values[i].Collation == nil {
 				values[i].Collation = other.value.Collation
 			}

@@ -12,19 +12,19 @@ type nested struct {
 	first int // id
 }
 
-func (c *clause) nest(unordered bool, bind func(place) (*query, error)) (*nested, error) {
+func (c *clause) nest(asSet bool, bind func(place) (*query, error)) (*nested, error) {
 	n := &nested{frame: &frame{host: c, query: &expr.Query{}}, first: c.ids}
 	volatiles := c.volatiles
 	var err error
-	n.query, err = bind(place{frame: n.frame, ctes: c.ctes, unordered: unordered})
+	n.query, err = bind(place{frame: n.frame, ctes: c.ctes, asSet: asSet})
 	if c.volatiles != volatiles {
 		n.frame.query.Traits |= expr.Volatile
 	}
 	return n, err
 }
 
-func (c *clause) nestQuery(q *syntax.Query, unordered bool) (*nested, error) {
-	return c.nest(unordered, func(at place) (*query, error) { return c.query(q, at) })
+func (c *clause) nestQuery(q *syntax.Query, asSet bool) (*nested, error) {
+	return c.nest(asSet, func(at place) (*query, error) { return c.query(q, at) })
 }
 
 // subquery returns an expression over some values of a nested query.

@@ -53,6 +53,8 @@ func readsAny(e *expr.Expr, test func(id int) bool) bool {
 	return !readsOnly(e, func(id int) bool { return !test(id) })
 }
 
+func readsColumn(e *expr.Expr) bool { return readsAny(e, func(int) bool { return true }) }
+
 // split divides a list by a test, keeping its order.
 func split[T any](list []T, test func(T) bool) (passed, failed []T) {
 	for _, item := range list {

@@ -59,7 +59,11 @@ func (o *optimizer) planSubqueries() {
 		if o.pending = o.pending[1:]; o.statement.Subqueries[e.Query.ID] == nil {
 			sub := o.subqueries[e.Query]
 			d := demand{few: e.Op != expr.InQuery, repeated: len(e.Query.Slots) > 0}
-			o.statement.Subqueries[e.Query.ID] = o.output(sub.rel, sub.values, d)
+			r := sub.rel
+			if sorted, ok := r.(*orderRel); ok && e.Op == expr.ScalarQuery && sorted.bounds.Limit == nil { // Only the first row counts.
+				r = &orderRel{sorted.input, sorted.keys, plan.Bounds{Limit: expr.NewInt(1), Offset: sorted.bounds.Offset}}
+			}
+			o.statement.Subqueries[e.Query.ID] = o.output(r, sub.values, d)
 		}
 	}
 }

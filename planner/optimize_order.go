@@ -59,7 +59,7 @@ func (p *projection) position(value *expr.Expr) int {
 func (p *projection) sortKeys(keys []orderKey) []vec.SortKey {
 	sortKeys := make([]vec.SortKey, len(keys))
 	for i, key := range keys {
-		sortKeys[i] = vec.SortKey{Column: p.position(key.value), Descending: key.descending, NullsFirst: key.nullsFirst}
+		sortKeys[i] = key.on(p.position(key.value))
 	}
 	return sortKeys
 }
@@ -135,7 +135,7 @@ func (o *optimizer) addCutoff(input plan.Node, keys []orderKey) []orderKey {
 	if value.Has(expr.Costly) && slices.ContainsFunc(steps, drops) { // It might fail on a row that is dropped anyway.
 		return keys
 	}
-	scan.Cutoff = &plan.Cutoff{Value: value, KeepsTies: len(keys) > 1, Order: vec.SortKey{Descending: first.descending, NullsFirst: first.nullsFirst}}
+	scan.Cutoff = &plan.Cutoff{Value: value, KeepsTies: len(keys) > 1, Order: first.on(0)}
 	if o.useKeys && value.Op == expr.Column {
 		scan.Cutoff.Ordered, scan.Cutoff.Reverse = orderedSeek(scan, scan.Fields[value.ID], first)
 	}

@@ -5,6 +5,7 @@ import (
 	"github.com/pldata-go/pldata/internal/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/plan"
 	"github.com/pldata-go/pldata/internal/syntax"
+	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -85,6 +86,11 @@ type orderRel struct {
 type orderKey struct {
 	value                  *expr.Expr
 	descending, nullsFirst bool
+}
+
+// on returns the key for rows that hold its value in this column.
+func (k orderKey) on(column int) vec.SortKey {
+	return vec.SortKey{Column: column, Descending: k.descending, NullsFirst: k.nullsFirst}
 }
 
 // windowRel has its input's columns and one for each call.

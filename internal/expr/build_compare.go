@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -89,14 +88,23 @@ func comparand(e *Expr, t storage.Type, collation *Collation) (*Expr, error) {
 
 // Comparable converts a and b to one kind whose plain order is SQL's.
 func Comparable(a, b *Expr) (x, y *Expr, err error) {
+	a, b = facing(a, b), facing(b, a)
 	t, err := comparedAs(a, b)
 	if err != nil {
 		return nil, nil, err
 	}
-	collation := cmp.Or(a.Collation, b.Collation)
+	collation := comparedUnder(a, b)
 	x, errA := comparand(a, t, collation)
 	y, errB := comparand(b, t, collation)
 	return x, y, errors.Join(errA, errB)
+}
+
+// comparedUnder is SQLite's choice: a written COLLATE comes before a column's, and the left before the right.
+func comparedUnder(a, b *Expr) *Collation {
+	if a.Collation.written() || !b.Collation.written() && (a.Collation != nil || a.Op == Column || a.Op == Outer) {
+		return a.Collation
+	}
+	return b.Collation
 }
 
 // HashType returns the type under which a hash table takes the values of
@@ -176,6 +184,9 @@ func NewIn(operands []*Expr, rows [][]*Expr) (*Expr, error) {
 	}
 	terms := make([]*Expr, len(rows))
 	for i, row := range rows {
+		if len(row) == 1 && len(rows) > 1 { // Only the operand's collation counts in a list.
+			row = []*Expr{row[0].Under(nil)}
+		}
 		var err error
 		if terms[i], err = NewRowCompare(Equal, operands, row); err != nil {
 			return nil, err
@@ -190,15 +201,18 @@ func newInSet(operands []*Expr, rows [][]*Expr) *Expr {
 	if len(rows) < 2 {
 		return nil
 	}
-	args := make([]*Expr, width*(1+len(rows)))
+	args, items := make([]*Expr, width*(1+len(rows))), make([]*Expr, len(rows))
 	for i, operand := range operands {
-		t, ok := listType(operand, rows, i)
+		for r, row := range rows {
+			items[r] = facing(row[i], operand)
+		}
+		t, ok := listType(operand, items)
 		if !ok {
 			return nil
 		}
-		for r, row := range slices.Concat([][]*Expr{operands}, rows) {
+		for r, item := range slices.Concat([]*Expr{operand}, items) {
 			var err error
-			if args[r*width+i], err = comparand(row[i], t, operand.Collation); err != nil {
+			if args[r*width+i], err = comparand(item, t, operand.Collation); err != nil {
 				return nil
 			}
 		}
@@ -206,15 +220,15 @@ func newInSet(operands []*Expr, rows [][]*Expr) *Expr {
 	return finish(Expr{Op: In, Type: BoolType, Args: args, Width: width, Pos: operands[0].Pos})
 }
 
-// listType returns the one type in which operand meets item i of every row.
-func listType(operand *Expr, rows [][]*Expr, i int) (storage.Type, bool) {
+// listType returns the one type in which operand meets every item.
+func listType(operand *Expr, items []*Expr) (storage.Type, bool) {
 	var common storage.Type
-	for _, row := range rows {
-		t, err := comparedAs(operand, row[i])
+	for _, item := range items {
+		t, err := comparedAs(operand, item)
 		switch kinds := [2]storage.Kind{min(t.Kind, common.Kind), max(t.Kind, common.Kind)}; {
-		case err != nil || row[i].Has(PerRow) || row[i].Collation != nil:
+		case err != nil || item.Has(PerRow) || roundsInFloat(operand, item):
 			return common, false
-		case row[i].Type.Kind == storage.Null && common.Kind != storage.Null:
+		case item.Type.Kind == storage.Null && common.Kind != storage.Null:
 		case t == common || common.Kind == storage.Null:
 			common = t
 		case kinds[1] == storage.Decimal && (kinds[0] == storage.Int || kinds[0] == storage.Decimal):
@@ -232,7 +246,7 @@ func listType(operand *Expr, rows [][]*Expr, i int) (storage.Type, bool) {
 func NewLike(text, pattern, escape *Expr, matchCase bool) (*Expr, error) {
 	args := []*Expr{text, pattern, escape}
 	for i, arg := range args {
-		matchCase = matchCase || arg.Collation != nil && arg.Collation.Collator == nil
+		matchCase = matchCase || arg.Collation.written() && arg.Collation.Collator == nil
 		var err error
 		if args[i], err = NewCoerce(arg, TextType); err != nil {
 			return nil, err

@@ -93,8 +93,10 @@ func chain(op Op, conditions []*Expr) *Expr {
 	case 1:
 		return flat[0]
 	}
-	if in := equalitiesAsIn(flat); op == Or && in != nil {
-		return in
+	if op == Or {
+		if in := equalitiesAsIn(flat); in != nil {
+			return in
+		}
 	}
 	return Fold(node(op, BoolType, flat...))
 }

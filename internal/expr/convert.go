@@ -120,9 +120,7 @@ func NewCollate(e *Expr, name string) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	collated := *e
-	collated.Collation = &Collation{Name: name, Collator: collator}
-	return &collated, nil
+	return e.Under(&Collation{Name: name, Collator: collator}), nil
 }
 
 // Key returns what stands for e in sorting and grouping: values that are equal

@@ -27,6 +27,7 @@ const (
 	Cast
 	Coerce // an implicit conversion, which loses nothing or fails
 	CollationKey
+	WholeKey // stands for a Float beside an Int
 	Negate
 	BitNot
 	Add
@@ -115,6 +116,20 @@ type Query struct {
 type Collation struct {
 	Name     string
 	Collator *scalar.Collator // nil for binary
+
+	// Inherited marks that of a derived table's column. It gives way to a
+	// written one, and does not pass through operators.
+	Inherited bool
+}
+
+func (c *Collation) written() bool { return c != nil && !c.Inherited }
+
+// Inherit returns c, which may be nil, for the column of a derived table.
+func (c *Collation) Inherit() *Collation {
+	if !c.written() {
+		return c
+	}
+	return &Collation{Name: c.Name, Collator: c.Collator, Inherited: true}
 }
 
 // The types that results have most often.
@@ -132,7 +147,7 @@ func finish(e Expr) *Expr {
 	for _, arg := range e.Args {
 		e.Traits |= arg.Traits
 		e.Size = min(e.Size+arg.Size, MaxSize)
-		if e.Collation == nil && e.Type.Kind == storage.Text && e.Op != CollationKey && e.Query == nil {
+		if e.Collation == nil && e.Type.Kind == storage.Text && e.Op != CollationKey && e.Query == nil && (arg.Collation.written() || e.Op == Cast) {
 			e.Collation = arg.Collation
 		}
 	}
@@ -179,6 +194,16 @@ func (e *Expr) At(pos syntax.Pos) *Expr {
 	placed := *e
 	placed.Pos = pos
 	return &placed
+}
+
+// Under returns e with another collation, or with none.
+func (e *Expr) Under(collation *Collation) *Expr {
+	if e.Collation == collation {
+		return e
+	}
+	collated := *e
+	collated.Collation = collation
+	return &collated
 }
 
 // NewConstant returns a literal.

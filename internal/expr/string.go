@@ -38,7 +38,7 @@ func (e *Expr) String() string {
 		return "it"
 	case Let:
 		return fmt.Sprintf("(%s with it = %s)", e.Args[1], e.Args[0])
-	case Coerce:
+	case Coerce, WholeKey:
 		return e.Args[0].String()
 	case Cast:
 		return fmt.Sprintf("CAST(%s AS %s)", e.Args[0], sqltype.Declaration(e.Type))
@@ -67,7 +67,7 @@ func (e *Expr) String() string {
 }
 
 func (e *Expr) operand() string {
-	if e.Op == Coerce {
+	if e.Op == Coerce || e.Op == WholeKey {
 		return e.Args[0].operand()
 	}
 	if e.Op == Or || e.Op == And || e.Op >= Add && e.Op <= Concat {

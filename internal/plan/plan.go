@@ -23,6 +23,7 @@ type Request struct {
 type Param struct {
 	Kind    storage.Kind
 	Decimal bool // a Float whose shortest form is a DECIMAL
+	Wide    bool // an Int of more than expr.NarrowIntSize bytes
 }
 
 // Statement is a planned statement.

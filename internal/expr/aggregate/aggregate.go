@@ -3,9 +3,11 @@ package aggregate
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/decimal"
 	"github.com/pldata-go/pldata/internal/expr"
+	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -39,19 +41,34 @@ type Call struct {
 
 	// NeedsOrder is true if the result depends on the order of the rows.
 	NeedsOrder bool
+	showsOrder bool // and not only among equal values or in its last digits
+
+	// Order is the call's own ORDER BY. Its values are the last of Args.
+	Order []vec.SortKey
 
 	New func() Accumulator
 }
 
 // String returns the call for EXPLAIN.
 func (c *Call) String() string {
-	switch {
-	case len(c.Args) == 0:
+	if len(c.Args) == 0 {
 		return c.Name + "(*)"
-	case c.Distinct != nil:
-		return fmt.Sprintf("%s(DISTINCT %s)", c.Name, expr.List(c.Args))
 	}
-	return fmt.Sprintf("%s(%s)", c.Name, expr.List(c.Args))
+	own := len(c.Args) - len(c.Order)
+	text := expr.List(c.Args[:own])
+	if c.Distinct != nil {
+		text = "DISTINCT " + text
+	}
+	if own < len(c.Args) {
+		text += " ORDER BY " + expr.List(c.Args[own:])
+	}
+	return fmt.Sprintf("%s(%s)", c.Name, text)
+}
+
+// Equals reports whether two calls are sure to give the same values.
+func (c *Call) Equals(other *Call) bool {
+	return c.Name == other.Name && slices.Equal(c.Order, other.Order) && slices.EqualFunc(c.Args, other.Args, (*expr.Expr).Equals) &&
+		(c.Distinct == other.Distinct || c.Distinct != nil && other.Distinct != nil && c.Distinct.Equals(other.Distinct))
 }
 
 // Bind prepares a call of a function that scalar.ClassOf calls an Aggregate.
@@ -66,6 +83,7 @@ func Bind(name string, args []*expr.Expr) (*Call, error) {
 		call.extreme(args[0], expr.Key(args[0]), name == "max")
 	case "any_value":
 		call.extreme(args[0], nil, false)
+		call.showsOrder = true
 	case "bool_and", "every", "bool_or":
 		var condition *expr.Expr
 		if condition, err = expr.AsCondition(args[0]); err == nil {
@@ -122,7 +140,7 @@ func (c *Call) concatenation() (err error) {
 			return err
 		}
 	}
-	c.Args, c.Type, c.NeedsOrder = args, expr.TextType, true
+	c.Args, c.Type, c.NeedsOrder, c.showsOrder = args, expr.TextType, true, true
 	c.New = func() Accumulator { return new(concatenation) }
 	return nil
 }
