@@ -53,8 +53,11 @@ func (c *conn) bind(names []string, args []driver.NamedValue) error {
 			i = places[i]
 		}
 		c.values[i], c.params[i] = value, plan.Param{Kind: value.Kind}
-		if value.Kind == storage.Float {
+		switch value.Kind {
+		case storage.Float:
 			_, c.params[i].Decimal = decimal.FromFloat(value.Float)
+		case storage.Int:
+			c.params[i].Wide = value.Int != value.Int<<16>>16
 		}
 	}
 	return nil
