@@ -60,6 +60,7 @@ func TestInformationSchema(t *testing.T) {
 	p.gives(`SELECT DISTINCT character_set_name, support, (SELECT count(*) FROM information_schema.check_constraints)
 		FROM information_schema.tables JOIN information_schema.collations ON collation_name = table_collation
 		JOIN information_schema.engines USING (engine)`, "utf8mb4,DEFAULT,0")
+	p.gives("SHOW VARIABLES LIKE 'read_only'", "read_only,1")
 	p.fails("SELECT * FROM information_schema.colums", pldata.ErrNotFound, `did you mean "columns"`)
 }
 

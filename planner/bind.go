@@ -247,7 +247,7 @@ func coerceRows(rows [][]*expr.Expr, types []storage.Type) (err error) {
 }
 
 func (b *binder) show(s *syntax.Show) (*query, error) {
-	table, err := b.names.Show(s)
+	table, err := b.shown(s)
 	if err != nil {
 		return nil, errs.At(s.Pos, err)
 	}

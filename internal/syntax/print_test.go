@@ -27,7 +27,7 @@ func show(node any) string {
 	case *Explain:
 		return form("explain", when(n.Analyze, "analyze"), n.Query)
 	case *Show:
-		kind := [...]string{"tables", "schemas", "columns", "index", "create"}[n.Kind]
+		kind := [...]string{"tables", "schemas", "columns", "index", "create", "variables"}[n.Kind]
 		return form("show", when(n.Full, "full"), kind, clause("schema", n.Schema), n.Table, clause("like", n.Like), clause("where", n.Where))
 	case *Query:
 		body := show(n.Body)

@@ -84,6 +84,8 @@ func (p *parser) show() *Show {
 		show.Kind = ShowColumns
 	case p.accept("INDEX", "INDEXES", "KEYS"):
 		show.Kind = ShowIndex
+	case p.accept("VARIABLES", "SESSION VARIABLES", "GLOBAL VARIABLES"):
+		show.Kind = ShowVariables
 	case p.accept("CREATE TABLE"):
 		show.Kind = ShowCreateTable
 		show.Schema, show.Table = p.tableName()
@@ -97,7 +99,7 @@ func (p *parser) show() *Show {
 		p.expect("FROM", "IN")
 		show.Schema, show.Table = p.tableName()
 	}
-	if show.Kind != ShowSchemas && p.accept("FROM", "IN") {
+	if show.Kind != ShowSchemas && show.Kind != ShowVariables && p.accept("FROM", "IN") {
 		show.Schema = p.name("a schema")
 	}
 	if p.accept("LIKE") {
@@ -142,6 +144,7 @@ func (p *parser) skipSet() {
 		}
 	case p.accept("SET TRANSACTION", "SET SESSION TRANSACTION", "SET SESSION CHARACTERISTICS AS TRANSACTION"):
 		p.skipTransactionModes()
+	case p.accept("SET FOREIGN_KEY_CHECKS = 0", "SET FOREIGN_KEY_CHECKS = 1"): // GORM sends them around DROP TABLE.
 	default:
 		p.unsupported(p.pos(), "SET", "options go in the DSN, and values in arguments")
 	}

@@ -32,6 +32,7 @@ const (
 	ShowColumns
 	ShowIndex
 	ShowCreateTable
+	ShowVariables
 )
 
 // Show is a SHOW or DESCRIBE statement.

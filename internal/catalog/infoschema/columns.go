@@ -35,8 +35,8 @@ func columnRows(t *Table, add func(virtual.Row)) {
 		row := virtual.Row{
 			"COLUMN_NAME": virtual.Text(column.Name), "ORDINAL_POSITION": virtual.Int(position),
 			"IS_NULLABLE": yesNo(column.Nullable), "COLUMN_KEY": virtual.Text(roles[i]),
-			"DATA_TYPE":   virtual.Text(strings.ToLower(sqltype.Name(column.Type))),
-			"COLUMN_TYPE": virtual.Text(strings.ToLower(sqltype.Declaration(column.Type))),
+			"DATA_TYPE":   typeName(sqltype.Name(column.Type)),
+			"COLUMN_TYPE": typeName(sqltype.Declaration(column.Type)),
 			"EXTRA":       empty, "PRIVILEGES": virtual.Text("select"), "GENERATION_EXPRESSION": empty,
 			"COLUMN_COMMENT": virtual.Text(comment(column)), "COLUMN_CAPTION": virtual.Text(column.Caption),
 		}
@@ -49,6 +49,14 @@ func columnRows(t *Table, add func(virtual.Row)) {
 		addSizes(row, column.Type)
 		add(row)
 	}
+}
+
+// typeName spells a type as MySQL reports it. ent's migration knows int but not integer.
+func typeName(declared string) storage.Value {
+	if declared == "INTEGER" {
+		return virtual.Text("int")
+	}
+	return virtual.Text(strings.ToLower(declared))
 }
 
 // comment gives tools that know no captions the best words there are.
