@@ -50,7 +50,7 @@ func TestInformationSchema(t *testing.T) {
 		"id,1,bigint,bigint,NULL,19,PRI,auto_increment,,; title,2,varchar,varchar(254),254,NULL,,,Team name,Team name; "+
 			"name,3,varchar,varchar(254),254,NULL,MUL,,As on the badge,Name; team,4,bigint,bigint,NULL,19,MUL,,,")
 	p.gives("SELECT index_name, seq_in_index, column_name, non_unique FROM information_schema.statistics WHERE table_name = 'staff' ORDER BY 1, 2",
-		"PRIMARY,1,id,0; by_name,1,name,1; by_pay,1,team,1; by_pay,2,salary,1")
+		"by_name,1,name,1; by_pay,1,team,1; by_pay,2,salary,1; PRIMARY,1,id,0")
 	p.gives("SELECT constraint_name, constraint_type FROM information_schema.table_constraints WHERE table_name = 'staff'",
 		"PRIMARY,PRIMARY KEY; staff_ibfk_1,FOREIGN KEY")
 	p.gives(`SELECT constraint_name, column_name, referenced_table_schema, referenced_table_name, referenced_column_name
@@ -60,6 +60,8 @@ func TestInformationSchema(t *testing.T) {
 	p.gives(`SELECT DISTINCT character_set_name, support, (SELECT count(*) FROM information_schema.check_constraints)
 		FROM information_schema.tables JOIN information_schema.collations ON collation_name = table_collation
 		JOIN information_schema.engines USING (engine)`, "utf8mb4,DEFAULT,0")
+	p.gives("SELECT table_name, column_name FROM information_schema.columns WHERE table_name = 'Teams' AND column_name IN ('TITLE')", "teams,title")
+	p.gives("SELECT count(*) FROM information_schema.tables WHERE table_name = 'Teams' COLLATE binary", "0")
 	p.gives("SHOW VARIABLES LIKE 'read_only'", "read_only,1")
 	p.fails("SELECT * FROM information_schema.colums", pldata.ErrNotFound, `did you mean "columns"`)
 }

@@ -54,7 +54,7 @@ func TestNamesInFolder(t *testing.T) {
 	p.fails(`SELECT * FROM "../orders"`, pldata.ErrNotFound)
 	p.fails(`SELECT * FROM "sub.tps/deep\!unnamed"`, pldata.ErrNotFound)
 
-	probeDSN(t, dir+"?names=stored").gives("SELECT table_schema, table_name FROM information_schema.tables WHERE table_name LIKE '_те%' OR table_name LIKE 'клиенты' OR table_name LIKE 'items' ORDER BY 1", "Super,ITEMS; main,Клиенты")
+	probeDSN(t, dir+"?names=stored").gives("SELECT table_schema, table_name FROM information_schema.tables WHERE table_name LIKE '_те%' OR table_name LIKE 'клиенты' OR table_name LIKE 'items' ORDER BY 1", "main,Клиенты; Super,ITEMS")
 }
 
 func TestNamesThatCollide(t *testing.T) {

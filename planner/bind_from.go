@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/errs"
@@ -78,6 +79,9 @@ func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
 		return b.mention(cte, name, at)
 	}
 	table, err := b.names.Table(name.Schema, name.Name)
+	if errors.Is(err, errs.NotFound) && name.Schema == "" && at.ctes.defines(name.Name) {
+		return nil, unsupported(name.Pos, "naming %q within itself, other than in the FROM of a SELECT after UNION,", name.Name)
+	}
 	if err == nil && table.Rights != nil {
 		err = table.Rights.Read(storage.RowIDColumn)
 	}
@@ -99,6 +103,10 @@ func (b *binder) storedTable(table *relation.Table, alias string) *from {
 	var columns []*column
 	add := func(field int, c storage.Column) {
 		value := b.newColumn(cmp.Or(alias, table.Name)+"."+c.Name, c.Type)
+		if slices.Contains(table.NoCase, field) {
+			collated, _ := expr.NewCollate(value, "nocase") // That collation always exists.
+			value = value.Under(collated.Collation.Inherit())
+		}
 		stored.columns, stored.fields[value.ID] = append(stored.columns, value), field
 		columns = append(columns, &column{schema: table.Schema, table: alias, name: c.Name, aliases: c.Aliases, value: value,
 			nullable: c.Nullable, caption: c.Caption, hidden: c.Hidden, source: table, field: field})

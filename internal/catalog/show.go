@@ -27,7 +27,8 @@ func (s *Snapshot) informationTable(name string) (*relation.Table, error) {
 			schemas[i].Tables = append(schemas[i].Tables, t.information())
 		}
 	}
-	return &relation.Table{Table: infoschema.Build(folded, schemas), Schema: informationSchema, Name: folded}, nil
+	rows := infoschema.Build(folded, schemas)
+	return &relation.Table{Table: rows, Schema: informationSchema, Name: folded, NoCase: infoschema.NameColumns(rows.Info())}, nil
 }
 
 func noVirtualTable(schema, name string, names []string) error {

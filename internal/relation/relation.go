@@ -32,6 +32,9 @@ type Table struct {
 
 	// Rights is nil where everything is allowed.
 	Rights Rights
+
+	// NoCase numbers the columns that compare as if under COLLATE nocase.
+	NoCase []int
 }
 
 // Rights is what a user may do with the columns of a table.

@@ -5,6 +5,7 @@ package infoschema
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/virtual"
 	"github.com/pldata-go/pldata/internal/fold"
@@ -116,6 +117,18 @@ func Build(name string, schemas []Schema) storage.Table {
 		}
 	}
 	return b.Table(name)
+}
+
+// NameColumns numbers the columns that hold names. Those match in any letter
+// case in a query, so they must in an ORM's look-up too.
+func NameColumns(info *storage.TableInfo) []int {
+	var numbers []int
+	for i, column := range info.Columns {
+		if strings.HasSuffix(column.Name, "_NAME") || strings.HasSuffix(column.Name, "_SCHEMA") {
+			numbers = append(numbers, i)
+		}
+	}
+	return numbers
 }
 
 // referencedKey names the unique key that a foreign key's row refers to.
