@@ -63,6 +63,7 @@ func expectDump(t *testing.T, dsn string) {
 func TestDumpsOfOurFilesLoad(t *testing.T) {
 	t.Run("shop", func(t *testing.T) { expectDump(t, shopFolder) })
 	t.Run("odd", func(t *testing.T) { expectDump(t, oddFile(t)) })
+	t.Run("aged", func(t *testing.T) { expectDump(t, agedFolder(t)+"?charset=1251&dates=date&times=time") })
 }
 
 func TestDumpsOfRealFilesLoad(t *testing.T) {

@@ -4,9 +4,12 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
+	"github.com/pldata-go/pldata/internal/charset"
 	"github.com/pldata-go/pldata/internal/decimal"
+	"github.com/pldata-go/pldata/internal/tpsgen"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
 )
@@ -60,6 +63,44 @@ func oddFile(t *testing.T) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+// agedFolder writes a TPS file as years of use leave one: blank rows under a
+// unique OPT key, NOCASE keys that fold only ASCII, NULs in text, and dates in
+// LONG fields. It is in code page 1251 and doesn't say so.
+func agedFolder(t *testing.T) string {
+	t.Helper()
+	page, err := charset.ForCodePage(1251)
+	if err != nil {
+		t.Fatal(err)
+	}
+	russian := func(text string) []byte {
+		stored, _ := page.Encode(nil, text)
+		return append(stored, make([]byte, 30-len(stored))...)
+	}
+	folder := t.TempDir()
+	err = tpsgen.File{Tables: []tpsgen.Table{{
+		Fields: []tpsgen.Field{
+			{Name: "A:NAME", Type: tpsgen.CString, Size: 30}, {Name: "A:CODE", Type: tpsgen.String, Size: 4},
+			{Name: "A:RAW", Type: tpsgen.String, Size: 4}, {Name: "A:SUM", Type: tpsgen.Decimal, Size: 31, Places: 2},
+			{Name: "A:DATE", Type: tpsgen.Long}, {Name: "A:TIME", Type: tpsgen.Long},
+		},
+		Keys: []tpsgen.Key{
+			{Name: "A:BYNAME", Fields: []string{"A:NAME"}, Primary: true, NoCase: true},
+			{Name: "A:BYCODE", Fields: []string{"A:CODE"}, Opt: true},
+			{Name: "A:BYSUM", Fields: []string{"-A:SUM", "A:DATE"}},
+		},
+		Rows: slices.Values([][]any{
+			{russian("Иванов Сергей"), "", []byte("a\x00b\\"), "12345678901234567890123456789.01", 80_000, 3_240_001},
+			{russian("иванов сергей"), "", nil, "1.00", 0, 0},
+			{russian("Петрова Мария"), "x", nil, "2.00", 80_100, 1},
+			{russian("Петрова Мария "), "y", nil, "3.00", 80_200, 8_640_000},
+		}),
+	}}}.WriteFile(filepath.Join(folder, "old [1], a&b.tps"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return folder
 }
 
 // textOf returns a file's content.

@@ -62,6 +62,14 @@ func TestInspectSuggestsADSNThatWorks(t *testing.T) {
 	}
 }
 
+func TestSuggestedDSNReadsTextDatesAndTimes(t *testing.T) {
+	dsn := inspected(t, agedFolder(t)).DSN
+	got := succeed(t, "query", dsn, `SELECT name, date, time FROM "old [1], a&b" LIMIT 2`, "-f", "csv")
+	if want := "name,date,time\nИванов Сергей,2020-01-09,09:00:00\nиванов сергей,,\n"; got != want {
+		t.Errorf("%s gives %q, want %q", dsn, got, want)
+	}
+}
+
 func TestInspectListsWhatCannotBeRead(t *testing.T) {
 	var got []string
 	for _, folder := range []string{"tps/damaged", "tps/pubs"} {

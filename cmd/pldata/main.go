@@ -10,8 +10,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
+	"github.com/pldata-go/pldata"
 	"github.com/pldata-go/pldata/internal/terminal"
 )
 
@@ -70,13 +72,20 @@ func (a *app) run(ctx context.Context, args []string) int {
 		return exitUsage
 	}
 	a.console.Printf("pldata: %v", err)
+	if errors.Is(err, pldata.ErrAccess) && strings.Contains(err.Error(), "owner=") {
+		a.console.Printf("To keep it off the command line, set PLDATA_OWNER or add --ask-owner.")
+	}
 	return exitFailure
 }
 
 // interruptible returns a context that the first Ctrl-C cancels. A second one
 // ends the process, should it be stuck in a system call.
 func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(ctx, signals...)
 	context.AfterFunc(ctx, stop)
 	return ctx, stop
 }

@@ -65,8 +65,8 @@ func startOnTerminal(t *testing.T, command *exec.Cmd) *screen {
 	return s
 }
 
-// enter types keys, waits for each text in turn, and returns all that was shown.
-func (s *screen) enter(keys string, texts ...string) (shown string) {
+// enter types keys and waits for each text in turn.
+func (s *screen) enter(keys string, texts ...string) {
 	s.t.Helper()
 	if _, err := s.tty.WriteString(keys); err != nil {
 		s.t.Fatal(err)
@@ -83,10 +83,8 @@ func (s *screen) enter(keys string, texts ...string) (shown string) {
 				s.t.Fatalf("after %q there is no %q in %.500q", keys, text, s.unread)
 			}
 		}
-		before, after, _ := strings.Cut(s.unread, text)
-		shown, s.unread = shown+before+text, after
+		_, s.unread, _ = strings.Cut(s.unread, text)
 	}
-	return shown
 }
 
 func TestShellOnATerminal(t *testing.T) {
@@ -102,6 +100,7 @@ func TestShellOnATerminal(t *testing.T) {
 	command, s := start()
 	s.enter("select nope;\r", "error: ", prompt)
 	s.enter("select 'abandoned\r", "...> ")
+	s.enter("zz", "zz") // The editor shows its prompt just before it takes over Ctrl-C.
 	s.enter(ctrlC, prompt)
 	s.enter(endlessRows+";\r", "---+")
 	s.enter(ctrlC, "cancelled", prompt)

@@ -99,10 +99,10 @@ func compare(current *charset.Charset, stored []string) Sample {
 		}
 		seen[all] = true
 		reading := Reading{Charset: page.Name(), score: plausibility(all)}
-		switch {
-		case number == charset.UTF8:
+		switch number {
+		case charset.UTF8:
 			reading.score = 2 // Other text is almost never valid UTF-8.
-		case number == 1257:
+		case 1257:
 			reading.score -= 2 * lead // Much Central European text also spells Baltic words, and is far commoner.
 		}
 		for _, value := range values {

@@ -23,7 +23,6 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 		entities[[2]string{t.Schema, t.Name}] = entity
 		fmt.Fprintf(&text, "    \"%s\" {\n", entity)
 		var attributes naming.Pool
-		attributes.Reserve("PK", "FK", "UK")
 		for _, c := range t.Columns {
 			if !c.Hidden {
 				typ, _, _ := strings.Cut(c.Type, "(")
@@ -57,6 +56,9 @@ func (t *Table) marks(column string) string {
 	return note(primary || foreign, " "+notes(note(primary, "PK"), note(foreign, "FK")))
 }
 
+// startsWithKeyMark finds the names that Mermaid, whose words are ASCII, reads as PK, FK or UK.
+var startsWithKeyMark = words(`^[pfu]k\b`)
+
 func diagramName(name string) string {
 	name = strings.Map(func(r rune) rune {
 		if r >= 'À' && unicode.IsLetter(r) || r < 0x80 && unicode.In(r, unicode.L, unicode.N) {
@@ -64,7 +66,7 @@ func diagramName(name string) string {
 		}
 		return '_'
 	}, name)
-	if name == "" || name[0] <= '9' {
+	if name == "" || name[0] <= '9' || startsWithKeyMark(name) {
 		return "_" + name
 	}
 	return name

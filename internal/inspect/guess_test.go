@@ -101,3 +101,11 @@ func TestATieSuggestsNoCodePage(t *testing.T) {
 		t.Errorf("got %v", report.Text)
 	}
 }
+
+func TestDiagramNames(t *testing.T) {
+	for name, want := range map[string]string{"pk": "_pk", "ukраина": "_ukраина", "pk_id": "pk_id", "1st": "_1st", `a"} b`: "a___b"} {
+		if got := diagramName(name); got != want {
+			t.Errorf("%q became %q, want %q", name, got, want)
+		}
+	}
+}

@@ -103,6 +103,14 @@ func (r *Report) WriteText(out io.Writer) error {
 		}
 		p.section("Text now read as "+sample.Charset+", under the likeliest code pages", readings)
 	}
+	if len(r.Tables) > 0 {
+		p.dsn(r)
+	}
+	_, err := p.WriteTo(out)
+	return err
+}
+
+func (p *page) dsn(r *Report) {
 	p.linef("DSN")
 	p.linef("  %s", shellQuote(r.DSN))
 	if len(r.Text) > 0 && !strings.Contains(r.DSN, "?charset=") {
@@ -111,8 +119,6 @@ func (r *Report) WriteText(out io.Writer) error {
 	if slices.ContainsFunc(r.Files, func(file File) bool { return file.Encrypted }) {
 		p.linef("  Encrypted files also need their password: PLDATA_OWNER, --ask-owner, or owner= in the DSN.")
 	}
-	_, err := p.WriteTo(out)
-	return err
 }
 
 func (p *page) table(t *Table) {

@@ -6,6 +6,7 @@ import (
 	"time"
 	"unicode/utf16"
 
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -57,6 +58,11 @@ func MeasureIf(source Source, open func(storage.Type) bool) (profile Profile, er
 		return nil
 	})
 	return profile, err
+}
+
+// Outgrown is the error for a table whose rows no longer fit the profile that was measured.
+func Outgrown(table string) error {
+	return errs.New(errs.Changed, "%s changed while it was exported; run the export again", table)
 }
 
 // Add widens the profile to hold a row.

@@ -46,12 +46,12 @@ func (s *Shell) Script(ctx context.Context, script io.Reader) error {
 	// PowerShell and Notepad save scripts with a byte order mark, even as UTF-16.
 	lines := bufio.NewReader(transform.NewReader(script, unicode.BOMOverride(transform.Nop)))
 	for {
-		line, readErr := lines.ReadString('\n')
-		if readErr != nil && readErr != io.EOF {
-			return readErr
+		line, err := lines.ReadString('\n')
+		last := errors.Is(err, io.EOF)
+		if err != nil && !last {
+			return err
 		}
-		err := s.feed(ctx, line)
-		if err == nil && readErr != nil {
+		if err = s.feed(ctx, line); err == nil && last {
 			err = s.execute(ctx, s.pending.String())
 		}
 		switch {
@@ -59,7 +59,7 @@ func (s *Shell) Script(ctx context.Context, script io.Reader) error {
 			return nil
 		case err != nil:
 			return fmt.Errorf("the statement at line %d: %w", s.start, err)
-		case readErr != nil:
+		case last:
 			return nil
 		}
 	}

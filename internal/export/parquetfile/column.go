@@ -20,6 +20,7 @@ type column struct {
 
 const (
 	microsecondPlaces = 6
+	int32Digits       = 9
 	int64Digits       = 18
 
 	// The whole years that a count of nanoseconds spans.
@@ -87,18 +88,22 @@ func decimalColumn(t storage.Type, e result.Extent) column {
 	if digits > decimal.MaxDigits {
 		return textColumn(t, "no one scale holds all its decimals in 38 digits")
 	}
-	node := parquet.Decimal(places, digits, parquet.FixedLenByteArrayType(16))
-	if digits <= int64Digits {
-		node = parquet.Decimal(places, digits, parquet.Int64Type)
+	physical := parquet.FixedLenByteArrayType(16)
+	if digits <= int32Digits {
+		physical = parquet.Int32Type
+	} else if digits <= int64Digits {
+		physical = parquet.Int64Type
 	}
-	return columnOf(node, func(text string) (parquet.Value, bool) {
+	return columnOf(parquet.Decimal(places, digits, physical), func(text string) (parquet.Value, bool) {
 		number, ok := decimal.Parse(text)
 		if !ok || number.Scale() > places {
 			return parquet.Value{}, false
 		}
 		number, ok = decimal.Rescale(number, places, decimal.TowardZero)
-		if digits <= int64Digits {
-			units, small := decimal.Units(number)
+		switch units, small := decimal.Units(number); {
+		case digits <= int32Digits:
+			return parquet.Int32Value(int32(units)), ok && small && int64(int32(units)) == units
+		case digits <= int64Digits:
 			return parquet.Int64Value(units), ok && small
 		}
 		high, low := decimal.Words(number)

@@ -9,17 +9,19 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/naming"
 	"github.com/pldata-go/pldata/internal/result"
 )
 
 const (
 	// groupBytes bounds the memory: a row group is held until it is whole.
-	groupBytes = 12 << 20
+	groupBytes = 8 << 20
 
 	// pageBytes is shared out among the columns, each of which buffers a page.
 	pageBytes = 2 << 20
+
+	// chunkBytes is the least that each column takes of a row group's memory.
+	chunkBytes = 4 << 10
 )
 
 // Write writes a table. It tells warn of each way in which the copy differs.
@@ -29,7 +31,7 @@ func Write(out io.Writer, table string, source result.Source, warn func(string))
 	if err != nil {
 		return err
 	}
-	changed := errs.New(errs.Changed, "%s changed while it was exported; run the export again", table)
+	changed := result.Outgrown(table)
 	return source(func(set result.Set) error {
 		if len(set.Columns) != len(profile) {
 			return changed
@@ -41,7 +43,8 @@ func Write(out io.Writer, table string, source result.Source, warn func(string))
 			}
 		}
 		writer := parquet.NewWriter(out, schemaOf(set.Columns, columns),
-			parquet.Compression(&parquet.Snappy), parquet.PageBufferSize(max(pageBytes/len(columns), 1<<10)))
+			parquet.Compression(&parquet.Snappy), parquet.PageBufferSize(max(pageBytes/len(columns), 1<<10)),
+			parquet.ColumnPageBuffers(parquet.NewChunkBufferPool(chunkBytes)))
 		batch, held := []parquet.Row{make(parquet.Row, len(columns))}, 0
 		for row, err := range set.Rows {
 			if err != nil {

@@ -42,6 +42,9 @@ func decode(typ parquet.Type, v parquet.Value) string {
 	var digits, places int64
 	if n, _ := fmt.Sscanf(name, "DECIMAL(%d,%d)", &digits, &places); n == 2 {
 		units := big.NewInt(v.Int64())
+		if v.Kind() == parquet.Int32 {
+			units.SetInt64(int64(v.Int32()))
+		}
 		if v.Kind() == parquet.FixedLenByteArray {
 			if units.SetBytes(v.ByteArray()); v.ByteArray()[0] >= 0x80 {
 				units.Sub(units, new(big.Int).Lsh(big.NewInt(1), 128))

@@ -12,7 +12,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/result"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -42,7 +41,7 @@ func Write(out io.Writer, dialect *Dialect, tables []Table, warn func(string)) e
 	if err := d.plan(tables); err != nil {
 		return err
 	}
-	d.w.WriteString(dialect.opening)
+	fmt.Fprint(d.w, dialect.opening)
 	for _, t := range d.tables {
 		for _, part := range t.parts {
 			d.createTable(t, part)
@@ -55,13 +54,13 @@ func Write(out io.Writer, dialect *Dialect, tables []Table, warn func(string)) e
 	if !dialect.inlineReferences {
 		d.addReferences()
 	}
-	d.w.WriteString("\nCOMMIT;\n")
+	fmt.Fprint(d.w, "\nCOMMIT;\n")
 	return d.w.Flush()
 }
 
 // insert writes a table's rows, and fails if they need other types than were declared.
 func (d *dump) insert(t *table, set result.Set) error {
-	changed := errs.New(errs.Changed, "%s changed while it was exported; run the export again", t.Name)
+	changed := result.Outgrown(t.Name)
 	if !slices.Equal(set.Columns, t.source) {
 		return changed
 	}
@@ -86,7 +85,7 @@ func (d *dump) insert(t *table, set result.Set) error {
 	}
 	for _, statement := range statements {
 		if len(statement) > 0 {
-			d.w.Write(append(statement, ";\n"...))
+			fmt.Fprintf(d.w, "%s;\n", statement)
 		}
 	}
 	for i, c := range t.columns {

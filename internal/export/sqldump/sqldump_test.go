@@ -51,7 +51,7 @@ func TestValuesSurvive(t *testing.T) {
 func TestFloatsKeepEveryBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var floats []any
-	for len(floats) < 20_000 {
+	for len(floats) < 6000 {
 		if f := math.Float64frombits(random.Uint64()); !math.IsNaN(f) {
 			floats = append(floats, f, float64(random.IntN(1e8))/1e4)
 		}

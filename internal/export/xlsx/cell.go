@@ -54,7 +54,7 @@ func (s *sheet) appendCell(c *column, cell any) error {
 			return nil
 		}
 	}
-	return s.changed()
+	return result.Outgrown(s.table)
 }
 
 // asNumber returns the number that a cell holds, and false if Excel cannot keep it exactly.

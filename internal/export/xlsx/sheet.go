@@ -62,13 +62,9 @@ func (b *Workbook) Add(table string, source result.Source) error {
 	})
 }
 
-func (s *sheet) changed() error {
-	return errs.New(errs.Changed, "%s changed while it was exported; run the export again", s.table)
-}
-
 func (s *sheet) layOut(columns []result.Column, profile result.Profile) error {
 	if len(profile) != len(columns) {
-		return s.changed()
+		return result.Outgrown(s.table)
 	}
 	next := 0
 	for i, from := range columns {
@@ -148,7 +144,7 @@ func (s *sheet) begin() error {
 		return err
 	}
 	s.w, s.row = bufio.NewWriterSize(part, 64<<10), 1
-	s.w.WriteString(declaration + `<worksheet xmlns="` + mainSpace + `"><sheetViews><sheetView workbookViewId="0">` +
+	fmt.Fprint(s.w, declaration+`<worksheet xmlns="`+mainSpace+`"><sheetViews><sheetView workbookViewId="0">`+
 		`<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews><cols>`)
 	s.line = s.line[:0]
 	first := 1
@@ -189,6 +185,6 @@ func (s *sheet) write(row result.Row) error {
 }
 
 func (s *sheet) end() error {
-	s.w.WriteString("</sheetData></worksheet>")
+	fmt.Fprint(s.w, "</sheetData></worksheet>")
 	return s.w.Flush()
 }
