@@ -3,6 +3,7 @@ package planner
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/expr"
@@ -16,6 +17,8 @@ import (
 const (
 	maxJoinTables = 128
 	maxColumns    = 1 << 20 // of all its tables and intermediate results
+	maxResults    = 1 << 16 // of one SELECT
+	maxRebound    = 1 << 17 // see binder.rebound
 )
 
 // binder holds what is numbered across a statement.
@@ -28,6 +31,27 @@ type binder struct {
 	depth      int // of WITH tables being bound
 	volatiles  int // calls of random() so far
 	subqueries map[*expr.Query]*subquery
+
+	// A WITH table that reads an outer row is bound for each mention, and a
+	// recursive step until its types settle. Nested, these multiply.
+	seen      map[syntax.Body]bool
+	rebinding bool
+	rebound   int // expressions and columns made while rebinding
+}
+
+// enter notes that a SELECT or VALUES is being bound, until leave is called.
+func (b *binder) enter(body syntax.Body) (leave func()) {
+	was := b.rebinding
+	b.rebinding, b.seen[body] = b.seen[body], true
+	return func() { b.rebinding = was }
+}
+
+// grow counts a new part of the statement, and reports whether it has too many.
+func (b *binder) grow() (tooLarge bool) {
+	if b.rebinding {
+		b.rebound++
+	}
+	return b.ids > maxColumns || b.rebound > maxRebound
 }
 
 // place is where a query stands.
@@ -60,6 +84,11 @@ func (b *binder) newID() int {
 }
 
 func (b *binder) newColumn(name string, t storage.Type) *expr.Expr {
+	const longest = 120 // Names are made of the names below them.
+	if len(name) > longest {
+		name = strings.ToValidUTF8(name[:longest], "") + "…"
+	}
+	b.grow()
 	return expr.NewLeaf(expr.Column, b.newID(), name, t)
 }
 
@@ -114,7 +143,7 @@ func withValues(columns []*column, values []*expr.Expr) []*column {
 }
 
 func (b *binder) query(q *syntax.Query, at place) (*query, error) {
-	if b.ids > maxColumns {
+	if b.grow() {
 		return nil, errs.At(q.Pos, errTooLarge)
 	}
 	at, err := withCTEs(at, q.With)
@@ -194,6 +223,7 @@ func (b *binder) orderResult(q *query, at place, orderBy []syntax.Order, bounds 
 }
 
 func (b *binder) values(v *syntax.Values, at place) (*query, error) {
+	defer b.enter(v)()
 	c := &clause{binder: b, place: at, scope: &scope{}, name: "VALUES"}
 	values := &valuesRel{rows: make([][]*expr.Expr, len(v.Rows))}
 	for i, row := range v.Rows {

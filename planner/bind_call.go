@@ -15,11 +15,12 @@ var intervalFunctions = map[string]expr.Op{"date_add": expr.Add, "adddate": expr
 
 func (c *clause) call(call *syntax.Call) (*expr.Expr, error) {
 	class := scalar.ClassOf(call.Name, len(call.Args))
+	if call.Name == "count" && call.Distinct && len(call.Args) > 1 {
+		class = scalar.Aggregate
+	}
 	switch plain := class == scalar.Scalar || class == scalar.Special; {
 	case call.Star && call.Name != "count":
 		return nil, invalid(call.Pos, "only count takes *")
-	case class == scalar.Unknown && call.Distinct && call.Name == "count":
-		return nil, unsupported(call.Pos, "count(DISTINCT a, b) (count the rows of a SELECT DISTINCT instead)")
 	case plain && (call.Distinct || call.Filter != nil || call.Over != nil || len(call.OrderBy) > 0):
 		return nil, invalid(call.Pos, "%s is no aggregate, so it takes no DISTINCT, ORDER BY, FILTER or OVER", call.Name)
 	case class == scalar.Special:

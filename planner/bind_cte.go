@@ -64,6 +64,11 @@ func (l *cteList) find(name *syntax.TableName) *cte {
 	return nil
 }
 
+// defines reports whether a WITH table has the name, in reach or not.
+func (l *cteList) defines(name string) bool {
+	return l != nil && (slices.ContainsFunc(l.ctes, func(c *cte) bool { return fold.Equal(c.Name, name) }) || l.outer.defines(name))
+}
+
 func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error) {
 	if c.round != nil {
 		return b.mentionLastRound(c, name, at)
@@ -159,7 +164,8 @@ func (b *binder) cteQuery(c *cte) (*query, error) {
 		return b.query(c.Query, c.at)
 	}
 	if len(c.Query.OrderBy) > 0 {
-		return nil, unsupported(c.Query.OrderBy[0].Expr.Position(), "ORDER BY inside a recursive query (sort its result by a path column instead)")
+		return nil, errs.At(c.Query.OrderBy[0].Expr.Position(),
+			errs.New(errs.Unsupported, "ORDER BY inside a recursive query is not supported; sort its result by a path column"))
 	}
 	at, err := withCTEs(c.at, c.Query.With)
 	if err != nil {

@@ -24,7 +24,12 @@ func placed(pos syntax.Pos) func(*expr.Expr, error) (*expr.Expr, error) {
 	}
 }
 
-func (c *clause) expr(e syntax.Expr) (*expr.Expr, error) { return placed(e.Position())(c.unplaced(e)) }
+func (c *clause) expr(e syntax.Expr) (*expr.Expr, error) {
+	if c.grow() {
+		return nil, errs.At(e.Position(), errTooLarge)
+	}
+	return placed(e.Position())(c.unplaced(e))
+}
 
 func (c *clause) exprs(list []syntax.Expr) (bound []*expr.Expr, err error) {
 	bound = make([]*expr.Expr, len(list))

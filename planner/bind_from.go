@@ -88,7 +88,7 @@ func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
 	if err != nil {
 		return nil, errs.At(name.Pos, err)
 	}
-	if b.ids > maxColumns {
+	if b.grow() {
 		return nil, errs.At(name.Pos, errTooLarge)
 	}
 	return b.storedTable(table, cmp.Or(name.Alias, name.Name)), nil

@@ -19,9 +19,6 @@ type grouping struct {
 }
 
 func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
-	if c.ids > maxColumns { // Each level that a call moves out binds its subqueries again.
-		return nil, errTooLarge
-	}
 	forget := c.markCaptures()
 	inner := c.within("the argument of an aggregate", nil)
 	bound, err := inner.aggregateCall(call)
@@ -75,6 +72,9 @@ func (c *clause) aggregateCall(call *syntax.Call) (*aggregate.Call, error) {
 	args, err := c.exprs(call.Args)
 	if err != nil {
 		return nil, err
+	}
+	if call.Name == "count" && len(args) > 1 { // MySQL's count(DISTINCT a, b)
+		args = []*expr.Expr{expr.NewRowKey(args)}
 	}
 	if call.Filter != nil { // Every aggregate ignores NULL.
 		condition, err := c.expr(call.Filter)

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -229,9 +230,9 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 	if ref.Table != "" && len(names) == 0 {
 		return nil, notFound(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
 	}
-	remedy := errs.Suggest(ref.Name, names)
-	if remedy == "" {
-		remedy = "; DESCRIBE lists a table's columns, and text is written in single quotes"
+	remedy := cmp.Or(errs.Suggest(ref.Name, names), "; DESCRIBE lists a table's columns")
+	if ref.Table == "" && (c.name == "WHERE" || c.name == "ON") {
+		remedy += " (text is written in single quotes)"
 	}
 	if ref.Table != "" {
 		tables = []string{ref.Table}

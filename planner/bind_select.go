@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/fold"
 	"github.com/pldata-go/pldata/internal/plan"
@@ -25,6 +26,7 @@ type selection struct {
 }
 
 func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, bounds plan.Bounds) (*query, error) {
+	defer b.enter(s)()
 	captured := at.captured()
 	from, err := b.from(s.From, place{frame: at.frame, ctes: at.ctes})
 	if err != nil {
@@ -91,7 +93,9 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			if err != nil {
 				return nil, err
 			}
-			results = append(results, columns...)
+			if results = append(results, columns...); len(results) > maxResults {
+				return nil, errs.At(e.Pos, errs.New(errs.Limit, "a SELECT has more than %d columns; name those that you need", maxResults))
+			}
 			continue
 		case *syntax.Column:
 			found, err := c.column(e)

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/plan"
@@ -68,6 +69,14 @@ func shareOf(e *expr.Expr) float64 {
 func groupsIn(input plan.Node) float64 {
 	rows := input.Base().Estimate
 	return min(rows, max(rows*shareEqual, rowsPerValue))
+}
+
+// seeksIDRange reports whether scan, which may be nil, reads a range of a
+// unique key. That is often a page of rows, far fewer than the estimate.
+func seeksIDRange(scan *plan.Scan) bool {
+	return scan != nil && slices.ContainsFunc(scan.Filters, func(e *expr.Expr) bool {
+		return e.Op >= expr.Less && e.Op <= expr.GreaterEqual && !perRow(e.Args[1]) && isUnique(scan, e.Args[0])
+	})
 }
 
 // isUnique reports whether e is a column of a scan with a unique key of its own.

@@ -23,6 +23,7 @@ type demand struct {
 	need    idSet        // may have ids that the relation lacks
 	filters []*expr.Expr // over the relation's columns
 
+	anyOrder bool // the order of the rows cannot show in the result
 	few      bool // only the first rows will be read
 	repeated bool // it will run many times: in a correlated subquery or a recursion
 }
@@ -258,10 +259,15 @@ func (r *lastRoundRel) plan(o *optimizer, d demand) plan.Node {
 // so that a filter cannot tell one from another.
 func sameWhenEqual(e *expr.Expr) bool { return e.Type.Scale != storage.VaryingScale }
 
+// splitOnKeys returns the filters that keep or drop all the rows with equal keys, and the rest.
+func splitOnKeys(filters, keys []*expr.Expr) (below, above []*expr.Expr) {
+	plain, _ := split(keys, func(key *expr.Expr) bool { return key.Op == expr.Column && sameWhenEqual(key) })
+	return substitute(filters, plain, plain, false)
+}
+
 func (r *distinctRel) plan(o *optimizer, d demand) plan.Node {
-	plain, _ := split(r.keys, func(key *expr.Expr) bool { return key.Op == expr.Column && sameWhenEqual(key) })
-	below, above := substitute(d.filters, plain, plain, false)
-	d.need, d.filters = d.need.with(above, r.keys), below
+	below, above := splitOnKeys(d.filters, r.keys)
+	d.need, d.filters, d.anyOrder = d.need.with(above, r.keys), below, false
 	input := r.input.plan(o, d)
 	n := &plan.Distinct{Unary: plan.Unary{Input: input}, Keys: r.keys}
 	return o.filter(finish(o, n, input.Base().Columns, groupsIn(input)), above)

@@ -10,7 +10,7 @@ import (
 
 func (r *groupRel) plan(o *optimizer, d demand) plan.Node {
 	below, above := []*expr.Expr(nil), d.filters
-	if len(r.keys) > 0 && !slices.ContainsFunc(r.keys, func(key *expr.Expr) bool { return !sameWhenEqual(key) }) {
+	if len(r.keys) > 0 && allSameWhenEqual(r.keys) {
 		below, above = substitute(d.filters, r.keyColumns, r.keys, false)
 	}
 	columns, calls := needed(d.need.with(above), r.callColumns, r.calls)
@@ -20,12 +20,18 @@ func (r *groupRel) plan(o *optimizer, d demand) plan.Node {
 		}
 	}
 	n := &plan.Aggregate{Keys: r.keys, Calls: calls}
-	n.Input = r.input.plan(o, d.whole(idSet(nil).with(n.Exprs()), below))
+	wanted := d.whole(idSet(nil).with(n.Exprs()), below)
+	wanted.anyOrder = allSameWhenEqual(n.Exprs()) && !slices.ContainsFunc(calls, func(c *aggregate.Call) bool { return c.NeedsOrder })
+	n.Input = r.input.plan(o, wanted)
 	estimate := 1.0
 	if len(r.keys) > 0 {
 		estimate = groupsIn(n.Input)
 	}
 	return o.filter(finish(o, n, slices.Concat(r.keyColumns, columns), estimate), above)
+}
+
+func allSameWhenEqual(list []*expr.Expr) bool {
+	return !slices.ContainsFunc(list, func(e *expr.Expr) bool { return !sameWhenEqual(e) })
 }
 
 // withoutScanning answers count(*) from a table's description, and min and max

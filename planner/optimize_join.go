@@ -29,7 +29,7 @@ func (r *joinRel) plan(o *optimizer, d demand) plan.Node {
 		d.filters = where
 		return members[0].rel.plan(o, d)
 	}
-	where = factorOut(dropOuterJoins(members, where))
+	where = spreadValues(members, factorOut(dropOuterJoins(members, where)))
 	last, where := split(where, func(e *expr.Expr) bool { return e.Has(expr.Volatile) })
 	inputs := make([]*joinInput, len(members))
 	for i, m := range members {
@@ -42,7 +42,9 @@ func (r *joinRel) plan(o *optimizer, d demand) plan.Node {
 		read = read.with(in.on)
 	}
 	for i, in := range inputs {
-		in.node = in.rel.plan(o, d.whole(read, own[i]))
+		wanted := d.whole(read, own[i])
+		wanted.anyOrder = d.anyOrder
+		in.node = in.rel.plan(o, wanted)
 		in.scan, _ = in.node.(*plan.Scan)
 	}
 	for _, e := range edges {
@@ -112,6 +114,7 @@ func (o *optimizer) joinInOrder(inputs []*joinInput, order []int, edges []*edge,
 	joined := make([]bool, len(inputs))
 	joined[order[0]] = true
 	left := inputs[order[0]].node
+	d.few = d.few || seeksIDRange(inputs[order[0]].scan)
 	for step, i := range order[1:] {
 		in := inputs[i]
 		guess := guessStep(inputs, joined, i, left.Base().Estimate, d)
@@ -128,7 +131,7 @@ func (o *optimizer) joinInOrder(inputs []*joinInput, order []int, edges []*edge,
 		}
 		join := newJoin(in.kind, left, in.node, in.ids, on)
 		if o.useKeys && guess.looksUp {
-			join.Lookup, _ = lookupOn(in.scan, join.LeftKeys, join.RightKeys)
+			join.Lookup = lookupOn(in.scan, join.LeftKeys, join.RightKeys)
 		}
 		left = o.filter(finish(o, join, keep.of(left.Base().Columns, in.node.Base().Columns), guess.rows), after)
 	}
@@ -162,12 +165,16 @@ func newJoin(kind plan.JoinKind, left, right plan.Node, rightIDs idRange, on []*
 }
 
 func (r *pairRel) plan(o *optimizer, d demand) plan.Node {
-	need := d.need.with(d.filters)
+	below, above := []*expr.Expr(nil), d.filters
+	if r.kind != plan.Full {
+		below, above = splitOnKeys(d.filters, r.leftKeys)
+	}
+	need := d.need.with(above)
 	read := need.with(r.on, r.leftKeys, r.rightKeys)
-	left, right := r.left.rel.plan(o, d.whole(read, nil)), r.right.rel.plan(o, d.whole(read, nil))
+	left, right := r.left.rel.plan(o, d.whole(read, below)), r.right.rel.plan(o, d.whole(read, nil))
 	join, estimate := newJoin(r.kind, left, right, r.right.ids, r.on), left.Base().Estimate+right.Base().Estimate
 	if r.kind != plan.Full {
 		join.LeftKeys, join.RightKeys, join.NullsMatch, estimate = r.leftKeys, r.rightKeys, true, left.Base().Estimate*shareOther
 	}
-	return o.filter(finish(o, join, need.of(left.Base().Columns, right.Base().Columns), estimate), d.filters)
+	return o.filter(finish(o, join, need.of(left.Base().Columns, right.Base().Columns), estimate), above)
 }

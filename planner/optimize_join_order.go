@@ -102,8 +102,8 @@ func guessStep(inputs []*joinInput, joined []bool, next int, leftRows float64, d
 		return guess
 	}
 	theirs, own, _ := equalities(on, in.ids)
-	if lookup, rows := lookupOn(in.scan, theirs, own); lookup != nil {
-		cost := leftRows * (costLookup + costFetch*rows)
+	if lookup := lookupOn(in.scan, theirs, own); lookup != nil {
+		cost := leftRows * (costLookup + costFetch*lookup.Estimate)
 		// A look-up turns to a hash table by itself, so where in doubt it is the safer start.
 		guess.looksUp = cost < guess.cost || (d.few || d.repeated) && in.cost() > costLookup
 		guess.cost = min(guess.cost, cost)

@@ -291,9 +291,8 @@ func orderedSeek(scan *plan.Scan, field int, order orderKey) (best *plan.Seek, r
 }
 
 // lookupOn returns the best key through which to find the rows of a scan whose
-// columns equal values of other tables, and an estimate of the rows for each
-// look-up; or nil.
-func lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *plan.Lookup, bestRows float64) {
+// columns equal values of other tables, or nil.
+func lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *plan.Lookup) {
 	joined := map[int]*expr.Expr{}
 	for i, e := range own {
 		if field, ok := storedField(scan, e); ok {
@@ -301,11 +300,11 @@ func lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *plan.Lookup, bes
 		}
 	}
 	if len(joined) == 0 {
-		return nil, 0
+		return nil
 	}
 	known := limitsOf(scan, scan.Filters)
 	for _, k := range usableKeys(scan.Table) {
-		lookup, rows, joins := &plan.Lookup{Key: k.number}, float64(scan.Table.Info().Rows), false
+		lookup, joins := &plan.Lookup{Key: k.number, Estimate: float64(scan.Table.Info().Rows)}, false
 		for _, part := range k.Parts {
 			value := joined[part.Column]
 			joins = joins || value != nil
@@ -316,11 +315,11 @@ func lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *plan.Lookup, bes
 				break
 			}
 			lookup.Values = append(lookup.Values, value)
-			rows = rowsEqual(k, len(lookup.Values), rows)
+			lookup.Estimate = rowsEqual(k, len(lookup.Values), lookup.Estimate)
 		}
-		if joins && (best == nil || rows < bestRows) {
-			best, bestRows = lookup, rows
+		if joins && (best == nil || lookup.Estimate < best.Estimate) {
+			best = lookup
 		}
 	}
-	return best, bestRows
+	return best
 }

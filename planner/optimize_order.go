@@ -11,6 +11,9 @@ import (
 
 func (r *orderRel) plan(o *optimizer, d demand) plan.Node {
 	limited := r.bounds != plan.Bounds{}
+	if d.anyOrder && !limited {
+		return r.input.plan(o, d)
+	}
 	below, above := d.filters, []*expr.Expr(nil)
 	if limited {
 		below, above = nil, d.filters
@@ -155,8 +158,7 @@ func (o *optimizer) addCutoff(input plan.Node, keys []orderKey) []orderKey {
 }
 
 func (r *windowRel) plan(o *optimizer, d demand) plan.Node {
-	plain, _ := split(keyValues(r.partition), func(key *expr.Expr) bool { return key.Op == expr.Column && sameWhenEqual(key) })
-	below, above := substitute(d.filters, plain, plain, false)
+	below, above := splitOnKeys(d.filters, keyValues(r.partition))
 	need := d.need.with(above)
 	read := slices.Concat(keyValues(r.partition), keyValues(r.order))
 	for _, call := range r.calls {

@@ -17,7 +17,7 @@ import (
 
 // Plan plans a statement. An error about a place in the SQL is an *errs.Placed.
 func Plan(request plan.Request) (*plan.Statement, error) {
-	b := &binder{names: request.Names, params: request.Params, subqueries: map[*expr.Query]*subquery{}}
+	b := &binder{names: request.Names, params: request.Params, subqueries: map[*expr.Query]*subquery{}, seen: map[syntax.Body]bool{}}
 	statement := &plan.Statement{Subqueries: map[int]plan.Node{}}
 	var q *query
 	var err error
@@ -64,4 +64,4 @@ func checkSize(statement *plan.Statement) error {
 	return nil
 }
 
-var errTooLarge = errs.New(errs.Limit, "the statement is too large: it has over %d parts once its names are written out; split it up", expr.MaxSize)
+var errTooLarge = errs.New(errs.Limit, "the statement is too large once its aliases and WITH tables are written out; split it up")

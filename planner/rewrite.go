@@ -64,6 +64,37 @@ func factorOut(conditions []*expr.Expr) []*expr.Expr {
 	return conditions
 }
 
+// spreadValues adds "b = 5" wherever "a = b" joins a member and where has
+// "a = 5", and likewise for IN, so that the member can be narrowed down alone.
+func spreadValues(members []member, where []*expr.Expr) []*expr.Expr {
+	const mostItems = 1000
+	fixed := map[int]*expr.Expr{}
+	for _, e := range where {
+		if e = columnFirst(e); (e.Op == expr.Equal || e.Op == expr.In && e.Width == 1 && len(e.Args) <= mostItems) &&
+			e.Args[0].Op == expr.Column && !e.Has(expr.Costly|expr.UsesOuter) && !slices.ContainsFunc(e.Args[1:], perRow) {
+			fixed[e.Args[0].ID] = e
+		}
+	}
+	spread := func(conditions []*expr.Expr, may func(id int) bool) []*expr.Expr {
+		for _, e := range conditions {
+			for side := 0; side < 2 && e.Op == expr.Equal; side++ {
+				from, to := e.Args[side], e.Args[1-side]
+				if from.Op == expr.Column && to.Op == expr.Column && fixed[from.ID] != nil && fixed[to.ID] == nil && may(to.ID) {
+					known := *fixed[from.ID]
+					known.Args = slices.Concat([]*expr.Expr{to}, known.Args[1:])
+					fixed[to.ID], conditions = &known, append(slices.Clip(conditions), &known)
+				}
+			}
+		}
+		return conditions
+	}
+	where = spread(where, func(int) bool { return true })
+	for i := range members {
+		members[i].on = spread(members[i].on, members[i].ids.has)
+	}
+	return where
+}
+
 // subqueriesAsJoins turns the conditions EXISTS, NOT EXISTS and IN into further
 // members where it can, and returns the conditions that are left.
 func (o *optimizer) subqueriesAsJoins(members []member, where []*expr.Expr) ([]member, []*expr.Expr) {
@@ -140,8 +171,7 @@ func (o *optimizer) inMember(e *expr.Expr, members []member) member {
 		if !ok || m.kind != plan.Inner || !o.useKeys {
 			return false
 		}
-		lookup, _ := lookupOn(&plan.Scan{Table: table.table, Fields: table.fields}, sub.values, operands)
-		return lookup != nil
+		return lookupOn(&plan.Scan{Table: table.table, Fields: table.fields}, sub.values, operands) != nil
 	})
 	first := o.ids
 	columns := make([]*expr.Expr, len(sub.values))

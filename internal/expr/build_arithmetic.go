@@ -166,6 +166,9 @@ func NewCall(name string, args []*Expr) (*Expr, error) {
 		if arg.Op == Constant {
 			known[i].Constant = &arg.Value
 		}
+		if arg.Collation != nil {
+			known[i].Collator = arg.Collation.Collator
+		}
 	}
 	call, err := scalar.Bind(name, known)
 	if err != nil {

@@ -49,7 +49,7 @@ func meets(a, b *Expr) (storage.Type, bool) {
 	case storage.Blob:
 		return a.Type, bKind == storage.Text
 	case storage.Date:
-		if isWholeDay(b) {
+		if isMeantAsDay(b) {
 			return a.Type, true
 		}
 		return dateTimeType, bKind == storage.Text
@@ -61,12 +61,13 @@ func meets(a, b *Expr) (storage.Type, bool) {
 	return storage.Type{}, false
 }
 
-func isWholeDay(e *Expr) bool {
+// isMeantAsDay is true for a text literal without a time of day, valid or not.
+func isMeantAsDay(e *Expr) bool {
 	if e.Op != Constant || e.Type.Kind != storage.Text {
 		return false
 	}
 	v, err := scalar.Coerce(e.Value, dateTimeType)
-	return err == nil && v.Int%civil.TicksPerDay == 0
+	return err != nil || v.Int%civil.TicksPerDay == 0
 }
 
 // comparand converts one side of a comparison.

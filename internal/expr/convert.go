@@ -2,6 +2,8 @@ package expr
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/expr/scalar"
@@ -71,7 +73,7 @@ func CommonType(types ...storage.Type) (storage.Type, error) {
 
 // unify converts the results of a CASE or the like to one type.
 func unify(results []*Expr) (converted []*Expr, t storage.Type, err error) {
-	converted = make([]*Expr, len(results))
+	results, converted = typeLiterals(results), make([]*Expr, len(results))
 	hasDecimal := false
 	for _, e := range results {
 		hasDecimal = hasDecimal || e.Type.Kind == storage.Decimal
@@ -93,6 +95,38 @@ func unify(results []*Expr) (converted []*Expr, t storage.Type, err error) {
 	return converted, t, nil
 }
 
+// typeLiterals gives text literals the type of the other results if they all
+// spell values of it, so that coalesce(day, '2000-01-01') stays a DATE.
+func typeLiterals(results []*Expr) []*Expr {
+	isLiteral := func(e *Expr) bool { return e.Op == Constant && e.Value.Kind == storage.Text }
+	if !slices.ContainsFunc(results, isLiteral) {
+		return results
+	}
+	t, err := CommonType(Types(slices.DeleteFunc(slices.Clone(results), isLiteral))...)
+	switch {
+	case err == nil && (t.Kind == storage.Int || t.Kind == storage.Decimal || t.Kind == storage.Float):
+		t = NumberType
+	case err != nil || !isTemporal(t.Kind):
+		return results
+	}
+	typed := slices.Clone(results)
+	for i, e := range results {
+		if !isLiteral(e) {
+			continue
+		}
+		if t == NumberType {
+			typed[i], err = AsNumber(e)
+		} else {
+			typed[i], err = NewCoerce(e, t)
+		}
+		// Text such as '007' would lose its look.
+		if err != nil || !strings.HasPrefix(scalar.Text(typed[i].Value, typed[i].Type), e.Value.Text) {
+			return results
+		}
+	}
+	return typed
+}
+
 // Fold returns a tree of literals as one literal. One that fails is left, to
 // fail only if it is reached.
 func Fold(e *Expr) *Expr {
@@ -111,7 +145,11 @@ func evaluateNow(e *Expr) (*Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	return finish(Expr{Op: Constant, Type: e.Type, Value: v.Value(0), Pos: e.Pos, Collation: e.Collation}), nil
+	constant := finish(Expr{Op: Constant, Type: e.Type, Value: v.Value(0), Pos: e.Pos, Collation: e.Collation})
+	if e.Op == CollationKey || e.Op == WholeKey { // A key would mean nothing to the reader of a plan.
+		constant.Name = e.Args[0].String()
+	}
+	return constant, nil
 }
 
 // NewCollate returns e COLLATE name.

@@ -27,6 +27,7 @@ const (
 	Cast
 	Coerce // an implicit conversion, which loses nothing or fails
 	CollationKey
+	RowKey
 	WholeKey // stands for a Float beside an Int
 	Negate
 	BitNot
@@ -86,7 +87,7 @@ type Expr struct {
 	Pos  syntax.Pos
 
 	ID        int
-	Name      string // of a column, parameter or function, for EXPLAIN
+	Name      string // of a column, parameter, function or constant key, for EXPLAIN
 	Value     storage.Value
 	Width     int  // In and InQuery: the values in a row
 	MatchCase bool // Like
@@ -275,9 +276,13 @@ func (e *Expr) Equals(other *Expr) bool {
 	return e == other ||
 		e.Op == other.Op && e.Size == other.Size && e.ID == other.ID && e.Type == other.Type &&
 			e.Value == other.Value && e.Width == other.Width && e.MatchCase == other.MatchCase &&
-			e.Query == other.Query && (e.Op != Call || e.Name == other.Name && !e.Call.Volatile) &&
+			e.Query == other.Query && (e.Op != Call || e.Name == other.Name && !e.Call.Volatile && slices.EqualFunc(e.Args, other.Args, sameCollation)) &&
 			(e.Op != CollationKey || e.Name == other.Name) &&
 			slices.EqualFunc(e.Args, other.Args, (*Expr).Equals)
+}
+
+func sameCollation(a, b *Expr) bool {
+	return a.Collation == b.Collation || a.Collation != nil && b.Collation != nil && a.Collation.Collator == b.Collation.Collator
 }
 
 // Types returns the type of each expression.

@@ -90,6 +90,8 @@ func (c *Compiler) kernel(e *Expr) kernel {
 		return kernel{row: func(args []storage.Value) (storage.Value, error) {
 			return storage.Value{Kind: storage.Blob, Text: e.Collation.Collator.Key(args[0].Text)}, nil
 		}}
+	case RowKey:
+		return kernel{row: rowKey}
 	case WholeKey:
 		return wholeKeyKernel
 	case Concat:

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/expr"
-	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -15,7 +14,7 @@ import (
 // to add to a step's estimate.
 func (s *Statement) Lines(measured func(Node) string) []string {
 	var lines []string
-	shown := map[Node]bool{}
+	shown, lookups := map[Node]bool{}, map[Node]*Lookup{}
 	var show func(n Node, indent, label string)
 	show = func(n Node, indent, label string) {
 		if shown[n] {
@@ -28,11 +27,17 @@ func (s *Statement) Lines(measured func(Node) string) []string {
 			show(project.Input, indent, label)
 			return
 		}
-		figures := fmt.Sprintf("rows=%.0f", math.Ceil(n.Base().Estimate))
+		text, figures := n.describe(), fmt.Sprintf("rows=%.0f", math.Ceil(n.Base().Estimate))
+		if lookup := lookups[n]; lookup != nil {
+			text, figures = n.(*Scan).describeUnder(lookup), fmt.Sprintf("rows=%.0f each", math.Ceil(lookup.Estimate))
+		}
+		if join, ok := n.(*Join); ok {
+			lookups[join.Right] = join.Lookup
+		}
 		if measured != nil {
 			figures += measured(n)
 		}
-		lines = append(lines, fmt.Sprintf("%s%s%s (%s)", indent, label, n.describe(), figures))
+		lines = append(lines, fmt.Sprintf("%s%s%s (%s)", indent, label, text, figures))
 		for _, input := range inputs {
 			show(input, indent+"  ", "")
 		}
@@ -81,16 +86,20 @@ func (n *Scan) describe() string {
 		ways = append(ways, "key "+access.Keys(n.Table))
 	}
 	if c := n.Cutoff; c != nil && c.Ordered != nil {
-		way := "key " + KeyName(n.Table, c.Ordered.Key) + " in order"
+		way, order := "key "+KeyName(n.Table, c.Ordered.Key), " in order"
 		if c.Reverse {
-			way = strings.Replace(way, " in order", " in reverse order", 1)
+			order = " in reverse order"
 		}
-		ways = append(ways, way)
+		ways = append(slices.DeleteFunc(ways, func(other string) bool { return other == way }), way+order)
 	}
 	if len(ways) == 0 {
 		return "Scan " + n.Name + clause(" where ", n.Filters)
 	}
 	return "Seek " + n.Name + " using " + strings.Join(ways, " or ") + clause(" where ", n.Filters)
+}
+
+func (n *Scan) describeUnder(lookup *Lookup) string {
+	return "Seek " + n.Name + " using key " + KeyName(n.Table, lookup.Key) + clause(" where ", n.Filters)
 }
 
 func (n *Join) describe() string {
@@ -99,8 +108,10 @@ func (n *Join) describe() string {
 	for i, left := range n.LeftKeys {
 		terms = append(terms, fmt.Sprintf("%s = %s", left, n.RightKeys[i]))
 	}
-	if len(n.Conditions) > 0 {
-		terms = append(terms, clause("", n.Conditions))
+	if all := expr.AllOf(n.Conditions...); len(terms) > 0 && all.Op == expr.Or {
+		terms = append(terms, all.Term())
+	} else if len(n.Conditions) > 0 {
+		terms = append(terms, all.String())
 	}
 	on := ""
 	if len(terms) > 0 {
@@ -108,7 +119,7 @@ func (n *Join) describe() string {
 	}
 	switch {
 	case n.Lookup != nil:
-		return "Lookup " + kind + " using key " + KeyName(n.Right.(*Scan).Table, n.Lookup.Key) + on
+		return "Lookup " + kind + on
 	case len(n.LeftKeys) > 0:
 		return "Hash " + kind + on
 	}
@@ -127,25 +138,11 @@ func (n *Aggregate) describe() string {
 	return text
 }
 
-func sortKeys(keys []vec.SortKey, columns []*expr.Expr) string {
-	terms := make([]string, len(keys))
-	for i, key := range keys {
-		terms[i] = columns[key.Column].String()
-		if key.Descending {
-			terms[i] += " DESC"
-		}
-		if key.NullsFirst == key.Descending {
-			terms[i] += map[bool]string{true: " NULLS FIRST", false: " NULLS LAST"}[key.NullsFirst]
-		}
-	}
-	return strings.Join(terms, ", ")
-}
-
 func (n *Sort) describe() string {
 	if n.Limit != nil {
-		return "Top rows by " + sortKeys(n.Keys, n.Columns)
+		return "Top rows by " + expr.OrderList(n.Keys, n.Columns)
 	}
-	return "Sort by " + sortKeys(n.Keys, n.Columns)
+	return "Sort by " + expr.OrderList(n.Keys, n.Columns)
 }
 
 func (n *Limit) describe() string {
@@ -164,7 +161,12 @@ func (n *Window) describe() string {
 }
 
 func (n *Values) describe() string {
-	if len(n.Rows) == 1 && len(n.Columns) > 0 {
+	switch {
+	case len(n.Rows) == 0:
+		return "No rows"
+	case len(n.Columns) == 0:
+		return "One row"
+	case len(n.Rows) == 1:
 		return "Values " + expr.List(n.Rows[0])
 	}
 	return "Values"

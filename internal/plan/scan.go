@@ -97,6 +97,7 @@ type Join struct {
 
 // Lookup gives a value, over the left side's columns, for each leading part of a key.
 type Lookup struct {
-	Key    int
-	Values []*expr.Expr
+	Key      int
+	Values   []*expr.Expr
+	Estimate float64 // of the rows that each look-up finds
 }

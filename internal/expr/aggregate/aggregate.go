@@ -60,7 +60,7 @@ func (c *Call) String() string {
 		text = "DISTINCT " + text
 	}
 	if own < len(c.Args) {
-		text += " ORDER BY " + expr.List(c.Args[own:])
+		text += " ORDER BY " + expr.OrderList(c.Order, c.Args)
 	}
 	return fmt.Sprintf("%s(%s)", c.Name, text)
 }

@@ -17,6 +17,7 @@ import (
 type Argument struct {
 	Type     storage.Type
 	Constant *storage.Value // nil unless a literal
+	Collator *Collator      // nil unless it has a collation other than binary
 }
 
 // Call is a function bound to the types of its arguments.

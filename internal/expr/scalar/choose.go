@@ -3,6 +3,7 @@ package scalar
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/sqltype"
 	"github.com/pldata-go/pldata/storage"
@@ -38,10 +39,14 @@ func compareAll(call *Call) error {
 
 // extreme binds greatest, for a direction of 1, or least, for -1.
 func extreme(direction int) binder {
-	return func(call *Call, _ []Argument) error {
-		err := compareAll(call)
+	return func(call *Call, known []Argument) error {
+		err, compare := compareAll(call), Compare
+		if i := slices.IndexFunc(known, func(arg Argument) bool { return arg.Collator != nil }); i >= 0 && call.Args[0].Kind == storage.Text {
+			key := known[i].Collator.Key
+			compare = func(a, b storage.Value) int { return strings.Compare(key(a.Text), key(b.Text)) }
+		}
 		call.set(call.Args[0], func(_ *Env, args []storage.Value) (storage.Value, error) {
-			return slices.MaxFunc(args, func(a, b storage.Value) int { return direction * Compare(a, b) }), nil
+			return slices.MaxFunc(args, func(a, b storage.Value) int { return direction * compare(a, b) }), nil
 		})
 		return err
 	}

@@ -1,0 +1,115 @@
+package oracle
+
+import (
+	"context"
+	"database/sql"
+	"log/slog"
+	"path/filepath"
+	"runtime/debug"
+	"strings"
+	"testing"
+
+	"github.com/pldata-go/pldata"
+	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/storage/plfile"
+)
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(400) // Parsing makes much garbage and the heap is small.
+	m.Run()
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// open opens a DSN with further options.
+func open(t *testing.T, dsn, options string) *sql.DB {
+	t.Helper()
+	if separator := "?"; options != "" {
+		if strings.Contains(dsn, separator) {
+			separator = "&"
+		}
+		dsn += separator + options
+	}
+	cfg, err := pldata.ParseDSN(dsn)
+	must(t, err)
+	cfg.Logger = slog.New(slog.DiscardHandler)
+	connector, err := pldata.NewConnector(cfg)
+	must(t, err)
+	db := sql.OpenDB(connector)
+	t.Cleanup(func() { db.Close() })
+	return db
+}
+
+// fetch returns all the rows of a query.
+func fetch(ctx context.Context, db *sql.DB, query string, args ...any) ([][]any, error) {
+	rows, err := db.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	columns, err := rows.Columns()
+	if err != nil {
+		return nil, err
+	}
+	var all [][]any
+	targets := make([]any, len(columns))
+	for rows.Next() {
+		row := make([]any, len(columns))
+		for i := range row {
+			targets[i] = &row[i]
+		}
+		if err := rows.Scan(targets...); err != nil {
+			return nil, err
+		}
+		all = append(all, row)
+	}
+	return all, rows.Err()
+}
+
+func mustFetch(t *testing.T, db *sql.DB, query string, args ...any) [][]any {
+	t.Helper()
+	rows, err := fetch(t.Context(), db, query, args...)
+	if err != nil {
+		t.Fatalf("%s: %v", query, err)
+	}
+	return rows
+}
+
+// filled is a PLDATA table with its rows.
+type filled struct {
+	plfile.Table
+	rows [][]storage.Value
+}
+
+func writePLDATA(t *testing.T, tables []filled) (path string) {
+	t.Helper()
+	schema := plfile.Schema{Name: "main"}
+	for _, table := range tables {
+		schema.Tables = append(schema.Tables, table.Table)
+	}
+	path = filepath.Join(t.TempDir(), "test.pld")
+	must(t, plfile.WriteFile(t.Context(), path, &plfile.Definition{Schemas: []plfile.Schema{schema}}, plfile.WriteOptions{},
+		func(w *plfile.Writer) error {
+			for _, table := range tables {
+				if err := w.StartTable("", table.Name); err != nil {
+					return err
+				}
+				for _, row := range table.rows {
+					if err := w.WriteRow(row); err != nil {
+						return err
+					}
+				}
+			}
+			return nil
+		}))
+	return path
+}
+
+func intValue(n int64) storage.Value     { return storage.Value{Kind: storage.Int, Int: n} }
+func floatValue(f float64) storage.Value { return storage.Value{Kind: storage.Float, Float: f} }
+func textValue(s string) storage.Value   { return storage.Value{Kind: storage.Text, Text: s} }

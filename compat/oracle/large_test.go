@@ -1,0 +1,90 @@
+package oracle
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/pldata-go/pldata/internal/sharedtest"
+)
+
+// largeQueries each take the engine down a path that only many rows reach.
+// Those that end in ORDER BY or LIMIT have one right order.
+var largeQueries = []string{
+	// Scans and sorts.
+	"SELECT id, s FROM big WHERE s LIKE '%b1%' AND a % 3 = 1 ORDER BY _recno",
+	"SELECT id FROM big WHERE b = 7 ORDER BY _recno LIMIT 20 OFFSET 500",
+	"SELECT id, u FROM big ORDER BY u COLLATE nocase DESC, n NULLS LAST, v, id",
+	"SELECT id FROM big ORDER BY b DESC, s, id LIMIT 9000 OFFSET 9000",
+	"SELECT id FROM big ORDER BY a + b, id LIMIT 10",
+	// Reads in key order, some of which find too few rows and scan instead.
+	"SELECT id FROM big WHERE id % 9000 = 5 ORDER BY a DESC, id LIMIT 4",
+	"SELECT id FROM big WHERE f < 0 ORDER BY d, id LIMIT 30",
+	"SELECT id FROM big WHERE skewed > 0 ORDER BY skewed, id DESC LIMIT 3",
+	"SELECT min(a), max(a), max(s) FROM big WHERE id % 9000 = 7",
+	"SELECT count(*), sum(id) FROM big WHERE a > 10 AND d > '2020-02-01' OR skewed = 1",
+	// Groups and DISTINCT.
+	"SELECT b, count(*), count(a), sum(a), avg(a), total(f), min(s), max(d), min(t), sum(n) + 0e0, max(v) + 0e0 FROM big GROUP BY b",
+	"SELECT a, s, count(*), max(u), sum(n) + 0e0 FROM big GROUP BY a, s",
+	"SELECT v + 0e0, count(*) FROM big GROUP BY v HAVING count(*) > 1",
+	"SELECT a, id, max(id * 2) FROM big GROUP BY a",
+	"SELECT count(DISTINCT a), count(DISTINCT s COLLATE nocase), sum(DISTINCT id), count(DISTINCT v) FROM big",
+	"SELECT skewed, count(DISTINCT s), sum(DISTINCT a) FILTER (WHERE b > 9) FROM big GROUP BY skewed",
+	"SELECT a, group_concat(id ORDER BY id DESC), group_concat(DISTINCT s ORDER BY s) FROM big GROUP BY a",
+	"SELECT group_concat(s, '/' ORDER BY d DESC, id) FROM big",
+	"SELECT DISTINCT s, b FROM big",
+	"SELECT a, s FROM big UNION SELECT b, u FROM big",
+	"SELECT a, b FROM big EXCEPT SELECT skewed, b FROM big",
+	"SELECT s FROM big INTERSECT SELECT u FROM big",
+	// Windows.
+	"SELECT id, row_number() OVER w, lag(s, 3000) OVER w, sum(a) OVER w, ntile(7) OVER w FROM big WINDOW w AS (ORDER BY s, id)",
+	"SELECT id, sum(a) OVER w, count(s) OVER w, max(u) OVER w, total(f) OVER w, min(n) OVER w + 0e0 FROM big WINDOW w AS (PARTITION BY b % 2 ORDER BY id ROWS BETWEEN 700 PRECEDING AND 90 FOLLOWING)",
+	"SELECT id, rank() OVER w, sum(b) OVER (w RANGE BETWEEN 50 PRECEDING AND 5 FOLLOWING), count(*) OVER (w GROUPS 2 PRECEDING) FROM big WINDOW w AS (ORDER BY skewed DESC)",
+	"SELECT id, group_concat(s) OVER (ORDER BY id ROWS 70 PRECEDING) FROM mid",
+	// Hash joins, with a key that one row in five shares.
+	"SELECT x.id, y.id, y.s FROM big x JOIN big y ON x.a = y.a + 0 AND x.b < y.b",
+	"SELECT x.id, y.id, y.u FROM mid x LEFT JOIN big y ON x.id = y.skewed + 0 AND y.b <> 3",
+	"SELECT x.id, y.id, y.u FROM mid x FULL JOIN big y ON x.id = y.skewed AND y.b <> 3",
+	"SELECT x.id, y.id FROM big x RIGHT JOIN big y ON x.s = y.u AND x.b > y.b",
+	"SELECT x.id, y.id FROM big x JOIN big y ON x.n = y.v",
+	"SELECT id FROM big x WHERE EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id AND y.s > x.s)",
+	"SELECT id FROM big x WHERE NOT EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id AND y.s > x.s)",
+	"SELECT id FROM big WHERE (a, b) IN (SELECT skewed, b FROM big)",
+	"SELECT count(*), sum(x.id) FROM few x LEFT JOIN big y ON x.a > y.a + y.b",
+	"SELECT x.b, count(*), max(z.s) FROM big x JOIN big y ON y.id = x.a JOIN mid z ON z.id = y.b GROUP BY 1",
+	// Look-ups, some of which turn into hash joins.
+	"SELECT x.id, y.id FROM few x JOIN big y ON y.skewed = x.id",
+	"SELECT x.id, y.s FROM big x LEFT JOIN big y ON y.id = x.a WHERE x.b + 0 = x.b + 0 AND x.id + 0 = x.id AND x.t || '' = x.t || ''",
+	"SELECT x.id, y.s FROM big x JOIN mid y ON y.id = x.a AND y.b = 3 ORDER BY x.id LIMIT 3000",
+	"SELECT x.id, y.id FROM mid x LEFT JOIN big y ON y.a = x.id ORDER BY x.s, 1, 2 LIMIT 5000",
+	// Subqueries and WITH tables.
+	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE b < 9",
+	"SELECT id, (SELECT count(*) FROM big y WHERE y.a + 0 = x.id) FROM few x",
+	"SELECT id FROM big WHERE a NOT IN (SELECT skewed FROM big WHERE skewed IS NOT NULL) AND b > (SELECT avg(b) FROM big)",
+	"WITH c AS (SELECT id, a, s FROM big WHERE b > 2) SELECT x.id, y.s FROM c x JOIN c y ON x.a = y.id",
+	"WITH RECURSIVE r(id, s, n) AS (SELECT id, s, 0 FROM big UNION SELECT a, r.s, r.n + 1 FROM r JOIN big USING (id) WHERE r.n < 2) SELECT n, count(*), max(s) FROM r GROUP BY n",
+}
+
+func TestLargeTables(t *testing.T) {
+	t.Parallel()
+	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, shape{"big", 70_000, 40_000, 3})
+	w := newWorld(t, path, "threads=1", "threads=4", "threads=4&memory=1MiB", "keys=false&threads=3&memory=1MiB")
+	w.exactSums = true
+	for i, columns := range []string{"id", "a", "s", "v", "skewed + 0"} { // SQLite would take minutes without them.
+		mustFetch(t, w.lite, fmt.Sprintf("CREATE INDEX i%d ON big (%s)", i, columns))
+	}
+	for _, query := range largeQueries {
+		_, tail, _ := strings.Cut(query[strings.LastIndex(query, ")")+1:], "ORDER BY")
+		if failure := w.disagreement(t, question{sql: query, ordered: tail != ""}); failure != "" {
+			t.Error(failure)
+		}
+	}
+	w.askRandom(t, 10, func(r *rand.Rand) []question { return w.randomQuery(r, 150_000) })
+}
+
+func TestLargeRealTable(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, sharedtest.Path(t, "tps/knapsack/INVOICES.TPS"), everyWay...)
+	w.askRandom(t, 10, func(r *rand.Rand) []question { return w.randomQuery(r, 50_000) })
+}

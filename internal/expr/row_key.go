@@ -1,0 +1,35 @@
+package expr
+
+import (
+	"encoding/binary"
+	"math"
+	"strings"
+
+	"github.com/pldata-go/pldata/storage"
+)
+
+// NewRowKey returns one value that stands for several: NULL if any of them is,
+// and otherwise equal exactly when they all are.
+func NewRowKey(values []*Expr) *Expr {
+	keys := make([]*Expr, len(values))
+	for i, value := range values {
+		keys[i] = Key(value)
+	}
+	return node(RowKey, storage.Type{Kind: storage.Blob}, keys...)
+}
+
+func rowKey(args []storage.Value) (storage.Value, error) {
+	var key []byte
+	for _, v := range args {
+		switch v.Kind {
+		case storage.Float:
+			v.Int = int64(math.Float64bits(v.Float + 0)) // The sum has no negative zero.
+		case storage.Decimal:
+			if v.Text = v.Number.String(); v.Number.Scale() > 0 {
+				v.Text = strings.TrimSuffix(strings.TrimRight(v.Text, "0"), ".")
+			}
+		}
+		key = append(binary.AppendVarint(key, v.Int+int64(len(v.Text))), v.Text...)
+	}
+	return storage.Value{Kind: storage.Blob, Text: string(key)}, nil
+}
