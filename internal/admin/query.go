@@ -81,7 +81,7 @@ func (s *selection) open() (*matches, error) {
 	for _, expression := range s.expressions {
 		query += ", " + enclose(expression)
 	}
-	rows, err := s.db.QueryContext(s.table.change.ctx, query+s.from+" ORDER BY _recno")
+	rows, err := s.db.QueryContext(s.table.change.ctx, query+s.from+" ORDER BY _recno") //nolint:rowserrcheck // advance does.
 	if err != nil {
 		return nil, unplaced(err)
 	}

@@ -153,3 +153,13 @@ func TestFolder(t *testing.T) {
 	loadtest.Write(t, folder, "cut.tps", loadtest.Read(t, filepath.Join(folder, "A.TPS"))[:600])
 	loadtest.Refused(t, (&attempt{inputs: []string{folder}}).run(t), "cut.tps")
 }
+
+func TestAKeyOnAGroupIsOneOnItsMembers(t *testing.T) {
+	source := writeTPS(t, filepath.Join(t.TempDir(), "t.tps"), tpsgen.Table{
+		Fields: []tpsgen.Field{{Name: "T:PLACE", Type: tpsgen.Group, Fields: []tpsgen.Field{{Name: "T:AISLE", Type: tpsgen.Byte}, {Name: "T:SHELF", Type: tpsgen.Byte}}}},
+		Keys:   []tpsgen.Key{{Name: "T:BYPLACE", Fields: []string{"T:PLACE"}, Primary: true}},
+		Rows:   slices.Values([][]any{{1, 1}, {1, 2}}),
+	})
+	out := (&attempt{inputs: []string{source}}).done(t)
+	loadtest.Expect(t, out, "SELECT field_name, is_primary FROM sys.scheme_keys ORDER BY position", "aisle|true; shelf|true")
+}

@@ -38,6 +38,9 @@ func (j *job) write(ctx context.Context) error {
 		if errors.Is(err, fs.ErrExist) {
 			return errOutputExists(j.out)
 		}
+		if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Op == "write" { // It names a temporary file.
+			return fmt.Errorf("cannot write %s: %w; nothing was changed", j.out, failure.Err)
+		}
 		breach, ok := errors.AsType[*plfile.ConstraintError](err)
 		if !ok {
 			return err

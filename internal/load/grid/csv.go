@@ -28,7 +28,7 @@ func (r *csvReader) next(cells []Cell) (int, []Cell, error) {
 		}
 		line := r.line
 		row, err := r.parseRow(cells)
-		if err != errMore { //nolint:errorlint // It is never wrapped, and this runs for each row.
+		if !errors.Is(err, errMore) {
 			return line, row, err
 		}
 		if err := r.grow(); err != nil {

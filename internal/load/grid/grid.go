@@ -147,7 +147,7 @@ func (t *Table) Scan(ctx context.Context, visit func(*Block) error) error {
 	go func() {
 		defer close(full)
 		for block := range free {
-			if readErr = rows.fill(ctx, block); readErr != nil && readErr != io.EOF {
+			if readErr = rows.fill(ctx, block); readErr != nil && !errors.Is(readErr, io.EOF) {
 				return
 			}
 			if full <- block; readErr != nil {
@@ -166,7 +166,7 @@ func (t *Table) Scan(ctx context.Context, visit func(*Block) error) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	if readErr != io.EOF {
+	if !errors.Is(readErr, io.EOF) {
 		return readErr
 	}
 	rows.summarize()

@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -22,7 +23,7 @@ func sample(reader rowReader, from int) ([]Row, error) {
 	var rows []Row
 	for size := 0; len(rows) < sampleRows && size < sampleBytes; {
 		line, cells, err := reader.next(nil)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return rows, err
@@ -92,7 +93,7 @@ func (t *Table) skipTitle(rows []Row) ([]Row, error) {
 	for at < min(len(rows)-1, titleRows) && mayBeTitle(rows[at:], widest) {
 		at++
 	}
-	if at == 0 {
+	if at == 0 || widest.filled() == 1 && !strings.HasPrefix(rows[0].Cells[0].Text, "# ") || rows[at].comment() {
 		return rows, nil
 	}
 	title, verdict := rows[:at], judge(rows[at:])

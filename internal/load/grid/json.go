@@ -3,6 +3,7 @@ package grid
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"strings"
 
@@ -30,7 +31,7 @@ const jsonSpace = " \t\r\n"
 func (r *jsonReader) next(cells []Cell) (int, []Cell, error) {
 	for {
 		object, err := r.nextObject()
-		if err == errMore { //nolint:errorlint // It is never wrapped.
+		if errors.Is(err, errMore) {
 			err = r.grow()
 		} else if err == nil {
 			line := r.line

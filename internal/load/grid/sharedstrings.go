@@ -3,6 +3,7 @@ package grid
 import (
 	"context"
 	"encoding/xml"
+	"errors"
 	"io"
 	"os"
 	"regexp"
@@ -33,7 +34,7 @@ func (w *workbook) loadStrings(ctx context.Context, name string) error {
 	for ctx.Err() == nil {
 		part.renew()
 		token, err := part.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {

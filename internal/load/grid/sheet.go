@@ -35,7 +35,7 @@ func (r *sheetReader) next(cells []Cell) (int, []Cell, error) {
 	for {
 		r.tokens.renew()
 		token, err := r.tokens.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return 0, cells, io.EOF
 		}
 		switch token := token.(type) {

@@ -46,7 +46,7 @@ func (w *window) grow() error {
 	var err error
 	w.buffer, err = w.input.read(append(w.buffer[:0], w.text...), max(readBytes, len(w.text)))
 	w.text = string(w.buffer)
-	if w.atEnd = err == io.EOF; w.atEnd {
+	if w.atEnd = errors.Is(err, io.EOF); w.atEnd {
 		w.text = strings.TrimSuffix(w.text, "\x1a") // DOS ends a file with Ctrl-Z.
 	} else {
 		w.failed = err

@@ -185,6 +185,7 @@ func TestCleanFilesAreNotMisjudged(t *testing.T) {
 		"land,2019,2020\nIT,5,6\n":            "land TEXT|2019 BIGINT|2020 BIGINT\nIT|5|6",
 		"id,tags\n1,a|b\n2,c|d\n":             "id BIGINT|tags TEXT\n1|a|b\n2|c|d",
 		"a,b\n1,\"\n\"\n2,\";x\"\n":           "a BIGINT|b TEXT\n1|\n\n2|;x",
+		"#tag\n#go\nsql\nx\n":                 "#tag TEXT\n#go\nsql\nx",
 		"tags\na;b\nc\nd\n":                   "tags TEXT\na;b\nc\nd",
 		"price\n1,5\n2,25\n3\n":               "price DECIMAL\n1.50\n2.25\n3.00",
 		"cost, net;n\n1,5;2\n":                "cost, net DECIMAL|n BIGINT\n1.5|2",

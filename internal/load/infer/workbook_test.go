@@ -41,9 +41,19 @@ func format(book *excelize.File, cell, code string) error {
 // withSheet returns a workbook whose first sheet has this XML.
 func withSheet(t testing.TB, sheet string) input {
 	t.Helper()
-	in := workbook(t, func(book *excelize.File) error {
+	return replaceSheet(t, plainWorkbook(t), sheet)
+}
+
+// plainWorkbook has the shared text "v", and styles for a date and for two places.
+func plainWorkbook(t testing.TB) input {
+	t.Helper()
+	return workbook(t, func(book *excelize.File) error {
 		return errors.Join(book.SetCellStr("Sheet1", "A1", "v"), format(book, "A2", "yyyy-mm-dd h:mm"), format(book, "A3", "0.00"))
 	})
+}
+
+func replaceSheet(t testing.TB, in input, sheet string) input {
+	t.Helper()
 	old, err := zip.NewReader(strings.NewReader(in.text), int64(len(in.text)))
 	if err != nil {
 		t.Fatal(err)
@@ -53,7 +63,7 @@ func withSheet(t testing.TB, sheet string) input {
 	for _, part := range old.File {
 		if part.Name != "xl/worksheets/sheet1.xml" {
 			err = errors.Join(err, archive.Copy(part))
-		} else if w, createErr := archive.Create(part.Name); createErr == nil {
+		} else if w, createErr := archive.CreateHeader(&zip.FileHeader{Name: part.Name}); createErr == nil {
 			_, err = io.WriteString(w, sheet)
 		}
 	}
@@ -131,9 +141,9 @@ func TestWorkbookFormulasAndDamage(t *testing.T) {
 func FuzzSheet(f *testing.F) {
 	f.Add(sheetStart + `<row r="3"><c r="B3" s="1"><v>43831.5</v></c><c s="2"><f>1</f><v>1.5</v></c>` +
 		`<c t="inlineStr"><is><r><t>_x000A_</t></r><rPh><t>x</t></rPh></is></c></row>` + sheetEnd)
-	folder := f.TempDir()
+	folder, book := f.TempDir(), plainWorkbook(f)
 	f.Fuzz(func(t *testing.T, sheet string) {
-		if _, _, err := withSheet(t, sheet).read(t.Context(), folder); errors.Is(err, io.EOF) {
+		if _, _, err := replaceSheet(t, book, sheet).read(t.Context(), folder); errors.Is(err, io.EOF) {
 			t.Fatalf("an error wraps io.EOF: %v", err)
 		}
 	})

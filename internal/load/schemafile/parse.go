@@ -2,6 +2,7 @@ package schemafile
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"maps"
 	"os"
@@ -38,7 +39,7 @@ func Parse(name string, text []byte) (*File, error) {
 	var document, next yaml.Node
 	documents := yaml.NewDecoder(bytes.NewReader(text))
 	err := documents.Decode(&document)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return &File{}, nil
 	}
 	for err == nil {
@@ -46,7 +47,7 @@ func Parse(name string, text []byte) (*File, error) {
 			return nil, errs.New(errs.Syntax, "%s, line %d: a second document starts here; a schema file has one", name, next.Line)
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return nil, errs.New(errs.Syntax, "%s: %s; a schema file is YAML in UTF-8, indented with spaces", name, strings.TrimPrefix(err.Error(), "yaml: "))
 	}
 	d, f := &decoder{path: name}, &File{}
