@@ -95,7 +95,7 @@ func TestRefusalsLeaveTheFileUntouched(t *testing.T) {
 		"name,pay\nDee,1.005\n":           `new.csv, line 2, column "pay": "1.005" does not fit`,
 		"name,hired\nDee,03/04/2020\n":    "--date-order",
 		"id,name\n2,Dee\n":                "generator",
-		"nam\nDee\n":                     `did you mean "name"`,
+		"nam\nDee\n":                      `did you mean "name"`,
 	} {
 		refuse(t, path, func() error { return appendCSV(t, file, "people", text) }, want)
 	}
