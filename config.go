@@ -66,7 +66,7 @@ type Config struct {
 	// An empty Path is then its root.
 	FS fs.FS
 
-	// Logger receives warnings. By default they are dropped.
+	// Logger receives warnings. The default is [slog.Default].
 	Logger *slog.Logger
 }
 

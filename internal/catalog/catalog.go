@@ -44,7 +44,7 @@ func Open(options Options) (*Catalog, error) {
 		options.Path = absolute // The process may change its directory later.
 	}
 	if options.Logger == nil {
-		options.Logger = slog.New(slog.DiscardHandler)
+		options.Logger = slog.Default()
 	}
 	options.Owners = slices.Clone(options.Owners)
 	options.Dates, options.Times = slices.Clone(options.Dates), slices.Clone(options.Times)

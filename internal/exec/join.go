@@ -132,7 +132,7 @@ func (j *join) useHashTable() error {
 		return err
 	}
 	if side.onDisk != nil {
-		j.passes = &joinPasses{join: j, right: side.onDisk}
+		j.passes = newJoinPasses(j, side.onDisk)
 	} else {
 		j.setTable(side.table)
 	}
@@ -242,6 +242,16 @@ func (j *join) wantsOnePartner() bool { return j.node.Kind == plan.Semi || j.nod
 func (j *join) proposeFromTable() {
 	p, table, one := &j.pairs, j.table, j.wantsOnePartner()
 	p.right = &table.rows.Batch
+	if table.rows.Len == table.keys.Len() { // No key repeats, so a key's id is its row.
+		p.leftRows, p.rightRows = vec.Resize(p.leftRows, p.left.Len), vec.Resize(p.rightRows, p.left.Len)
+		n := 0
+		for left, id := range j.found.IDs {
+			p.leftRows[n], p.rightRows[n] = int32(left), id
+			n += vec.Bit[int](id != vec.Absent)
+		}
+		p.leftRows, p.rightRows, j.proposed = p.leftRows[:n], p.rightRows[:n], p.left.Len
+		return
+	}
 	for room := j.lane.run.batchRows; room > 0 && j.proposed < p.left.Len; j.proposed++ {
 		row, id := j.chain, j.found.IDs[j.proposed]
 		if j.chain = noRow; id == vec.Absent || one && j.matched[j.proposed] {

@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -112,8 +111,7 @@ func (b *joinBuilder) partition(to *partitioned, keys []expr.Evaluator, batch *v
 	if err := expr.EvalAll(b.values, keys, batch, vec.All(batch.Len)); err != nil {
 		return err
 	}
-	b.lookup.Hashes = vec.Hash(b.lookup.Hashes, b.values, b.keyTypes, batch.Len)
-	return to.add(batch.Columns, vec.All(batch.Len), b.lookup.Hashes)
+	return to.add(batch, b.values, vec.All(batch.Len))
 }
 
 func (b *joinBuilder) build() (*rightSide, error) {
@@ -146,7 +144,7 @@ func (b *joinBuilder) build() (*rightSide, error) {
 }
 
 func (b *joinBuilder) moveToDisk(table *joinTable) (*partitioned, error) {
-	onDisk := b.lane.run.newPartitioned(typesOf(b.right.node), 0)
+	onDisk := b.lane.run.newPartitioned(typesOf(b.right.node), b.keyTypes, 0)
 	view, step := vec.NewBatch(len(table.rows.Columns)), b.lane.run.batchRows
 	for from := 0; from < table.rows.Len; from += step {
 		view.View(&table.rows.Batch, from, min(from+step, table.rows.Len))
@@ -158,86 +156,4 @@ func (b *joinBuilder) moveToDisk(table *joinTable) (*partitioned, error) {
 		}
 	}
 	return onDisk, nil
-}
-
-// joinPasses joins two sides that are both split on disk. Each pass holds as
-// much of one right partition as fits, and reads the whole left partition.
-type joinPasses struct {
-	join        *join
-	left, right *partitioned
-	leftRead    bool // the left side is all on disk
-
-	partition   int // the next to start
-	rightReader spoolReader
-	leftReader  spoolReader
-	matched     []bool // by row of the left partition, over all its passes
-}
-
-func (p *joinPasses) addLeft(batch *vec.Batch) error {
-	j := p.join
-	if p.left == nil {
-		p.left = j.lane.run.newPartitioned(typesOf(j.node.Left), 0)
-	}
-	return j.builder.partition(p.left, j.leftKeys, batch)
-}
-
-// nextLeft returns the next left rows of the pass. Before the first pass it
-// moves the left side to disk instead.
-func (p *joinPasses) nextLeft() (*vec.Batch, error) {
-	if p.leftRead {
-		return p.leftReader.next()
-	}
-	if err := each(p.join.left, p.addLeft); err != nil {
-		return nil, err
-	}
-	if p.left == nil {
-		p.left = p.join.lane.run.newPartitioned(typesOf(p.join.node.Left), 0)
-	}
-	p.leftRead = true
-	return nil, nil
-}
-
-// matchedSoFar returns the flags of the n left rows in hand.
-func (p *joinPasses) matchedSoFar(n int) []bool {
-	return p.matched[p.leftReader.first:][:n]
-}
-
-func (p *joinPasses) lastOfPartition() bool {
-	return p.rightReader.spool == nil || p.rightReader.page >= len(p.rightReader.spool.pages)
-}
-
-// nextPass loads the next part of the right side, and returns false after the last.
-func (p *joinPasses) nextPass() (bool, error) {
-	j := p.join
-	if p.lastOfPartition() {
-		for p.partition < partitions && p.left.parts[p.partition].rows == 0 && j.node.Kind != plan.Full {
-			p.partition++
-		}
-		if p.partition == partitions {
-			*p = joinPasses{join: j, right: p.right} // Ready for a gather's next span.
-			j.rightMatched = nil
-			return false, nil
-		}
-		p.rightReader.start(p.right.parts[p.partition])
-		p.leftReader.start(p.left.parts[p.partition])
-		p.matched = slices.Repeat([]bool{false}, int(p.leftReader.spool.rows))
-		p.partition++
-	}
-	p.leftReader.start(p.leftReader.spool)
-	j.table = nil
-	table := j.builder.newTable()
-	for table.bytes() < j.lane.run.share && !p.lastOfPartition() {
-		batch, err := p.rightReader.next()
-		if err == nil {
-			err = j.builder.addTo(table, batch)
-		}
-		if err == nil {
-			err = j.lane.stop()
-		}
-		if err != nil {
-			return false, err
-		}
-	}
-	j.setTable(table)
-	return true, nil
 }

@@ -15,24 +15,28 @@ type partitioned struct {
 	parts [partitions]*spool
 	rows  [partitions][]int32
 	depth uint64 // each depth splits differently
+
+	keyTypes []storage.Type
+	hashes   []uint64
 }
 
-func (r *Run) newPartitioned(types []storage.Type, depth uint64) *partitioned {
-	p := &partitioned{depth: depth}
+func (r *Run) newPartitioned(types, keyTypes []storage.Type, depth uint64) *partitioned {
+	p := &partitioned{depth: depth, keyTypes: keyTypes}
 	for i := range p.parts {
 		p.parts[i] = r.newSpool(types, 0)
 	}
 	return p
 }
 
-// add adds rows of columns; hashes has an entry for every row of columns.
-func (p *partitioned) add(columns []*storage.Vector, rows []int32, hashes []uint64) error {
+// add adds some rows of a batch; keys has a value for each row of the batch.
+func (p *partitioned) add(batch *vec.Batch, keys []*storage.Vector, rows []int32) error {
+	p.hashes = vec.Hash(p.hashes, keys, p.keyTypes, batch.Len)
 	for _, row := range rows {
-		part := vec.Mix(hashes[row]+p.depth) >> (64 - partitionBits)
+		part := vec.Mix(p.hashes[row]+p.depth) >> (64 - partitionBits)
 		p.rows[part] = append(p.rows[part], row)
 	}
 	for i, part := range p.parts {
-		if err := part.add(columns, p.rows[i]); err != nil {
+		if err := part.add(batch.Columns, p.rows[i]); err != nil {
 			return err
 		}
 		p.rows[i] = p.rows[i][:0]
@@ -92,7 +96,7 @@ func (k *keyPasses) add(batch *vec.Batch, full bool) ([]int32, error) {
 		return vec.All(batch.Len), nil
 	}
 	if k.putOff == nil {
-		k.putOff = k.lane.run.newPartitioned(k.types, k.depth)
+		k.putOff = k.lane.run.newPartitioned(k.types, k.types[:k.keyCount], k.depth)
 	}
 	k.table.Find(&k.lookup, keys, batch.Len)
 	k.known, k.absent, k.lookup.Added = k.known[:0], k.absent[:0], k.lookup.Added[:0]
@@ -105,7 +109,7 @@ func (k *keyPasses) add(batch *vec.Batch, full bool) ([]int32, error) {
 		}
 	}
 	k.lookup.IDs = k.lookup.IDs[:len(k.known)]
-	return k.known, k.putOff.add(batch.Columns, k.absent, k.lookup.Hashes)
+	return k.known, k.putOff.add(batch, keys, k.absent)
 }
 
 // nextPass starts the next pass, and returns false if there is none.

@@ -19,13 +19,15 @@ type Table struct {
 	// hash's top bits place it, so that growing needs no key.
 	slots []uint64
 	shift uint
+
+	direct direct // takes the place of slots while it can
 }
 
 const firstSlots = 16
 
 // NewTable returns an empty table for keys of these types.
 func NewTable(types []storage.Type) *Table {
-	t := &Table{Keys: NewBuffer(types), types: types}
+	t := &Table{Keys: NewBuffer(types), types: types, direct: newDirect(types)}
 	t.resize(firstSlots)
 	return t
 }
@@ -34,32 +36,42 @@ func NewTable(types []storage.Type) *Table {
 func (t *Table) Len() int { return t.Keys.Len }
 
 // Bytes estimates the table's memory.
-func (t *Table) Bytes() int64 { return t.Keys.Bytes() + 8*int64(len(t.slots)) }
+func (t *Table) Bytes() int64 {
+	return t.Keys.Bytes() + 8*int64(len(t.slots)) + 4*int64(len(t.direct.ids))
+}
 
 func (t *Table) resize(slots int) {
 	old := t.slots
 	t.slots, t.shift = make([]uint64, slots), uint(64-bits.TrailingZeros(uint(slots)))
 	for _, slot := range old {
 		if slot != 0 {
-			at := int(slot >> t.shift)
-			for t.slots[at] != 0 {
-				at = (at + 1) & (slots - 1)
-			}
-			t.slots[at] = slot
+			t.place(slot)
 		}
 	}
+}
+
+func (t *Table) place(slot uint64) {
+	at := int(slot >> t.shift)
+	for t.slots[at] != 0 {
+		at = (at + 1) & (len(t.slots) - 1)
+	}
+	t.slots[at] = slot
 }
 
 // Lookup is the answer of Find or Insert, and their reusable memory.
 type Lookup struct {
 	IDs    []int32
-	Hashes []uint64
 	Added  []int32 // after Insert, the rows that brought a new key
+	hashes []uint64
 }
 
 // Find sets l.IDs to the id of each of n rows of keys, or Absent.
 func (t *Table) Find(l *Lookup, keys []*storage.Vector, n int) {
-	l.Hashes, l.IDs = Hash(l.Hashes, keys, t.types, n), Resize(l.IDs, n)
+	if l.IDs = Resize(l.IDs, n); t.direct.ids != nil {
+		t.direct.find(l, keys[0])
+		return
+	}
+	l.hashes = Hash(l.hashes, keys, t.types, n)
 	t.guess(l)
 	if t.Len() == 0 {
 		return
@@ -82,8 +94,8 @@ func (t *Table) Find(l *Lookup, keys []*storage.Vector, n int) {
 // always the key, and checking a column at a time is cheaper than a row at a time.
 func (t *Table) guess(l *Lookup) {
 	slots, shift, mask := t.slots, t.shift&63, len(t.slots)-1
-	ids := l.IDs[:len(l.Hashes)]
-	for row, hash := range l.Hashes {
+	ids := l.IDs[:len(l.hashes)]
+	for row, hash := range l.hashes {
 		at := int(hash >> shift)
 		for slots[at] != 0 && (slots[at]^hash)>>32 != 0 {
 			at = (at + 1) & mask
@@ -122,7 +134,7 @@ func slicesEqualAt[T comparable](key, held []T, ids []int32) bool {
 // search returns the id of a row's key, or Absent and the slot for it. Ids
 // from Len on are the rows of l.Added, whose keys are not yet stored.
 func (t *Table) search(l *Lookup, keys []*storage.Vector, row int) (id int32, at int) {
-	hash := l.Hashes[row]
+	hash := l.hashes[row]
 	for at = int(hash >> t.shift); t.slots[at] != 0; at = (at + 1) & (len(t.slots) - 1) {
 		if (t.slots[at]^hash)>>32 != 0 {
 			continue
@@ -141,8 +153,35 @@ func (t *Table) search(l *Lookup, keys []*storage.Vector, row int) (id int32, at
 
 // Insert is Find that gives every absent key the next id.
 func (t *Table) Insert(l *Lookup, keys []*storage.Vector, n int) {
+	if l.IDs, l.Added = Resize(l.IDs, n), l.Added[:0]; n == 0 {
+		return
+	}
+	if t.direct.possible && t.direct.admit(keys[0], t.Len()+n) {
+		t.slots = nil
+		t.direct.cover(t.Keys.Columns[0].Ints)
+		t.direct.insert(l, keys[0].Ints, t.Len())
+	} else {
+		t.startHashing()
+		t.insertHashed(l, keys, n)
+	}
+	t.Keys.Append(keys, l.Added)
+}
+
+func (t *Table) startHashing() {
+	if t.direct.ids == nil {
+		return
+	}
+	t.direct.ids = nil
+	t.resize(4 << bits.Len(uint(t.Len())/2))
+	for id, hash := range Hash(nil, t.Keys.Columns, t.types, t.Len()) {
+		t.place(slotFor(hash, id))
+	}
+}
+
+func slotFor(hash uint64, id int) uint64 { return hash>>32<<32 | uint64(id+1) }
+
+func (t *Table) insertHashed(l *Lookup, keys []*storage.Vector, n int) {
 	t.Find(l, keys, n)
-	l.Added = l.Added[:0]
 	for row, id := range l.IDs {
 		if id != Absent {
 			continue
@@ -154,10 +193,9 @@ func (t *Table) Insert(l *Lookup, keys []*storage.Vector, n int) {
 		id, at := t.search(l, keys, row)
 		if id == Absent {
 			id = int32(count)
-			t.slots[at] = l.Hashes[row]>>32<<32 | uint64(count+1)
+			t.slots[at] = slotFor(l.hashes[row], count)
 			l.Added = append(l.Added, int32(row))
 		}
 		l.IDs[row] = id
 	}
-	t.Keys.Append(keys, l.Added)
 }

@@ -27,7 +27,7 @@ func randomValue(r *rand.Rand, t storage.Type, spread int) storage.Value {
 	case t.Kind == storage.Int && rare:
 		v.Int = math.MinInt64
 	case t.Kind == storage.Int:
-		v.Int = n << (spread % 40)
+		v.Int = n << (spread % 2 * spread % 40)
 	case t.Kind == storage.Float:
 		v.Float = float64(n) / 4 * float64(1-2*r.IntN(2)) // Both zeros.
 	case t.Kind == storage.Text:
@@ -113,6 +113,36 @@ func TestTableEqualsALinearSearch(t *testing.T) {
 				table.Insert(&lookup, b.Columns, b.Len)
 			} else {
 				table.Find(&lookup, b.Columns, b.Len)
+			}
+			if !slices.Equal(lookup.IDs, want) {
+				t.Fatalf("seed %d, round %d (-want +got):\n%s", seed, round, cmp.Diff(want, lookup.IDs))
+			}
+		}
+	}
+}
+
+// Whole numbers move between an array and hashing as their range changes.
+func TestTableOfNumbersEqualsAMap(t *testing.T) {
+	for seed := range uint64(200) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		table, seen := vec.NewTable(types[:1]), map[int64]int32{}
+		centre := []int64{0, math.MaxInt64, math.MinInt64 + 50}[r.IntN(3)]
+		var lookup vec.Lookup
+		var key storage.Vector
+		for round := range 30 {
+			key.Reset(types[0], 1+r.IntN(300))
+			var want []int32
+			for i, spread := 0, int64(1)<<r.IntN(4+round/2); i < key.Len; i++ {
+				key.Ints[i] = centre + r.Int64N(spread) - spread/2
+				if _, ok := seen[key.Ints[i]]; !ok && round%3 != 0 {
+					seen[key.Ints[i]] = int32(len(seen) + 1)
+				}
+				want = append(want, seen[key.Ints[i]]-1)
+			}
+			if round%3 != 0 {
+				table.Insert(&lookup, []*storage.Vector{&key}, key.Len)
+			} else {
+				table.Find(&lookup, []*storage.Vector{&key}, key.Len)
 			}
 			if !slices.Equal(lookup.IDs, want) {
 				t.Fatalf("seed %d, round %d (-want +got):\n%s", seed, round, cmp.Diff(want, lookup.IDs))
