@@ -60,12 +60,15 @@ func (c *clause) special(call *syntax.Call) (*expr.Expr, error) {
 	case "logic":
 		return c.of(call.Args[0], expr.NewLogicLetter)
 	case "nullif":
-		return c.shared(call.Args[0], func(value *expr.Expr) (*expr.Expr, error) {
-			equal, err := c.compareWith(expr.Equal, []*expr.Expr{value}, call.Args[1])
+		return c.shared(call.Args[0], func(value []*expr.Expr) (*expr.Expr, error) {
+			if len(value) > 1 {
+				return nil, notOneValue(call.Args[0], len(value))
+			}
+			equal, err := c.compareWith(expr.Equal, value, call.Args[1])
 			if err != nil {
 				return nil, err
 			}
-			return expr.NewCase([]*expr.Expr{equal}, []*expr.Expr{null, value})
+			return expr.NewCase([]*expr.Expr{equal}, []*expr.Expr{null, value[0]})
 		})
 	}
 	args, err := c.exprs(call.Args)

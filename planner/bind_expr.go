@@ -65,11 +65,6 @@ func (c *clause) of(e syntax.Expr, build func(*expr.Expr) (*expr.Expr, error)) (
 	return build(value)
 }
 
-// shared is of for a constructor that mentions the value more than once.
-func (c *clause) shared(e syntax.Expr, build func(*expr.Expr) (*expr.Expr, error)) (*expr.Expr, error) {
-	return c.of(e, func(value *expr.Expr) (*expr.Expr, error) { return expr.Share(value, c.newID(), build) })
-}
-
 func (c *clause) unplaced(e syntax.Expr) (*expr.Expr, error) {
 	switch e := e.(type) {
 	case *syntax.Literal:
@@ -106,7 +101,7 @@ func (c *clause) unplaced(e syntax.Expr) (*expr.Expr, error) {
 		if e.Operand == nil {
 			return c.caseOf(e, nil)
 		}
-		return c.shared(e.Operand, func(operand *expr.Expr) (*expr.Expr, error) { return c.caseOf(e, operand) })
+		return c.shared(e.Operand, func(operand []*expr.Expr) (*expr.Expr, error) { return c.caseOf(e, operand) })
 	case *syntax.Cast:
 		return c.of(e.Operand, func(value *expr.Expr) (*expr.Expr, error) { return expr.NewCast(value, e.Type) })
 	case *syntax.Collate:
@@ -127,9 +122,13 @@ func (c *clause) unplaced(e syntax.Expr) (*expr.Expr, error) {
 		return nil, err
 	}
 	if len(values) != 1 {
-		return nil, invalid(e.Position(), "%d values stand where one is needed", len(values))
+		return nil, notOneValue(e, len(values))
 	}
 	return values[0], nil
+}
+
+func notOneValue(e syntax.Expr, values int) error {
+	return invalid(e.Position(), "%d values stand where one is needed", values)
 }
 
 // row binds a row value, a subquery or, as a row of one, anything else.
@@ -253,8 +252,8 @@ func addInterval(op expr.Op, moment, amount *expr.Expr, unit string) (_ *expr.Ex
 	return expr.NewCall("timestampadd", []*expr.Expr{expr.NewText(unit), amount, moment})
 }
 
-// sharedRow is shared for a row, of which only a row of one is computed once.
-func (c *clause) sharedRow(e syntax.Expr, build func([]*expr.Expr) (*expr.Expr, error)) (*expr.Expr, error) {
+// shared binds a row for a constructor that mentions it many times. A row of one is computed once.
+func (c *clause) shared(e syntax.Expr, build func([]*expr.Expr) (*expr.Expr, error)) (*expr.Expr, error) {
 	values, err := c.row(e)
 	if err != nil {
 		return nil, err
@@ -266,7 +265,7 @@ func (c *clause) sharedRow(e syntax.Expr, build func([]*expr.Expr) (*expr.Expr, 
 }
 
 func (c *clause) between(e *syntax.Between) (*expr.Expr, error) {
-	return c.sharedRow(e.Operand, func(operand []*expr.Expr) (*expr.Expr, error) {
+	return c.shared(e.Operand, func(operand []*expr.Expr) (*expr.Expr, error) {
 		low, err := c.compareWith(expr.GreaterEqual, operand, e.Low)
 		if err != nil {
 			return nil, err
@@ -283,7 +282,7 @@ func (c *clause) in(e *syntax.In) (*expr.Expr, error) {
 	if e.Query != nil {
 		return c.inQuery(e)
 	}
-	return c.sharedRow(e.Operand, func(operand []*expr.Expr) (_ *expr.Expr, err error) {
+	return c.shared(e.Operand, func(operand []*expr.Expr) (_ *expr.Expr, err error) {
 		rows := make([][]*expr.Expr, len(e.List))
 		for i, item := range e.List {
 			if rows[i], err = c.rowOf(len(operand), item); err != nil {
@@ -307,13 +306,13 @@ func (c *clause) like(e *syntax.Like) (*expr.Expr, error) {
 }
 
 // caseOf binds a CASE; operand is nil for one without.
-func (c *clause) caseOf(e *syntax.Case, operand *expr.Expr) (_ *expr.Expr, err error) {
+func (c *clause) caseOf(e *syntax.Case, operand []*expr.Expr) (_ *expr.Expr, err error) {
 	conditions, results := make([]*expr.Expr, len(e.Whens)), make([]*expr.Expr, len(e.Whens)+1)
 	for i, when := range e.Whens {
 		if operand == nil {
 			conditions[i], err = c.expr(when.Condition)
 		} else {
-			conditions[i], err = placed(when.Condition.Position())(c.compareWith(expr.Equal, []*expr.Expr{operand}, when.Condition))
+			conditions[i], err = placed(when.Condition.Position())(c.compareWith(expr.Equal, operand, when.Condition))
 		}
 		if err == nil {
 			results[i], err = c.expr(when.Result)

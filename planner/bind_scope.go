@@ -227,6 +227,9 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 			break
 		}
 	}
+	if ref.Table != "" && len(names) == 0 && c.name == "ON" {
+		return nil, notFound(ref.Pos, "no table %q among those joined so far%s", ref.Table, errs.Suggest(ref.Table, tables))
+	}
 	if ref.Table != "" && len(names) == 0 {
 		return nil, notFound(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
 	}

@@ -130,6 +130,10 @@ func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*exp
 			return nil, err
 		}
 		return placed(e.Pos)(expr.NewCollate(value, e.Name))
+	case *syntax.Unary:
+		if _, isLiteral := e.Operand.(*syntax.Literal); isLiteral && e.Op == syntax.Plus {
+			return c.term(e.Operand, results, resultsFirst)
+		}
 	case *syntax.Literal:
 		if e.Value.Kind != storage.Int {
 			break

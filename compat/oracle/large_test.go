@@ -3,14 +3,13 @@ package oracle
 import (
 	"fmt"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/pldata-go/pldata/internal/sharedtest"
 )
 
 // largeQueries each take the engine down a path that only many rows reach.
-// Those that end in ORDER BY or LIMIT have one right order.
+// Those that end in ORDER BY have one right order.
 var largeQueries = []string{
 	// Scans and sorts.
 	"SELECT id, s FROM big WHERE s LIKE '%b1%' AND a % 3 = 1 ORDER BY _recno",
@@ -44,12 +43,12 @@ var largeQueries = []string{
 	"SELECT id, group_concat(s) OVER (ORDER BY id ROWS 70 PRECEDING) FROM mid",
 	// Hash joins, with a key that one row in five shares.
 	"SELECT x.id, y.id, y.s FROM big x JOIN big y ON x.a = y.a + 0 AND x.b < y.b",
-	"SELECT x.id, y.id, y.u FROM mid x LEFT JOIN big y ON x.id = y.skewed + 0 AND y.b <> 3",
-	"SELECT x.id, y.id, y.u FROM mid x FULL JOIN big y ON x.id = y.skewed AND y.b <> 3",
+	"SELECT x.id, y.id, y.u FROM mid x LEFT JOIN big y ON x.id + 0 = y.skewed + 0 AND y.b <> 3",
+	"SELECT x.id, y.id, y.u FROM mid x FULL JOIN big y ON x.id + 0 = y.skewed + 0 AND y.b <> 3",
 	"SELECT x.id, y.id FROM big x RIGHT JOIN big y ON x.s = y.u AND x.b > y.b",
 	"SELECT x.id, y.id FROM big x JOIN big y ON x.n = y.v",
-	"SELECT id FROM big x WHERE EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id AND y.s > x.s)",
-	"SELECT id FROM big x WHERE NOT EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id AND y.s > x.s)",
+	"SELECT id FROM big x WHERE EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id + 0 AND +y.s > x.s)",
+	"SELECT id FROM big x WHERE NOT EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id + 0 AND +y.s > x.s)",
 	"SELECT id FROM big WHERE (a, b) IN (SELECT skewed, b FROM big)",
 	"SELECT count(*), sum(x.id) FROM few x LEFT JOIN big y ON x.a > y.a + y.b",
 	"SELECT x.b, count(*), max(z.s) FROM big x JOIN big y ON y.id = x.a JOIN mid z ON z.id = y.b GROUP BY 1",
@@ -59,7 +58,7 @@ var largeQueries = []string{
 	"SELECT x.id, y.s FROM big x JOIN mid y ON y.id = x.a AND y.b = 3 ORDER BY x.id LIMIT 3000",
 	"SELECT x.id, y.id FROM mid x LEFT JOIN big y ON y.a = x.id ORDER BY x.s, 1, 2 LIMIT 5000",
 	// Subqueries and WITH tables.
-	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE b < 9",
+	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE id < 500",
 	"SELECT id, (SELECT count(*) FROM big y WHERE y.a + 0 = x.id) FROM few x",
 	"SELECT id FROM big WHERE a NOT IN (SELECT skewed FROM big WHERE skewed IS NOT NULL) AND b > (SELECT avg(b) FROM big)",
 	"WITH c AS (SELECT id, a, s FROM big WHERE b > 2) SELECT x.id, y.s FROM c x JOIN c y ON x.a = y.id",
@@ -71,12 +70,11 @@ func TestLargeTables(t *testing.T) {
 	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, shape{"big", 70_000, 40_000, 3})
 	w := newWorld(t, path, "threads=1", "threads=4", "threads=4&memory=1MiB", "keys=false&threads=3&memory=1MiB")
 	w.exactSums = true
-	for i, columns := range []string{"id", "a", "s", "v", "skewed + 0"} { // SQLite would take minutes without them.
+	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0"} { // SQLite would take minutes without them.
 		mustFetch(t, w.lite, fmt.Sprintf("CREATE INDEX i%d ON big (%s)", i, columns))
 	}
 	for _, query := range largeQueries {
-		_, tail, _ := strings.Cut(query[strings.LastIndex(query, ")")+1:], "ORDER BY")
-		if failure := w.disagreement(t, question{sql: query, ordered: tail != ""}); failure != "" {
+		if failure := w.disagreement(t, question{sql: query, ordered: endsOrdered(query)}); failure != "" {
 			t.Error(failure)
 		}
 	}
