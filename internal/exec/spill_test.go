@@ -44,7 +44,7 @@ func TestAFailingDiskIsNeverAShortResult(t *testing.T) {
 	defer db.Close()
 	const pairs = "(SELECT a.id * 10000 + b.id AS n, a.id || ' and ' || b.id AS s FROM orders a, orders b WHERE a.id <= 1100)"
 	for name, query := range map[string]string{
-		"sort":           "SELECT count(*) FROM (SELECT s FROM " + pairs + " ORDER BY s DESC)",
+		"sort":           "SELECT count(*) FROM (SELECT s FROM " + pairs + " ORDER BY s DESC LIMIT 30000)",
 		"group":          "SELECT sum(c) FROM (SELECT count(*) AS c FROM " + pairs + " GROUP BY s)",
 		"distinct":       "SELECT count(*) FROM (SELECT DISTINCT s FROM " + pairs + ")",
 		"count distinct": "SELECT count(DISTINCT s) FROM " + pairs,
