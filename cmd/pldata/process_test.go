@@ -45,7 +45,14 @@ type screen struct {
 	unread string
 }
 
+// prepare makes a shell run some commands and then become the command.
+func prepare(command *exec.Cmd, commands string) {
+	command.Path, command.Args = "/bin/sh", append([]string{"sh", "-c", commands + `; exec "$@"`, "sh"}, command.Args...)
+}
+
 func startOnTerminal(t *testing.T, command *exec.Cmd) *screen {
+	// Ctrl-C discards a terminal's output after it sends the signal, which may take the answer too.
+	prepare(command, "stty noflsh")
 	tty, err := pty.StartWithSize(command, &pty.Winsize{Rows: 24, Cols: 60})
 	if err != nil {
 		t.Fatal(err)
@@ -80,7 +87,7 @@ func (s *screen) enter(keys string, texts ...string) {
 					s.t.Fatalf("after %q the command ended without %q: %q", keys, text, s.unread)
 				}
 			case <-timeout:
-				s.t.Fatalf("after %q there is no %q in %.500q", keys, text, s.unread)
+				s.t.Fatalf("after %q there is no %q in %d bytes ending %q", keys, text, len(s.unread), s.unread[max(0, len(s.unread)-300):])
 			}
 		}
 		_, s.unread, _ = strings.Cut(s.unread, text)
@@ -170,9 +177,8 @@ func TestFailedWriteIsAnErrorAndLeavesNothing(t *testing.T) {
 		folder := t.TempDir()
 		command := child(t, "export", path, filepath.Join(folder, name), "--query", endlessRows+" LIMIT 5000")
 		// A limit on the size of files stands in for a full disk.
-		limited := exec.Command("sh", append([]string{"-c", `trap '' XFSZ; ulimit -f 2; exec "$@"`, "sh"}, command.Args...)...)
-		limited.Env = command.Env
-		said, err := limited.CombinedOutput()
+		prepare(command, `trap '' XFSZ; ulimit -f 2`)
+		said, err := command.CombinedOutput()
 		if err == nil || !strings.Contains(string(said), "cannot write "+filepath.Join(folder, name)) || len(namesIn(t, folder)) > 0 {
 			t.Errorf("%s: %v, %q, leaving %q", name, err, said, namesIn(t, folder))
 		}
