@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 
@@ -74,12 +75,17 @@ type joinBuilder struct {
 	keyTypes []storage.Type
 	values   []*storage.Vector
 	lookup   vec.Lookup
+	grain    int64 // the bytes that a partition on disk should have at most
 }
 
 func (l *lane) newJoinBuilder(n *plan.Join) joinBuilder {
 	b := joinBuilder{
 		lane: l, right: lazy{lane: l, node: n.Right},
 		keys: l.compiler(columnsOf(n.Right)).CompileAll(n.RightKeys), values: make([]*storage.Vector, len(n.RightKeys)),
+	}
+	// A subquery probes with one row at a time, and loads a partition for each.
+	if b.grain = l.run.share / 2; n.Left.Base().Estimate <= 1 && n.Varies {
+		b.grain = 16 << 10
 	}
 	for i, key := range n.RightKeys {
 		b.keyTypes = append(b.keyTypes, expr.HashType(key, n.LeftKeys[i]))
@@ -135,12 +141,48 @@ func (b *joinBuilder) build() (*rightSide, error) {
 		return b.addTo(table, batch)
 	})
 	if err == nil && onDisk != nil {
-		err = onDisk.finish()
+		err = b.refine(onDisk, unlimited)
 	}
 	if err == nil {
 		b.side.table, b.side.onDisk = table, onDisk
 	}
 	return b.side, err
+}
+
+// split partitions rows of either side once more.
+func (b *joinBuilder) split(rows *spool, keys []expr.Evaluator, depth uint64) (*partitioned, error) {
+	finer, reader := b.lane.run.newPartitioned(rows.types, b.keyTypes, depth), spoolReader{spool: rows}
+	for {
+		batch, err := reader.next()
+		if batch == nil || err != nil {
+			return finer, err
+		}
+		if err := cmp.Or(b.lane.stop(), b.partition(finer, keys, batch)); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// refine finishes p, a split of so many rows, and splits its large parts again.
+// One that has most of those rows is left: it is mostly one key.
+func (b *joinBuilder) refine(p *partitioned, rows int64) error {
+	if err := p.finish(); err != nil {
+		return err
+	}
+	for i, part := range p.parts {
+		if part == nil || part.bytes <= b.grain || part.rows > rows/2 || len(b.keys) == 0 {
+			continue
+		}
+		finer, err := b.split(part, b.keys, p.depth+1)
+		if err == nil {
+			err = b.refine(finer, part.rows)
+		}
+		if err != nil {
+			return err
+		}
+		p.parts[i], p.finer[i] = nil, finer
+	}
+	return nil
 }
 
 func (b *joinBuilder) moveToDisk(table *joinTable) (*partitioned, error) {

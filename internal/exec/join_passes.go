@@ -1,7 +1,7 @@
 package exec
 
 import (
-	"slices"
+	"cmp"
 
 	"github.com/pldata-go/pldata/internal/plan"
 	"github.com/pldata-go/pldata/internal/vec"
@@ -14,11 +14,20 @@ type joinPasses struct {
 	left, right *partitioned
 	leftRead    bool // the left side is all on disk
 
-	partition   int // the next to start
+	waiting     []partitionPair
 	rightReader spoolReader
 	leftReader  spoolReader
 	matched     []bool // by row of the left partition, over all its passes
 }
+
+// partitionPair is the rows of both sides that may match. The right ones are
+// in finer if they were split again.
+type partitionPair struct {
+	left, right *spool
+	finer       *partitioned
+}
+
+var emptySpool = spool{tail: &noRows}
 
 func newJoinPasses(j *join, right *partitioned) *joinPasses {
 	return &joinPasses{join: j, right: right, left: j.lane.run.newPartitioned(typesOf(j.node.Left), right.keyTypes, 0)}
@@ -34,11 +43,18 @@ func (p *joinPasses) nextLeft() (*vec.Batch, error) {
 	if p.leftRead {
 		return p.leftReader.next()
 	}
-	if err := each(p.join.left, p.addLeft); err != nil {
-		return nil, err
-	}
+	err := each(p.join.left, p.addLeft)
 	p.leftRead = true
-	return nil, nil
+	p.queue(p.left, p.right)
+	return nil, err
+}
+
+func (p *joinPasses) queue(left, right *partitioned) {
+	for i, part := range left.parts {
+		if part != nil || p.join.node.Kind == plan.Full {
+			p.waiting = append(p.waiting, partitionPair{cmp.Or(part, &emptySpool), cmp.Or(right.parts[i], &emptySpool), right.finer[i]})
+		}
+	}
 }
 
 // matchedSoFar returns the flags of the n left rows in hand.
@@ -50,33 +66,41 @@ func (p *joinPasses) lastOfPartition() bool {
 	return p.rightReader.spool == nil || p.rightReader.page >= len(p.rightReader.spool.pages)
 }
 
+// nextPartition starts on another pair, and returns false if none is left.
+func (p *joinPasses) nextPartition() (bool, error) {
+	for len(p.waiting) > 0 {
+		pair := p.waiting[len(p.waiting)-1]
+		if p.waiting = p.waiting[:len(p.waiting)-1]; pair.finer == nil {
+			p.leftReader.start(pair.left)
+			p.rightReader.start(pair.right)
+			p.matched = vec.Extend(p.matched[:0], int(pair.left.rows))
+			return true, nil
+		}
+		left, err := p.join.builder.split(pair.left, p.join.leftKeys, pair.finer.depth)
+		if err != nil {
+			return false, err
+		}
+		p.queue(left, pair.finer)
+	}
+	return false, nil
+}
+
 // nextPass loads the next part of the right side, and returns false after the last.
 func (p *joinPasses) nextPass() (bool, error) {
 	j := p.join
+	j.table, j.rightMatched = nil, nil
 	if p.lastOfPartition() {
-		for p.partition < partitions && p.left.parts[p.partition].rows == 0 && j.node.Kind != plan.Full {
-			p.partition++
-		}
-		if p.partition == partitions {
+		if more, err := p.nextPartition(); !more {
 			*p = *newJoinPasses(j, p.right) // Ready for a gather's next span.
-			j.rightMatched = nil
-			return false, nil
+			return false, err
 		}
-		p.rightReader.start(p.right.parts[p.partition])
-		p.leftReader.start(p.left.parts[p.partition])
-		p.matched = slices.Repeat([]bool{false}, int(p.leftReader.spool.rows))
-		p.partition++
 	}
 	p.leftReader.start(p.leftReader.spool)
-	j.table = nil
 	table := j.builder.newTable()
 	for table.bytes() < j.lane.run.share && !p.lastOfPartition() {
 		batch, err := p.rightReader.next()
 		if err == nil {
-			err = j.builder.addTo(table, batch)
-		}
-		if err == nil {
-			err = j.lane.stop()
+			err = cmp.Or(j.lane.stop(), j.builder.addTo(table, batch))
 		}
 		if err != nil {
 			return false, err

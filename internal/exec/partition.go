@@ -12,20 +12,19 @@ const (
 
 // partitioned is rows on disk, split by hash so that equal keys lie together.
 type partitioned struct {
-	parts [partitions]*spool
-	rows  [partitions][]int32
-	depth uint64 // each depth splits differently
+	run             *Run
+	types, keyTypes []storage.Type
+	depth           uint64 // each depth splits differently
 
-	keyTypes []storage.Type
-	hashes   []uint64
+	parts [partitions]*spool       // nil where there are no rows
+	finer [partitions]*partitioned // in place of a part that was split again
+
+	rows   *[partitions][]int32
+	hashes []uint64
 }
 
 func (r *Run) newPartitioned(types, keyTypes []storage.Type, depth uint64) *partitioned {
-	p := &partitioned{depth: depth, keyTypes: keyTypes}
-	for i := range p.parts {
-		p.parts[i] = r.newSpool(types, 0)
-	}
-	return p
+	return &partitioned{run: r, types: types, keyTypes: keyTypes, depth: depth, rows: new([partitions][]int32)}
 }
 
 // add adds some rows of a batch; keys has a value for each row of the batch.
@@ -35,17 +34,27 @@ func (p *partitioned) add(batch *vec.Batch, keys []*storage.Vector, rows []int32
 		part := vec.Mix(p.hashes[row]+p.depth) >> (64 - partitionBits)
 		p.rows[part] = append(p.rows[part], row)
 	}
-	for i, part := range p.parts {
-		if err := part.add(batch.Columns, p.rows[i]); err != nil {
+	for i, rows := range p.rows {
+		if len(rows) == 0 {
+			continue
+		}
+		if p.parts[i] == nil {
+			p.parts[i] = p.run.newSpool(p.types, 0)
+		}
+		if err := p.parts[i].add(batch.Columns, rows); err != nil {
 			return err
 		}
-		p.rows[i] = p.rows[i][:0]
+		p.rows[i] = rows[:0]
 	}
 	return nil
 }
 
 func (p *partitioned) finish() error {
+	p.rows, p.hashes = nil, nil
 	for _, part := range p.parts {
+		if part == nil {
+			continue
+		}
 		if err := part.finish(); err != nil {
 			return err
 		}
@@ -119,7 +128,7 @@ func (k *keyPasses) nextPass() (bool, error) {
 			return false, err
 		}
 		for _, part := range k.putOff.parts {
-			if part.rows > 0 {
+			if part != nil {
 				k.waiting = append(k.waiting, waitingPart{part, k.depth + 1})
 			}
 		}

@@ -78,10 +78,11 @@ func (f *spillFile) close() error {
 type spool struct {
 	run       *Run
 	types     []storage.Type
-	allowance int64 // what is left
+	allowance int64
 	pages     []page
 	tail      *vec.Buffer // the last page, while it fills
 	rows      int64
+	bytes     int64 // of the pages
 	encoded   []byte
 }
 
@@ -123,7 +124,7 @@ func (s *spool) flush() (err error) {
 		return nil
 	}
 	p := page{first: s.rows - int64(s.tail.Len)}
-	if s.allowance -= s.tail.Bytes(); s.allowance >= 0 {
+	if s.bytes += s.tail.Bytes(); s.bytes <= s.allowance {
 		p.batch, s.tail = &s.tail.Batch, vec.NewBuffer(s.types)
 	} else {
 		s.encoded = vec.Encode(s.encoded[:0], &s.tail.Batch)
@@ -135,17 +136,20 @@ func (s *spool) flush() (err error) {
 	return err
 }
 
-// finish flushes the spool and frees what only adding needs.
+// noRows is the tail of a finished spool.
+var noRows vec.Buffer
+
+// finish flushes the spool, after which it can only be read.
 func (s *spool) finish() error {
 	err := s.flush()
-	s.tail, s.encoded = vec.NewBuffer(s.types), nil
+	s.tail, s.encoded = &noRows, nil
 	return err
 }
 
 // clear empties the spool for new rows.
 func (s *spool) clear(allowance int64) {
 	clear(s.pages)
-	s.pages, s.rows, s.allowance = s.pages[:0], 0, allowance
+	s.pages, s.rows, s.bytes, s.allowance = s.pages[:0], 0, 0, allowance
 	s.tail.Clear()
 }
 
