@@ -23,7 +23,8 @@ type from struct {
 // fromRel wraps a relation whose columns have ids from first on.
 func (b *binder) fromRel(r rel, first int, columns []*column) *from {
 	f := &from{rel: &joinRel{}, ids: idRange{first, b.ids}, scope: &scope{columns: columns}}
-	if join, ok := r.(*joinRel); ok {
+	// A random sample is drawn from the table's rows, not from those of the join.
+	if join, ok := r.(*joinRel); ok && !slices.ContainsFunc(join.where, isVolatile) {
 		f.rel.members, f.rel.where = slices.Clip(join.members), slices.Clip(join.where)
 	} else {
 		f.rel.members = []member{{rel: r, ids: f.ids}}

@@ -18,6 +18,8 @@ type grouping struct {
 	columns []*expr.Expr // of the calls
 }
 
+func (g *grouping) exists() bool { return len(g.keys)+len(g.calls) > 0 }
+
 func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
 	forget := c.markCaptures()
 	inner := c.within("the argument of an aggregate", nil)
@@ -30,8 +32,11 @@ func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
 		return nil, err
 	}
 	values := keyValues(order)
-	if args := slices.Concat(bound.Args, values); slices.ContainsFunc(args, readsOuter) && !slices.ContainsFunc(args, readsColumn) {
+	if args := slices.Concat(bound.Args, values); slices.ContainsFunc(args, namesOuter) && !slices.ContainsFunc(args, readsColumn) {
 		// It reads only the outer row, and so sums up the outer query's groups.
+		if c.ctes != c.frame.host.ctes && slices.ContainsFunc(args, func(e *expr.Expr) bool { return e.Has(expr.HasQuery) }) {
+			return nil, unsupported(call.Pos, "an aggregate of the outer query with a subquery in it, under an inner WITH,")
+		}
 		forget()
 		value, err := c.frame.host.aggregate(call)
 		if err != nil {
@@ -53,6 +58,11 @@ func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
 	column := c.grouping.add(c.binder, bound)
 	c.summaries.aggregates.add(column.ID)
 	return column, nil
+}
+
+// namesOuter is readsOuter, less the reads that are hidden in WITH tables.
+func namesOuter(e *expr.Expr) bool {
+	return e.Op == expr.Outer || readsOuter(e) && slices.ContainsFunc(e.Args, namesOuter)
 }
 
 func (g *grouping) add(b *binder, call *aggregate.Call) *expr.Expr {
@@ -110,9 +120,10 @@ func (sel *selection) group(input rel, distinct bool) rel {
 	if len(extremes) == 1 {
 		decider = extremes[0]
 	}
+	isBare := func(id int) bool { return !sel.summaries.aggregates.has(id) && !sel.summaries.windows.has(id) }
 	swapKey, bare := swapFor(g.keys, keyColumns), map[int]*expr.Expr{}
 	sel.replace(func(e *expr.Expr) *expr.Expr {
-		if key := swapKey(e); key != nil || e.Op != expr.Column || sel.summaries.aggregates.has(e.ID) || sel.summaries.windows.has(e.ID) {
+		if key := swapKey(e); key != nil || e.Op != expr.Column || !isBare(e.ID) {
 			return key
 		}
 		if bare[e.ID] == nil {
@@ -121,7 +132,7 @@ func (sel *selection) group(input rel, distinct bool) rel {
 		return bare[e.ID]
 	})
 	for _, result := range sel.results {
-		result.nullable = result.nullable || len(g.keys) == 0 && result.source != nil
+		result.nullable = result.nullable || len(g.keys) == 0 && readsAny(result.value, isBare)
 	}
 	input = &groupRel{input: input, keys: g.keys, keyColumns: keyColumns, calls: g.calls, callColumns: g.columns}
 	if len(sel.having) > 0 {

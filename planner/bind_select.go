@@ -37,7 +37,7 @@ func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, b
 	if err := sel.bindClauses(s, at, from.scope, orderBy); err != nil {
 		return nil, err
 	}
-	grouped := len(s.GroupBy) > 0 || len(sel.grouping.calls) > 0 || s.Having != nil
+	grouped := sel.grouping.exists()
 	q := &query{rel: from.rel, summarizes: grouped || len(sel.windowing.windows) > 0}
 	if !q.summarizes && fromIsFixed && bounds == (plan.Bounds{}) {
 		q.core = from.rel
@@ -80,7 +80,17 @@ func (sel *selection) bindClauses(s *syntax.Select, at place, scope *scope, orde
 	if sel.having, err = in("HAVING", &sel.grouping, nil).conditions(s.Having); err != nil {
 		return err
 	}
+	grouped := sel.grouping.exists()
+	if s.Having != nil && !grouped { // As in MySQL, it is a WHERE that sees aliases.
+		if !slices.ContainsFunc(sel.having, readsColumn) {
+			return invalid(s.Having.Position(), "HAVING needs a GROUP BY or an aggregate; use WHERE")
+		}
+		sel.from.where, sel.having = append(sel.from.where, sel.having...), nil
+	}
 	sel.order, err = in("ORDER BY", &sel.grouping, &sel.windowing).orderKeys(orderBy, sel.results)
+	if err == nil && !grouped && sel.grouping.exists() {
+		return invalid(orderBy[0].Expr.Position(), "ORDER BY has an aggregate, but the query has no GROUP BY")
+	}
 	return err
 }
 

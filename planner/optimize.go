@@ -150,6 +150,8 @@ func (o *optimizer) filter(input plan.Node, conditions []*expr.Expr) plan.Node {
 	return finish(o, n, input.Base().Columns, input.Base().Estimate*selectivity(conditions))
 }
 
+func isVolatile(e *expr.Expr) bool { return e.Has(expr.Volatile) }
+
 func readsOuter(e *expr.Expr) bool { return e.Has(expr.UsesOuter) }
 
 // outerSide returns which side of an equality is over the outer row alone

@@ -30,7 +30,7 @@ func (r *joinRel) plan(o *optimizer, d demand) plan.Node {
 		return members[0].rel.plan(o, d)
 	}
 	where = spreadValues(members, factorOut(dropOuterJoins(members, where)))
-	last, where := split(where, func(e *expr.Expr) bool { return e.Has(expr.Volatile) })
+	last, where := split(where, isVolatile)
 	inputs := make([]*joinInput, len(members))
 	for i, m := range members {
 		inputs[i] = &joinInput{member: m}

@@ -38,6 +38,8 @@ func generatedPLDATA(t *testing.T, shapes ...shape) (path string) {
 		{Name: "v", Type: plfile.Digits, Size: 10, Mask: plfile.IndexPlain},
 		{Name: "d", Type: plfile.Date, Size: 8, Mask: plfile.IndexPlain},
 		{Name: "t", Type: plfile.Time, Size: 6, Mask: plfile.IndexPlain},
+		{Name: "m", Type: plfile.Date, Size: 14, Mask: plfile.IndexPlain},
+		{Name: "l", Type: plfile.Logic, Size: 1, Mask: plfile.IndexPlain},
 	}
 	keys := []plfile.Key{
 		{Name: "by_id", Parts: []plfile.KeyPart{{Field: "id"}}, Primary: true},
@@ -58,7 +60,8 @@ func generatedPLDATA(t *testing.T, shapes ...shape) (path string) {
 				word(), word(), floatValue(float64(number()) / 2),
 				{Kind: storage.Decimal, Number: decimal.New(25*number(), 2)},
 				{Kind: storage.Decimal, Number: pick(r, decimal.New(number(), 0), decimal.New(5*number(), 1), decimal.New(100*number(), 2))},
-				{Kind: storage.Date, Int: 18262 + number()}, {Kind: storage.Time, Int: (number() + 1) % 86400 * 1e9}}
+				{Kind: storage.Date, Int: 18262 + number()}, {Kind: storage.Time, Int: (number() + 1) % 86400 * 1e9},
+				{Kind: storage.DateTime, Int: (18262*86400 + number()*21600 + 1) * 1e7}, {Kind: storage.Logic, Int: r.Int64N(4)}}
 			if r.IntN(5) == 0 {
 				row[3] = intValue(1)
 			}

@@ -67,6 +67,7 @@ var plainValues = [kindCount][]any{
 	decimalKind: {"0.00", "0.5", "1.25", "-2.0"},
 	dateKind:    {"2020-01-01", "1999-12-31"},
 	timeKind:    {"00:00:00", "12:30:00"},
+	momentKind:  {"2020-01-01 00:00:01", "2020-01-02 12:00:00"},
 }
 
 // valueFor returns a value that is likely to be in the column.
@@ -79,7 +80,7 @@ func (g *generator) valueFor(c column) any {
 
 func literal(k kind, v any) string {
 	switch k {
-	case textKind, dateKind, timeKind:
+	case textKind, dateKind, timeKind, momentKind:
 		return "'" + strings.ReplaceAll(strings.ReplaceAll(v.(string), "\x00", ""), "'", "''") + "'"
 	case floatKind:
 		return "(" + strconv.FormatFloat(v.(float64), 'e', -1, 64) + ")"
@@ -239,7 +240,11 @@ func (g *generator) subqueryCondition(s scope, c, d column) string {
 	case 2, 3, 4:
 		return g.expr(s, c.kind, 0) + g.not() + "IN (" + g.query(s.inner(), kinds[:1]).sql + ")"
 	}
-	return "(" + g.not() + "EXISTS (" + g.query(s.inner(), kinds[:1]).sql + "))"
+	query := g.query(s.inner(), kinds[:1]).sql
+	if strings.Contains(query, "DISTINCT") && strings.Contains(query, "OFFSET") { // SQLite would drop the DISTINCT.
+		query = "SELECT 1 FROM (" + query + ")"
+	}
+	return "(" + g.not() + "EXISTS (" + query + "))"
 }
 
 // aggregate returns a call over the rows of s. Its argument reads no outer

@@ -57,6 +57,14 @@ var largeQueries = []string{
 	"SELECT x.id, y.s FROM big x LEFT JOIN big y ON y.id = x.a WHERE x.b + 0 = x.b + 0 AND x.id + 0 = x.id AND x.t || '' = x.t || ''",
 	"SELECT x.id, y.s FROM big x JOIN mid y ON y.id = x.a AND y.b = 3 ORDER BY x.id LIMIT 3000",
 	"SELECT x.id, y.id FROM mid x LEFT JOIN big y ON y.a = x.id ORDER BY x.s, 1, 2 LIMIT 5000",
+	// Decimals past int64 among smaller ones, scattered integers and long texts.
+	"SELECT id FROM big ORDER BY n * 100000000000000.0 DESC, id",
+	"SELECT min(id), count(*), count(DISTINCT v * 1000000000000000.0) FROM big GROUP BY n * 100000000000000.0",
+	"SELECT x.id, y.id FROM mid x JOIN big y ON x.n * 1000000000000000 = y.v * 1000000000000000",
+	"SELECT id FROM big WHERE n * 1000000000000000 IN (SELECT a * 1000000000000000.0 FROM mid)",
+	"SELECT id, CAST(max(n * 10000000000000000) OVER (ORDER BY id ROWS 99 PRECEDING) / 10000000000000000 + 0.001 AS INTEGER) FROM mid",
+	"SELECT _recno / 9 * iif(_recno > 30000, _recno / 9, 1), count(*) FROM big GROUP BY 1",
+	"SELECT id, length(long) FROM (SELECT DISTINCT id, hex(zeroblob(id % 7 * 700)) || s AS long FROM mid ORDER BY 2, 1 LIMIT 2000)",
 	// Subqueries and WITH tables.
 	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE id < 500",
 	"SELECT id, (SELECT count(*) FROM big y WHERE y.a + 0 = x.id) FROM few x",
@@ -70,7 +78,7 @@ func TestLargeTables(t *testing.T) {
 	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, shape{"big", 70_000, 40_000, 3})
 	w := newWorld(t, path, "threads=1", "threads=4", "threads=4&memory=1MiB", "keys=false&threads=3&memory=1MiB")
 	w.exactSums = true
-	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0"} { // SQLite would take minutes without them.
+	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0", "v * 1000000000000000"} { // SQLite would take minutes without them.
 		mustFetch(t, w.lite, fmt.Sprintf("CREATE INDEX i%d ON big (%s)", i, columns))
 	}
 	for _, query := range largeQueries {

@@ -28,15 +28,17 @@ const (
 	decimalKind // a REAL in SQLite
 	dateKind    // ISO text in SQLite
 	timeKind    // likewise
+	momentKind  // likewise, and never at midnight
 	kindCount
 )
 
 var kindsByName = map[string]kind{
 	"SMALLINT": intKind, "INTEGER": intKind, "BIGINT": intKind, "VARCHAR": textKind, "TEXT": textKind,
 	"FLOAT": floatKind, "DOUBLE": floatKind, "DECIMAL": decimalKind, "DATE": dateKind, "TIME": timeKind,
+	"DATETIME": momentKind, "BOOLEAN": intKind,
 }
 
-var sqliteTypes = [kindCount]string{"INTEGER", "TEXT", "REAL", "REAL", "TEXT", "TEXT"}
+var sqliteTypes = [kindCount]string{"INTEGER", "TEXT", "REAL", "REAL", "TEXT", "TEXT", "TEXT"}
 
 type column struct {
 	name   string // as SQL writes it
@@ -126,8 +128,11 @@ func (w *world) copyTable(t *testing.T, name string) *table {
 }
 
 func forSQLite(v any) any {
-	if day, ok := v.(time.Time); ok {
-		return day.Format(time.DateOnly)
+	switch v := v.(type) {
+	case time.Time:
+		return strings.TrimSuffix(v.Format(time.DateTime), " 00:00:00")
+	case bool:
+		return map[bool]int64{true: 1}[v]
 	}
 	return v
 }
@@ -156,8 +161,6 @@ func (q question) canonical(rows [][]any) []string {
 				line = strconv.AppendFloat(line, v+0, 'g', 14, 64)
 			case int64:
 				line = strconv.AppendInt(line, v, 10)
-			case bool:
-				line = append(line, map[bool]byte{false: '0', true: '1'}[v])
 			case string:
 				line = strconv.AppendQuote(line, v)
 			default:
@@ -173,8 +176,8 @@ func (q question) canonical(rows [][]any) []string {
 	return lines
 }
 
-// lostName matches SQLite's failures to see some names through nested joins and windows.
-var lostName = regexp.MustCompile("^(no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right)")
+// lostName matches SQLite's failures to see names and aggregates through nested joins, windows and unions.
+var lostName = regexp.MustCompile("^(no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right|HAVING clause on a non-aggregate)")
 
 // disagreement asks a question in every way, and describes the first wrong answer.
 func (w *world) disagreement(t *testing.T, q question) string {
@@ -203,6 +206,9 @@ func (w *world) disagreement(t *testing.T, q question) string {
 			continue
 		}
 		rows, err := fetch(t.Context(), db, q.sql, q.args...)
+		if err == nil && i == 0 && len(q.args) > 0 {
+			err = prepares(db, q.sql)
+		}
 		got, same := q.canonical(rows), 0
 		for same < min(len(got), len(want)) && got[same] == want[same] {
 			same++
@@ -213,6 +219,15 @@ func (w *world) disagreement(t *testing.T, q question) string {
 		}
 	}
 	return ""
+}
+
+// prepares plans a query without knowing the types of its arguments.
+func prepares(db *sql.DB, query string) error {
+	stmt, err := db.Prepare(query + " -- not the cached one")
+	if err != nil {
+		return err
+	}
+	return stmt.Close()
 }
 
 // askRandom asks the questions that so many seeds give, and reports the shortest failures.

@@ -85,6 +85,13 @@ func NewBits(op Op, a, b *Expr) (*Expr, error) {
 
 // NewArithmetic returns a op b for Add, Subtract, Multiply, Divide, DivideInt and Modulo.
 func NewArithmetic(op Op, a, b *Expr) (*Expr, error) {
+	if op == Subtract && b.Type.Kind == storage.Date && standsForDay(a) {
+		day, err := NewCoerce(a, b.Type)
+		if err != nil {
+			return nil, err
+		}
+		return newDayArithmetic(op, day, b)
+	}
 	if a.Type.Kind == storage.Date && op == Subtract || op == Add && (a.Type.Kind == storage.Date || b.Type.Kind == storage.Date) {
 		return newDayArithmetic(op, a, b)
 	}
@@ -128,13 +135,21 @@ func resultScale(op Op, a, b int) int {
 	return max(a, b)
 }
 
+// standsForDay reports whether e is read as a DATE in a difference with one.
+func standsForDay(e *Expr) bool {
+	return e.Type.Kind == storage.Text || e.Type.Kind == storage.Null || e.Type.Kind == storage.DateTime && e.Op == Param
+}
+
 // newDayArithmetic returns DATE ± days, days + DATE or DATE - DATE.
 func newDayArithmetic(op Op, a, b *Expr) (*Expr, error) {
 	if a.Type.Kind != storage.Date {
 		a, b = b, a
 	}
 	operand, result := IntType, a.Type
-	if op == Subtract && (b.Type.Kind == storage.Date || b.Type.Kind == storage.Text) {
+	if op == Subtract && b.Type.Kind == storage.Null { // It might be a day or a count of days.
+		return NewNull(b.Type), nil
+	}
+	if op == Subtract && (b.Type.Kind == storage.Date || standsForDay(b)) {
 		operand, result = a.Type, IntType
 	}
 	b, err := NewCoerce(b, operand)
