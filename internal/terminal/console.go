@@ -24,6 +24,7 @@ type Console struct {
 
 	mu     sync.Mutex
 	drawn  time.Time
+	label  string
 	shown  int      // the width of the progress line now on the screen
 	logged sync.Map // the warnings that Logger has shown
 }
@@ -52,7 +53,7 @@ func (c *Console) Progress(label string, done, total int64, unit string) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if time.Since(c.drawn) < redrawEvery {
+	if stale := c.shown > 0 && label != c.label; !stale && time.Since(c.drawn) < redrawEvery {
 		return
 	}
 	line := fmt.Sprintf("%s: %s", Escape(label), Count(done, unit))
@@ -61,7 +62,7 @@ func (c *Console) Progress(label string, done, total int64, unit string) {
 	}
 	line = runewidth.FillRight(runewidth.Truncate(line, c.columns-1, "…"), c.shown)
 	fmt.Fprint(c.out, "\r", line)
-	c.drawn, c.shown = time.Now(), runewidth.StringWidth(line)
+	c.drawn, c.label, c.shown = time.Now(), label, runewidth.StringWidth(line)
 }
 
 // EndProgress removes the progress line. Every message does so too.

@@ -49,3 +49,14 @@ func TestProgressIsOnlyForTerminalsAndMakesWay(t *testing.T) {
 		}
 	}
 }
+
+func TestANewStepReplacesTheOldAtOnce(t *testing.T) {
+	var out strings.Builder
+	console := NewConsole(&out)
+	console.columns, console.drawn = 80, time.Time{}
+	console.Progress("a", 2, 0, "row")
+	console.Progress("b", 0, 0, "row")
+	if want := "\ra: 2 rows\rb: 0 rows"; out.String() != want {
+		t.Errorf("got %q, want %q", &out, want)
+	}
+}
