@@ -92,13 +92,12 @@ func (b *binder) newColumn(name string, t storage.Type) *expr.Expr {
 	return expr.NewLeaf(expr.Column, b.newID(), name, t)
 }
 
-// columnFor returns a new column to hold value. An empty name takes its text.
-func (b *binder) columnFor(name string, value *expr.Expr) *expr.Expr {
+// columnFor returns a new column to hold value, named by its text.
+func (b *binder) columnFor(value *expr.Expr) *expr.Expr {
 	const longestDescribed = 32
-	if name == "" {
-		if name = "…"; value.Size <= longestDescribed {
-			name = value.String()
-		}
+	name := "…"
+	if value.Size <= longestDescribed {
+		name = value.String()
 	}
 	column := b.newColumn(name, value.Type)
 	column.Collation, column.Pos = value.Collation, value.Pos
@@ -115,7 +114,7 @@ func (b *binder) compute(input rel, values []*expr.Expr) (rel, []*expr.Expr) {
 			continue
 		}
 		if made[value] == nil {
-			made[value] = b.columnFor("", value)
+			made[value] = b.columnFor(value)
 			computed.columns, computed.values = append(computed.columns, made[value]), append(computed.values, value)
 		}
 		columns[i] = made[value]

@@ -113,7 +113,7 @@ func (sel *selection) group(input rel, distinct bool) rel {
 	g := &sel.grouping
 	keyColumns := make([]*expr.Expr, len(g.keys))
 	for i, key := range g.keys {
-		keyColumns[i] = sel.columnFor("", key)
+		keyColumns[i] = sel.columnFor(key)
 	}
 	extremes, _ := split(g.calls, func(c *aggregate.Call) bool { return c.Name == "min" || c.Name == "max" })
 	var decider *aggregate.Call

@@ -74,7 +74,7 @@ func (o *optimizer) output(r rel, values []*expr.Expr, d demand) plan.Node {
 	columns := slices.Clone(values)
 	for i, value := range values {
 		if value.Op != expr.Column {
-			columns[i] = o.columnFor("", value)
+			columns[i] = o.columnFor(value)
 		}
 	}
 	return o.branch(branch{r, values}, columns, d)

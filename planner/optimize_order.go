@@ -53,7 +53,7 @@ func (p *projection) position(value *expr.Expr) int {
 	}
 	column := value
 	if value.Op != expr.Column {
-		column = p.o.columnFor("", value)
+		column = p.o.columnFor(value)
 	}
 	p.columns, p.values = append(p.columns, column), append(p.values, value)
 	return len(p.values) - 1

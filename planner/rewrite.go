@@ -176,7 +176,7 @@ func (o *optimizer) inMember(e *expr.Expr, members []member) member {
 	first := o.ids
 	columns := make([]*expr.Expr, len(sub.values))
 	for i, value := range sub.values {
-		columns[i] = o.columnFor("", value)
+		columns[i] = o.columnFor(value)
 	}
 	m := member{rel: &concatRel{columns, []branch{sub.branch}}, ids: idRange{first, o.ids}, kind: plan.Semi, on: equalEach(operands, columns)}
 	if keyed {

@@ -169,6 +169,8 @@ func (g *generator) expr(s scope, k kind, depth int) string {
 		return g.leaf(s, k)
 	case s.nesting > 0 && g.oneIn(4):
 		return "(" + g.scalarQuery(s.inner(), []kind{k}) + ")"
+	case k == textKind: // SQLite would give the result a collation from deep in a condition, where we give it none.
+		return strings.ReplaceAll(g.fill(g.of(pick(g.Rand, forms[k], forms[k], commonForms)...), s, k, depth-1), " COLLATE nocase", "")
 	case forms[k] == nil || g.oneIn(3):
 		return g.fill(g.of(commonForms...), s, k, depth-1)
 	}
@@ -250,7 +252,7 @@ func (g *generator) subqueryCondition(s scope, c, d column) string {
 // aggregate returns a call over the rows of s. Its argument reads no outer
 // query alone, which would make it that query's aggregate.
 func (g *generator) aggregate(s scope, k kind, mayBeDistinct bool) string {
-	s.outer = nil
+	s.outer, s.ctes = nil, nil
 	distinct := ""
 	if mayBeDistinct && g.oneIn(4) {
 		distinct = "DISTINCT "

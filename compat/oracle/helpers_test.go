@@ -3,6 +3,7 @@ package oracle
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"log/slog"
 	"path/filepath"
 	"runtime/debug"
@@ -69,6 +70,16 @@ func fetch(ctx context.Context, db *sql.DB, query string, args ...any) ([][]any,
 		all = append(all, row)
 	}
 	return all, rows.Err()
+}
+
+func columnTypes(db *sql.DB, query string) ([]*sql.ColumnType, error) {
+	rows, err := db.Query(query)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	types, err := rows.ColumnTypes()
+	return types, errors.Join(err, rows.Err())
 }
 
 func mustFetch(t *testing.T, db *sql.DB, query string, args ...any) [][]any {

@@ -16,6 +16,7 @@ import (
 var scanFirst = []string{"keys=false&threads=1", "threads=1", "threads=4&memory=1MiB"}
 
 func TestKeysOfRealFiles(t *testing.T) {
+	t.Parallel()
 	for _, file := range sharedtest.TPSFiles(t) {
 		if file.Whole {
 			t.Run(file.Name, func(t *testing.T) {
@@ -27,6 +28,7 @@ func TestKeysOfRealFiles(t *testing.T) {
 }
 
 func TestGeneratedKeys(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name       string
 		key        tpsgen.Key

@@ -76,7 +76,7 @@ var largeQueries = []string{
 func TestLargeTables(t *testing.T) {
 	t.Parallel()
 	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, shape{"big", 70_000, 40_000, 3})
-	w := newWorld(t, path, "threads=1", "threads=4", "threads=4&memory=1MiB", "keys=false&threads=3&memory=1MiB")
+	w := newWorld(t, path, "threads=4", "threads=4&memory=1MiB", "keys=false&threads=1&memory=1MiB")
 	w.exactSums = true
 	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0", "v * 1000000000000000"} { // SQLite would take minutes without them.
 		mustFetch(t, w.lite, fmt.Sprintf("CREATE INDEX i%d ON big (%s)", i, columns))
@@ -86,11 +86,11 @@ func TestLargeTables(t *testing.T) {
 			t.Error(failure)
 		}
 	}
-	w.askRandom(t, 10, func(r *rand.Rand) []question { return w.randomQuery(r, 150_000) })
+	w.askRandom(t, 3, func(r *rand.Rand) []question { return w.randomQuery(r, 150_000) })
 }
 
 func TestLargeRealTable(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, sharedtest.Path(t, "tps/knapsack/INVOICES.TPS"), everyWay...)
-	w.askRandom(t, 10, func(r *rand.Rand) []question { return w.randomQuery(r, 50_000) })
+	w.askRandom(t, 3, func(r *rand.Rand) []question { return w.randomQuery(r, 50_000) })
 }

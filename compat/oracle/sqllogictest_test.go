@@ -25,6 +25,7 @@ type record struct {
 }
 
 func TestSQLLogicTest(t *testing.T) {
+	t.Parallel()
 	paths, err := filepath.Glob(filepath.Join(sharedtest.Path(t, "sqllogictest"), "*.test.gz"))
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no files: %v", err)

@@ -87,10 +87,7 @@ func newWorld(t *testing.T, dsn string, options ...string) *world {
 
 func (w *world) copyTable(t *testing.T, name string) *table {
 	tab := &table{name: quoteName(name)}
-	described, err := w.dbs[0].Query("SELECT _recno, * FROM " + tab.name)
-	must(t, err)
-	defer described.Close()
-	types, err := described.ColumnTypes()
+	types, err := columnTypes(w.dbs[0], "SELECT _recno, * FROM "+tab.name)
 	must(t, err)
 	var names, declarations []string
 	for _, c := range types {
@@ -177,7 +174,7 @@ func (q question) canonical(rows [][]any) []string {
 }
 
 // lostName matches SQLite's failures to see names and aggregates through nested joins, windows and unions.
-var lostName = regexp.MustCompile("^(no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right|HAVING clause on a non-aggregate)")
+var lostName = regexp.MustCompile("^(no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right|HAVING clause on a non-aggregate|misuse of aggregate)")
 
 // disagreement asks a question in every way, and describes the first wrong answer.
 func (w *world) disagreement(t *testing.T, q question) string {

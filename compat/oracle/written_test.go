@@ -32,12 +32,7 @@ func TestWrittenQueries(t *testing.T) {
 }
 
 func (w *world) resultKinds(query string) (kinds []kind, err error) {
-	rows, err := w.dbs[0].Query(query)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	types, err := rows.ColumnTypes()
+	types, err := columnTypes(w.dbs[0], query)
 	for _, c := range types {
 		kinds = append(kinds, kindsByName[c.DatabaseTypeName()])
 	}
