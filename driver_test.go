@@ -137,7 +137,7 @@ func TestColumnTypesBeforeTheFirstRow(t *testing.T) {
 		got = append(got, text)
 	}
 	want := []string{
-		"n INTEGER int64", "f FLOAT sql.NullFloat64 null", "d DECIMAL string (7,2)", "s VARCHAR string length 12",
+		"n INT int64", "f FLOAT sql.NullFloat64 null", "d DECIMAL string (7,2)", "s VARCHAR string length 12",
 		"day DATE sql.NullTime null", "at TIME string (2,2)", fmt.Sprint("b BLOB []uint8 length ", int64(math.MaxInt64), " null"), "Total BIGINT int64",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {

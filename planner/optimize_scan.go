@@ -6,6 +6,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/plan"
+	"github.com/pldata-go/pldata/storage"
 )
 
 func neverTrue(e *expr.Expr) bool { return e.Op == expr.Constant && e.Value.Int == 0 }
@@ -20,6 +21,7 @@ func (r *tableRel) plan(o *optimizer, d demand) plan.Node {
 	})
 	const fewRows = 16
 	if !slices.ContainsFunc(d.filters, isOuterEquality) || seeksOuter || r.table.Info().Rows <= fewRows {
+		scan.CountsKey = len(scan.Columns) == 0 && !d.few && keySaysAll(scan)
 		return scan
 	}
 	varying, fixed := split(d.filters, varies)
@@ -39,6 +41,36 @@ func (r *tableRel) scan(o *optimizer, need idSet, filters []*expr.Expr) *plan.Sc
 		}
 	}
 	return finish(o, scan, need.of(r.columns), max(estimate, min(rows, 1)))
+}
+
+// keySaysAll reports whether a scan's best access is one range of an exact key,
+// made of all its filters.
+func keySaysAll(scan *plan.Scan) bool {
+	if len(scan.Accesses) == 0 || len(scan.Accesses[0]) != 1 || scan.Accesses[0][0].Key == plan.RowIDKey {
+		return false
+	}
+	seek := scan.Accesses[0][0]
+	parts := scan.Table.Info().Keys[seek.Key].Parts
+	return !slices.ContainsFunc(scan.Filters, func(e *expr.Expr) bool {
+		if !e.Op.Compares() {
+			return true
+		}
+		field, stored := storedField(scan, e.Args[0])
+		i := slices.IndexFunc(parts, func(part storage.KeyPart) bool { return part.Column == field })
+		value := e.Args[1]
+		switch {
+		case !stored || i < 0 || !parts[i].Exact:
+			return true
+		case i < len(seek.Equal): // A value of a wider kind would be rounded.
+			return e.Op != expr.Equal || e.Args[0].Op != expr.Column || value.Type.Kind != e.Args[0].Type.Kind ||
+				!slices.Equal(seek.Equal[i], []*expr.Expr{value})
+		case e.Op == expr.Greater || e.Op == expr.GreaterEqual:
+			return i > len(seek.Equal) || seek.Low != plan.Bound{Value: value, Excluded: e.Op == expr.Greater}
+		case e.Op == expr.Less || e.Op == expr.LessEqual:
+			return i > len(seek.Equal) || seek.High != plan.Bound{Value: value, Excluded: e.Op == expr.Less}
+		}
+		return true
+	})
 }
 
 // columnFirst turns "5 < a" round to "a > 5".

@@ -30,6 +30,10 @@ type KeyPart struct {
 	// matches Equal values on the earlier parts so tightly that the entries it
 	// yields keep that order. No part of a Sparse key is Ordered.
 	Ordered bool
+
+	// Exact promises that a range which restricts only such parts yields the
+	// rows in it and no other id, so that they can be counted unread.
+	Exact bool
 }
 
 // Range selects entries of a key. Every value is NULL or has its column's

@@ -68,6 +68,10 @@ type TableInfo struct {
 
 	Rows      int64 // how many rows a scan yields, or an estimate
 	RowsExact bool  // Rows can answer count(*)
+
+	// FetchCost is about how many rows a scan tests in the time of finding and
+	// fetching one through a key. Zero leaves the guess to the engine.
+	FetchCost int
 }
 
 // Column describes a column.

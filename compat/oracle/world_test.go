@@ -33,7 +33,7 @@ const (
 )
 
 var kindsByName = map[string]kind{
-	"SMALLINT": intKind, "INTEGER": intKind, "BIGINT": intKind, "VARCHAR": textKind, "TEXT": textKind,
+	"SMALLINT": intKind, "INT": intKind, "BIGINT": intKind, "VARCHAR": textKind, "TEXT": textKind,
 	"FLOAT": floatKind, "DOUBLE": floatKind, "DECIMAL": decimalKind, "DATE": dateKind, "TIME": timeKind,
 	"DATETIME": momentKind, "BOOLEAN": intKind,
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -11,9 +12,8 @@ import (
 )
 
 const (
-	// rowsPerFetch is how many rows a scan tests in the time of finding and
-	// fetching one through a key.
-	rowsPerFetch = 32
+	// usualFetchCost stands in for a table's FetchCost.
+	usualFetchCost = 32
 	// fewIDs is a number of rows that is always worth fetching.
 	fewIDs = 256
 )
@@ -38,7 +38,8 @@ type keyFinder struct {
 func newKeyFinder(l *lane, n *plan.Scan) *keyFinder {
 	f := &keyFinder{lane: l, table: n.Table, node: n, keys: map[int]*keyReader{}}
 	// The ids are held in memory, so the budget bounds them too.
-	f.mostIDs = fewIDs + int(min(n.Table.Info().Rows/rowsPerFetch, l.run.share/4, 1<<24))
+	info := n.Table.Info()
+	f.mostIDs = fewIDs + int(min(info.Rows/int64(cmp.Or(info.FetchCost, usualFetchCost)), l.run.share/4, 1<<24))
 	for _, access := range n.Accesses {
 		seeks := make([]*seek, len(access))
 		for i, s := range access {
@@ -135,6 +136,22 @@ func (f *keyFinder) collect(key *keyReader, r *storage.Range) error {
 			return err
 		}
 	}
+}
+
+// count returns how many ids the first access gives, without keeping them.
+func (f *keyFinder) count() (total int, err error) {
+	s := f.accesses[0][0]
+	err = s.ranges(func(r *storage.Range) error {
+		err := s.key.Seek(r, false)
+		for err == nil {
+			if f.ids, err = s.key.Next(f.ids[:0], vec.BatchRows); len(f.ids) == 0 {
+				break
+			}
+			total, err = total+len(f.ids), cmp.Or(err, f.lane.stop())
+		}
+		return err
+	})
+	return total, err
 }
 
 func (f *keyFinder) seekInOrder() error {

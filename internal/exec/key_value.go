@@ -7,6 +7,7 @@ import (
 	"github.com/pldata-go/pldata/internal/decimal"
 	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -49,21 +50,21 @@ func rangeEnd(end *expr.Single, t storage.Type, isHigh, excluded bool) (storage.
 	if err != nil || v.IsNull() {
 		return storage.Value{}, err
 	}
-	// Among whole numbers, "> 2.5" and "> 2" are both ">= 3".
-	if whole := t.Kind == storage.Int || t.Kind == storage.Date; whole && excluded {
-		v, err = keyValue(v, t, isHigh)
-		if isHigh && v.Int > math.MinInt64 {
-			v.Int--
-		} else if !isHigh && v.Int < math.MaxInt64 {
-			v.Int++
-		}
-	} else {
-		v, err = keyValue(v, t, !isHigh)
+	if t.Kind != storage.Int && t.Kind != storage.Date {
+		return keyValue(v, t, !isHigh)
 	}
-	if t.Kind == storage.Date {
-		v.Int = min(max(v.Int, civil.MinDay), civil.MaxDay)
+	// Among whole numbers the end is exact: "> 2.5" and "> 2" are both ">= 3".
+	if v, err = keyValue(v, t, isHigh == excluded); err != nil {
+		return v, err
 	}
-	return v, err
+	step := vec.Bit[int64](excluded)
+	if isHigh {
+		step = -step
+	}
+	if end, err := expr.Arithmetic(expr.Add, t.Kind, v, storage.Value{Kind: storage.Int, Int: step}); err == nil {
+		return end, nil
+	}
+	return v, storage.ErrKeyUnusable // It lies outside the type.
 }
 
 // least returns a value that no value of the type is below.

@@ -6,10 +6,12 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/pldata-go/pldata/internal/expr"
 	"github.com/pldata-go/pldata/internal/plan"
 	"github.com/pldata-go/pldata/internal/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -36,13 +38,15 @@ type Program struct {
 	share     int64 // the memory of each operator that holds rows
 	batchRows int
 	quick     bool
+	hasCalls  bool // of functions, which may read the clock
 	idle      sync.Pool
 }
 
 // NewProgram prepares to run a statement.
 func NewProgram(statement *plan.Statement, options Options) *Program {
-	holders, values, quick := 0, 1, true
+	holders, values, quick, hasCalls := 0, 1, true, false
 	statement.Walk(func(n plan.Node) {
+		hasCalls = hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
 		switch n := n.(type) {
 		case *plan.Scan:
 			quick = quick && len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0
@@ -68,6 +72,7 @@ func NewProgram(statement *plan.Statement, options Options) *Program {
 		share:     max(options.Memory/int64(2*max(holders, 1)), smallestShare),
 		batchRows: min(max(valuesPerBatch/values, shortestBatch), vec.BatchRows),
 		quick:     quick,
+		hasCalls:  hasCalls,
 	}
 }
 
@@ -128,7 +133,9 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 	env.Params = append(env.Params[:0], params...)
 	env.Run++
 	env.OuterRun++
-	env.Now = time.Now()
+	if p.hasCalls {
+		env.Now = time.Now()
+	}
 	return r
 }
 

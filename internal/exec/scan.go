@@ -26,6 +26,7 @@ const (
 	bySpan  scanMode = iota // the cursor's own scan
 	byIDs                   // ids found by seeks
 	inOrder                 // a key read in the order of the cutoff
+	counted                 // no block: a key has told how many rows there are
 )
 
 // scan reads a table a block at a time, tests the block's rows, and decodes
@@ -48,6 +49,7 @@ type scan struct {
 	mode      scanMode
 	ids       []storage.RowID // byIDs: those left. inOrder: those read so far
 	skip      []storage.RowID // bySpan: sorted ids that were read in order before
+	left      int             // counted: the rows still to yield
 	blockRows int
 
 	passed, scratch []int32 // passed is the block's rows not yet yielded
@@ -84,6 +86,12 @@ func (s *scan) open() error {
 	s.start(bySpan)
 	if s.follows {
 		return nil
+	}
+	if s.node.CountsKey {
+		if count, err := s.keys.count(); !declined(err) {
+			s.mode, s.left = counted, count
+			return err
+		}
 	}
 	ordered := s.cutoff != nil && s.node.Cutoff.Ordered != nil && s.cutoff.wanted < int64(s.keys.mostIDs)
 	most := s.keys.mostIDs
@@ -131,6 +139,13 @@ func (s *scan) scanSpan(span storage.Span) {
 func (s *scan) next(want int) (*vec.Batch, error) {
 	if s.mode == byIDs && len(s.ids)+len(s.passed) == 0 {
 		return nil, nil
+	}
+	if s.mode == counted {
+		if s.out.Len = min(s.left, s.lane.run.batchRows); s.left == 0 {
+			return nil, nil
+		}
+		s.left -= s.out.Len
+		return s.out, nil
 	}
 	defer s.lane.run.noteRead()
 	for len(s.passed) == 0 {

@@ -27,17 +27,24 @@ func (p *pending) cut(n int) { p.rows, p.places = p.rows[:n], p.places[:n] }
 // Keep returns those of rows for which a Bool evaluator is true, in dst's
 // memory, which may be that of rows.
 func Keep(dst []int32, condition Evaluator, in Input, rows []int32) ([]int32, error) {
+	dst = vec.Resize(dst, len(rows))
+	if s, ok := condition.(*strict); ok && s.e.Op.Compares() {
+		return s.keep(dst, in, rows)
+	}
 	v, err := condition.Eval(in, rows)
 	if err != nil {
 		return nil, err
 	}
-	dst = vec.Resize(dst, len(rows))
+	return keepTrue(dst, rows, v), nil
+}
+
+func keepTrue(dst, rows []int32, v *storage.Vector) []int32 {
 	n, truths := 0, v.Ints[:len(rows)]
 	for i, row := range rows {
 		dst[n] = row
 		n += int(truths[i])
 	}
-	return dst[:n], nil
+	return dst[:n]
 }
 
 // shortCircuit is AND and OR on three states.

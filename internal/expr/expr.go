@@ -76,6 +76,7 @@ const (
 	UsesRun                      // may differ between the runs of the statement
 	Volatile                     // may differ each time it is asked
 	HasQuery
+	HasCall
 	Costly // worth running after the others, if only because it can fail
 )
 
@@ -165,9 +166,9 @@ func (e *Expr) ownTraits() Traits {
 		return UsesOuter
 	case Call:
 		if e.Call.Volatile {
-			return PerRow | Volatile | Costly
+			return PerRow | Volatile | Costly | HasCall
 		}
-		return UsesRun | Costly // It may read the clock.
+		return UsesRun | Costly | HasCall // It may read the clock.
 	case ScalarQuery, Exists, InQuery:
 		if e.Query.Traits&Volatile != 0 && len(e.Query.Slots) > 0 {
 			return HasQuery | Costly | UsesRun | e.Query.Traits

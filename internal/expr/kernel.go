@@ -36,9 +36,13 @@ func (s *strict) Eval(in Input, rows []int32) (*storage.Vector, error) {
 	if err := EvalAll(s.values, s.args, in, rows); err != nil {
 		return nil, err
 	}
-	s.out.Reset(s.e.Type, len(rows))
+	return s.compute(len(rows))
+}
+
+func (s *strict) compute(rows int) (*storage.Vector, error) {
+	s.out.Reset(s.e.Type, rows)
 	if s.batch == nil || !s.batch(s.values, &s.out) {
-		s.out.Reset(s.e.Type, len(rows))
+		s.out.Reset(s.e.Type, rows)
 		return &s.out, s.rowByRow()
 	}
 	if !s.seesNull {

@@ -2,6 +2,7 @@ package expr
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/pldata-go/pldata/internal/expr/scalar"
 	"github.com/pldata-go/pldata/internal/vec"
@@ -62,6 +63,46 @@ func compare[T cmp.Ordered](op Op, out []int64, a, b []T) {
 			out[i] = vec.Bit[int64](a[i] <= b[i])
 		}
 	}
+}
+
+// keep is Keep for a comparison. Whole numbers against one value, the usual
+// filter, are tested and picked in one pass.
+func (s *strict) keep(dst []int32, in Input, rows []int32) (_ []int32, err error) {
+	if s.values[0], err = s.args[0].Eval(in, rows); err != nil {
+		return nil, err
+	}
+	a := s.values[0]
+	if single, ok := s.args[1].(*Single); ok && vec.FormOf(a) == vec.Ints && len(a.Nulls) == 0 {
+		if b, err := single.Value(); err == nil && b.Kind == a.Kind && a.Kind != storage.Decimal {
+			return keepWithin(dst, rows, a.Ints, s.e.Op, b.Int), nil
+		}
+	}
+	if s.values[1], err = s.args[1].Eval(in, rows); err != nil {
+		return nil, err
+	}
+	v, err := s.compute(len(rows))
+	if err != nil {
+		return nil, err
+	}
+	return keepTrue(dst, rows, v), nil
+}
+
+// keepWithin takes every comparison as being inside or outside one range.
+func keepWithin(dst, rows []int32, values []int64, op Op, b int64) []int32 {
+	low, high, outside := b, b, vec.Bit[int](op == NotEqual || op == Less || op == Greater)
+	switch op {
+	case Less, GreaterEqual:
+		high = math.MaxInt64
+	case Greater, LessEqual:
+		low = math.MinInt64
+	}
+	n, width := 0, uint64(high-low)
+	values = values[:len(rows)]
+	for i, row := range rows {
+		dst[n] = row
+		n += vec.Bit[int](uint64(values[i]-low) <= width) ^ outside
+	}
+	return dst[:n]
 }
 
 // The five states of truth in their order, and the letter of each.

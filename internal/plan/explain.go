@@ -95,6 +95,9 @@ func (n *Scan) describe() string {
 	if len(ways) == 0 {
 		return "Scan " + n.Name + clause(" where ", n.Filters)
 	}
+	if n.CountsKey {
+		return "Count " + n.Name + " using " + ways[0] + clause(" where ", n.Filters)
+	}
 	return "Seek " + n.Name + " using " + strings.Join(ways, " or ") + clause(" where ", n.Filters)
 }
 

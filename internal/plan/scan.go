@@ -20,6 +20,11 @@ type Scan struct {
 	// one that turns out narrow enough, and otherwise reads the whole table.
 	Accesses []Access
 
+	// CountsKey is the one case in which rows are not tested. No column is
+	// wanted, and the first access is one range of an exact key that says all
+	// that the filters do.
+	CountsKey bool
+
 	// Cutoff, if not nil, is the first key of a Sort with a limit above.
 	Cutoff *Cutoff
 }

@@ -20,7 +20,7 @@ func Name(t storage.Type) string {
 	case t.Kind == storage.Int && t.Size > 0 && t.Size <= 2:
 		return "SMALLINT"
 	case t.Kind == storage.Int && t.Size > 0 && t.Size <= 4:
-		return "INTEGER"
+		return "INT"
 	case t.Kind == storage.Float && t.Size == 4:
 		return "FLOAT"
 	case t.Kind == storage.Text && t.Size > 0:

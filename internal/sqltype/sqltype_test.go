@@ -12,7 +12,7 @@ func TestNames(t *testing.T) {
 		"NULL":          {},
 		"BOOLEAN":       {Kind: storage.Logic},
 		"SMALLINT":      {Kind: storage.Int, Size: 2},
-		"INTEGER":       {Kind: storage.Int, Size: 3},
+		"INT":           {Kind: storage.Int, Size: 3},
 		"BIGINT":        {Kind: storage.Int},
 		"FLOAT":         {Kind: storage.Float, Size: 4},
 		"DOUBLE":        {Kind: storage.Float, Size: 8},

@@ -47,6 +47,8 @@ func (s *suite) checkKey(number int) (served int) {
 			yielded[id] = true
 			if row, ok := s.byID[id]; ok && matches(key, r, row) {
 				rows = append(rows, row)
+			} else if exact(key, r) {
+				s.fail("key %s, range %+v: row %d is not in it, although the key is Exact", key.Name, *r, id)
 			}
 		}
 		for _, row := range s.rows {
@@ -60,6 +62,15 @@ func (s *suite) checkKey(number int) (served int) {
 		s.checkOrder(key, r, rows)
 	}
 	return served
+}
+
+// exact reports whether the range restricts some parts, all of them Exact.
+func exact(key storage.Key, r *storage.Range) bool {
+	parts := len(r.Equal)
+	if r.Prefix != "" || !r.Low.IsNull() || !r.High.IsNull() {
+		parts++
+	}
+	return parts > 0 && !slices.ContainsFunc(key.Parts[:parts], func(part storage.KeyPart) bool { return !part.Exact })
 }
 
 func (s *suite) seek(cursor storage.KeyCursor, r *storage.Range, reverse bool) (ids []storage.RowID, err error) {

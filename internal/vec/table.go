@@ -21,6 +21,7 @@ type Table struct {
 	shift uint
 
 	direct direct // takes the place of slots while it can
+	recent recentTexts
 }
 
 const firstSlots = 16
@@ -156,13 +157,21 @@ func (t *Table) Insert(l *Lookup, keys []*storage.Vector, n int) {
 	if l.IDs, l.Added = Resize(l.IDs, n), l.Added[:0]; n == 0 {
 		return
 	}
-	if t.direct.possible && t.direct.admit(keys[0], t.Len()+n) {
+	switch {
+	case t.direct.possible && t.direct.admit(keys[0], t.Len()+n):
 		t.slots = nil
 		t.direct.cover(t.Keys.Columns[0].Ints)
 		t.direct.insert(l, keys[0].Ints, t.Len())
-	} else {
+	case t.recent.suits(keys, n):
+		t.insertRecent(l, keys, n)
+	default:
 		t.startHashing()
-		t.insertHashed(l, keys, n)
+		t.Find(l, keys, n)
+		for row, id := range l.IDs {
+			if id == Absent {
+				l.IDs[row] = t.insertRow(l, keys, row)
+			}
+		}
 	}
 	t.Keys.Append(keys, l.Added)
 }
@@ -180,22 +189,16 @@ func (t *Table) startHashing() {
 
 func slotFor(hash uint64, id int) uint64 { return hash>>32<<32 | uint64(id+1) }
 
-func (t *Table) insertHashed(l *Lookup, keys []*storage.Vector, n int) {
-	t.Find(l, keys, n)
-	for row, id := range l.IDs {
-		if id != Absent {
-			continue
-		}
-		count := t.Len() + len(l.Added)
-		if 2*count >= len(t.slots) {
-			t.resize(2 * len(t.slots))
-		}
-		id, at := t.search(l, keys, row)
-		if id == Absent {
-			id = int32(count)
-			t.slots[at] = slotFor(l.hashes[row], count)
-			l.Added = append(l.Added, int32(row))
-		}
-		l.IDs[row] = id
+// insertRow returns the id of a row whose hash is in l, a new one if need be.
+func (t *Table) insertRow(l *Lookup, keys []*storage.Vector, row int) int32 {
+	count := t.Len() + len(l.Added)
+	if 2*count >= len(t.slots) {
+		t.resize(2 * len(t.slots))
 	}
+	id, at := t.search(l, keys, row)
+	if id == Absent {
+		id, t.slots[at] = int32(count), slotFor(l.hashes[row], count)
+		l.Added = append(l.Added, int32(row))
+	}
+	return id
 }

@@ -151,6 +151,35 @@ func TestTableOfNumbersEqualsAMap(t *testing.T) {
 	}
 }
 
+// Texts that share an address, wholly or at their start, or only a value.
+func TestTableOfTextsEqualsAMap(t *testing.T) {
+	const letters = "abcdefghijklmnopqrstuvwxyz"
+	for seed := range uint64(50) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		table, seen := vec.NewTable(types[2:3]), map[storage.Value]int32{}
+		var lookup vec.Lookup
+		var key storage.Vector
+		for round := range 12 {
+			key.Reset(types[2], 1+r.IntN(vec.BatchRows))
+			var want []int32
+			for i := range key.Len {
+				if key.Texts[i] = letters[r.IntN(8):][:r.IntN(round+1)]; r.IntN(12) < round {
+					key.Texts[i] = strings.Clone(key.Texts[i])
+				} else if r.IntN(50) == 0 {
+					key.SetNull(i)
+				}
+				if _, ok := seen[key.Value(i)]; !ok {
+					seen[key.Value(i)] = int32(len(seen))
+				}
+				want = append(want, seen[key.Value(i)])
+			}
+			if table.Insert(&lookup, []*storage.Vector{&key}, key.Len); !slices.Equal(lookup.IDs, want) {
+				t.Fatalf("seed %d, round %d (-want +got):\n%s", seed, round, cmp.Diff(want, lookup.IDs))
+			}
+		}
+	}
+}
+
 func TestRowsSurviveABufferAndEncoding(t *testing.T) {
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 0))

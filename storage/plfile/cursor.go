@@ -32,6 +32,7 @@ type cursor struct {
 	strides         []uint32 // rows laid end to end
 	offsets, picked []uint32
 	texts           cell.Texts
+	words           []cell.Words // by column
 	sieves          []sieve
 	blobs           *blobReader
 }
@@ -207,10 +208,17 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 			batch.Rows[i] = c.rows[pick]
 		}
 	}
-	if f.Type == Blob {
+	if c.words == nil {
+		c.words = make([]cell.Words, len(c.table.fields))
+	}
+	switch {
+	case f.Type == Blob:
 		err = c.readBlobs(f, batch, picks, dst)
-	} else if i := f.codec.Read(batch, dst, &c.texts, c.lenient); i >= 0 {
-		err = f.invalid(c.id(picks, i), f.codec.Cell(batch, i))
+	case c.words[column].Read(f.codec, batch, dst):
+	default:
+		if i := f.codec.Read(batch, dst, &c.texts, c.lenient); i >= 0 {
+			err = f.invalid(c.id(picks, i), f.codec.Cell(batch, i))
+		}
 	}
 	if f.required && err == nil && !c.lenient {
 		if i := slices.Index(dst.Nulls, true); i >= 0 {

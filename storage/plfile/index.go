@@ -94,7 +94,8 @@ func (k *key) offer(info *storage.Key) {
 		if k.tree.Cut || k.Parts[i].NoCase || f.Type == Logic {
 			return
 		}
-		info.Parts[i].Ordered = true
+		kind := f.codec.Type.Kind
+		info.Parts[i].Ordered, info.Parts[i].Exact = true, kind == storage.Int || kind == storage.Date
 	}
 }
 

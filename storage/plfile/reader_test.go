@@ -186,7 +186,7 @@ func TestALargeFileIsNotRead(t *testing.T) {
 
 func TestKeysFromMasksAndDictionary(t *testing.T) {
 	r := samplePair(t).open(t, true, Options{})
-	ordered := func(column int) storage.KeyPart { return storage.KeyPart{Column: column, Ordered: true} }
+	ordered := func(column int) storage.KeyPart { return storage.KeyPart{Column: column, Ordered: true, Exact: true} }
 	want := []storage.Key{
 		{Name: "pk", Parts: []storage.KeyPart{ordered(0)}, Primary: true, Unique: true, Seekable: true},
 		{Name: "имя_nocase", Parts: []storage.KeyPart{{Column: 1, NoCase: true}}, Seekable: true},

@@ -51,13 +51,8 @@ func columnRows(t *Table, add func(virtual.Row)) {
 	}
 }
 
-// typeName spells a type as MySQL reports it. ent's migration knows int but not integer.
-func typeName(declared string) storage.Value {
-	if declared == "INTEGER" {
-		return virtual.Text("int")
-	}
-	return virtual.Text(strings.ToLower(declared))
-}
+// typeName spells a type as MySQL reports it.
+func typeName(declared string) storage.Value { return virtual.Text(strings.ToLower(declared)) }
 
 // comment gives tools that know no captions the best words there are.
 func comment(column storage.Column) string { return cmp.Or(column.Comment, column.Caption) }
@@ -76,7 +71,7 @@ func addSizes(row virtual.Row, t storage.Type) {
 		row["CHARACTER_MAXIMUM_LENGTH"] = virtual.Int(cmp.Or(length, longest))
 		row["CHARACTER_OCTET_LENGTH"] = virtual.Int(cmp.Or(octets, longest))
 	case storage.Int:
-		digits := map[string]int{"SMALLINT": 5, "INTEGER": 10, "BIGINT": 19}[sqltype.Name(t)]
+		digits := map[string]int{"SMALLINT": 5, "INT": 10, "BIGINT": 19}[sqltype.Name(t)]
 		row["NUMERIC_PRECISION"], row["NUMERIC_SCALE"] = virtual.Int(digits), virtual.Int(0)
 	case storage.Float:
 		row["NUMERIC_PRECISION"] = virtual.Int(map[string]int{"FLOAT": 12, "DOUBLE": 22}[sqltype.Name(t)])

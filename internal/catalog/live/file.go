@@ -24,7 +24,7 @@ type File struct {
 	stale   atomic.Bool  // no new query may start on it
 	broken  atomic.Bool  // nor may a running one go on
 
-	checkedUntil atomic.Int64 // see recheck
+	asked, checked atomic.Int64 // when Current was last called, and last made in full; see burstGap
 }
 
 // Version identifies a state of a file without keeping it open.
@@ -106,8 +106,9 @@ func (f *File) Current() error {
 	if f.private && f.moved() { // Its Source reads the copy, which never changes.
 		return changedError(f.place)
 	}
-	now := time.Since(epoch)
-	if f.sight.changed != 0 && now < time.Duration(f.checkedUntil.Load()) && !f.broken.Load() {
+	now := int64(time.Since(epoch))
+	inBurst := now-f.asked.Swap(now) < int64(burstGap) && now-f.checked.Load() < int64(burstLength)
+	if inBurst && f.sight.changed != 0 && !f.broken.Load() && !f.stale.Load() {
 		if s, err := f.data.stat(); err == nil && s == f.sight.stamp {
 			return nil
 		}
@@ -117,20 +118,25 @@ func (f *File) Current() error {
 	}
 	err := f.verifyContent()
 	if err == nil && f.settled.Load() {
-		f.checkedUntil.Store(int64(now + recheck))
+		f.checked.Store(now)
+		f.asked.Store(int64(time.Since(epoch))) // The check's own time is no gap.
 	}
 	return err
 }
 
-// recheck is how long after a full check Current asks only for the open file's
-// stamp, which takes one system call, not two and a walk of the path. With
-// ctime in it, that stamp shows any write, renaming or deletion of the file. It
-// misses a new index and the renaming of a folder on the path, which themselves
-// take about this long.
-const recheck = 10 * time.Microsecond
+// For a query that follows another within burstGap, and a full check within
+// burstLength, Current asks only for the open file's stamp. That takes one
+// system call, not two and a walk of the path. With ctime in it, the stamp
+// shows any write, renaming or deletion of the file. It misses a new index and
+// the renaming of a folder on the path, which themselves take about burstGap.
+const (
+	burstGap    = 10 * time.Microsecond
+	burstLength = 200 * time.Microsecond
+)
 
-// epoch is what readings of the monotonic clock count from.
-var epoch = time.Now()
+// epoch is what readings of the monotonic clock count from. It lies far enough
+// back that a file which was never checked is in no burst.
+var epoch = time.Now().Add(-time.Second)
 
 func (f *File) verifyContent() error {
 	changed, err := f.broken.Load(), error(nil)

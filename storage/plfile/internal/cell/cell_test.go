@@ -165,6 +165,35 @@ func TestReadAgreesWithDecode(t *testing.T) {
 	}
 }
 
+func TestWordsAgreeWithDecode(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	var vector storage.Vector
+	served, declined := 0, 0
+	for _, c := range slices.Repeat(formats(t), 5) {
+		var words Words
+		for round := 0; round < 12 && c.InlineText(); round++ {
+			b := someBatch(random, c)
+			b.Rows = slices.Repeat(slices.DeleteFunc(b.Rows, func(row uint32) bool {
+				_, valid := c.Decode(b.Data[int(row)+b.Offset:][:c.Size])
+				return !valid && round < 11
+			}), 3)
+			if !words.Read(c, b, &vector) {
+				declined++
+				continue
+			}
+			served++
+			for i := range b.Rows {
+				if want, ok := c.Decode(c.Cell(b, i)); !ok || vector.Value(i) != want {
+					t.Fatalf("%+v: cell %q is %s, want %s", c.Format, c.Cell(b, i), show(vector.Value(i), true), show(want, ok))
+				}
+			}
+		}
+	}
+	if served == 0 || declined == 0 {
+		t.Errorf("%d batches were served and %d declined, want some of each", served, declined)
+	}
+}
+
 func TestUsualNumbersStayInTheFastPath(t *testing.T) {
 	for _, cell := range []string{"     -12.50", "12345678.90", "-1234567.89", "        .01", "    -123456789012.34"} {
 		data := append(make([]byte, Margin), cell...)
