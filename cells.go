@@ -15,7 +15,10 @@ type cells struct {
 	floats slab[float64]
 	texts  slab[string]
 	times  slab[time.Time]
-	bytes  []byte // unused memory for short texts
+
+	// Unused memory for short texts, and for the names of columns.
+	bytes   []byte
+	strings []string
 }
 
 type slab[T int64 | float64 | string | time.Time] struct {
@@ -60,4 +63,14 @@ func (c *cells) room() []byte {
 func (c *cells) text(appended []byte) driver.Value {
 	c.bytes = c.bytes[min(len(appended), len(c.bytes)):]
 	return c.texts.box(unsafe.String(unsafe.SliceData(appended), len(appended)))
+}
+
+// names returns a new slice of n strings.
+func (c *cells) names(n int) []string {
+	if len(c.strings) < n {
+		c.strings = make([]string, max(n, valuesPerSlab))
+	}
+	names := c.strings[:n:n]
+	c.strings = c.strings[n:]
+	return names
 }

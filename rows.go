@@ -52,7 +52,7 @@ func (r *rows) advance() error { return r.fetch(false) }
 
 func (r *rows) Columns() []string {
 	captions := caption.Requested(r.ctx)
-	names := make([]string, len(r.results))
+	names := r.cells.names(len(r.results))
 	for i, result := range r.results {
 		if names[i] = result.Name; captions && result.Caption != "" {
 			names[i] = result.Caption
@@ -76,7 +76,10 @@ func (r *rows) Next(dest []driver.Value) error {
 		r.err = r.advance()
 	}
 	if r.batch == nil {
-		return cmp.Or(r.err, io.EOF)
+		if r.err != nil {
+			return r.err
+		}
+		return io.EOF
 	}
 	row, cells := r.row, r.cells
 	r.row++

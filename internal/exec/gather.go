@@ -68,8 +68,8 @@ func pipelineOf(l *lane, root operator) *pipeline {
 }
 
 // gather runs a pipeline on the spans of its table at once, and yields the
-// rows in the order that one goroutine would. The caller's goroutine does the
-// first span alone, so a query that wants few rows starts no other.
+// rows in the order that one goroutine would. Where few rows are wanted, the
+// caller's goroutine does the first span alone, and may need no other.
 type gather struct {
 	node   plan.Node
 	lead   *pipeline
@@ -78,7 +78,8 @@ type gather struct {
 	taken  atomic.Int64   // spans that a lane has taken
 	active sync.WaitGroup
 
-	queue *spanQueue // nil until the first span is done
+	leading bool       // the caller's goroutine has begun the first span
+	queue   *spanQueue // nil until other goroutines are at work
 }
 
 func (l *lane) newGather(n plan.Node) *gather {
@@ -90,7 +91,7 @@ func (l *lane) newGather(n plan.Node) *gather {
 
 func (g *gather) open() (err error) {
 	g.halt()
-	g.spans = nil
+	g.spans, g.leading = nil, false
 	if err := g.lead.root.open(); err != nil || g.lead.scan.mode != bySpan {
 		return err
 	}
@@ -203,9 +204,10 @@ func (g *gather) each(visitor func(l *lane, lanes int) func(*vec.Batch) error) e
 
 func (g *gather) next(want int) (*vec.Batch, error) {
 	if g.queue == nil {
-		batch, err := g.lead.root.next(want)
-		if batch != nil || err != nil || !g.divided() {
-			return batch, err
+		if g.leading = g.leading || want < vec.BatchRows || !g.divided(); g.leading {
+			if batch, err := g.lead.root.next(want); batch != nil || err != nil || !g.divided() {
+				return batch, err
+			}
 		}
 		if err := g.startHands(); err != nil {
 			return nil, err
@@ -218,11 +220,13 @@ func (g *gather) next(want int) (*vec.Batch, error) {
 }
 
 func (g *gather) startHands() error {
-	hands, err := g.hire(min(g.lead.lane.run.threads, len(g.spans)-1, mostLanes))
+	first := vec.Bit[int](g.leading)
+	hands, err := g.hire(min(g.lead.lane.run.threads, len(g.spans)-first, mostLanes))
 	if err != nil {
 		return err
 	}
-	queue := newSpanQueue(len(g.spans), min(waitingBytes, g.lead.lane.run.share))
+	g.taken.Store(int64(first))
+	queue := newSpanQueue(first, len(g.spans), min(waitingBytes, g.lead.lane.run.share))
 	g.queue = queue
 	for _, hand := range hands {
 		g.active.Go(func() {

@@ -12,7 +12,8 @@ type spanQueue struct {
 	changed   sync.Cond
 	spans     []spanRows
 	reading   int
-	room      int64
+	room      int64 // bytes that may still wait
+	reserve   int64 // what room may yet grow by
 	abandoned bool
 	inHand    *vec.Batch
 	spare     []*vec.Batch
@@ -29,15 +30,25 @@ type waitingBatch struct {
 	bytes int64
 }
 
-func newSpanQueue(spans int, room int64) *spanQueue {
-	q := &spanQueue{spans: make([]spanRows, spans), reading: 1, room: room}
+// roomStep is the room that a queue starts with, and gains each time that its
+// reader has to wait. A slow reader has no use for more.
+const roomStep = 512 << 10
+
+func newSpanQueue(first, spans int, room int64) *spanQueue {
+	q := &spanQueue{spans: make([]spanRows, spans), reading: first, reserve: room}
+	q.grow()
 	q.changed.L = &q.mu
 	return q
 }
 
+func (q *spanQueue) grow() {
+	step := min(q.reserve, roomStep)
+	q.room, q.reserve = q.room+step, q.reserve-step
+}
+
 // put adds a copy of batch. It waits for room, unless the reader waits for it.
 func (q *spanQueue) put(span int, batch *vec.Batch) error {
-	own := q.reserve(span)
+	own := q.await(span)
 	if own == nil {
 		return errHalted
 	}
@@ -59,8 +70,8 @@ func (q *spanQueue) put(span int, batch *vec.Batch) error {
 	return nil
 }
 
-// reserve returns a batch to fill, perhaps a zero one, or nil if the reader has left.
-func (q *spanQueue) reserve(span int) *vec.Batch {
+// await returns a batch to fill, perhaps a zero one, or nil if the reader has left.
+func (q *spanQueue) await(span int) *vec.Batch {
 	const readersLead = 4
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -112,6 +123,8 @@ func (q *spanQueue) next() (*vec.Batch, error) {
 			q.reading++
 			q.changed.Broadcast()
 		default:
+			q.grow()
+			q.changed.Broadcast()
 			q.changed.Wait()
 		}
 	}

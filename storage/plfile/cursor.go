@@ -225,7 +225,10 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 			err = f.invalidBecause(c.id(picks, i), "a part of the primary key is NULL")
 		}
 	}
-	return cmp.Or(r.intact(), err)
+	if cut := r.intact(); cut != nil {
+		return cut
+	}
+	return err
 }
 
 func (c *cursor) readIDs(picks []int32, dst *storage.Vector) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/result"
+	"github.com/pldata-go/pldata/internal/sheetname"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -83,7 +84,7 @@ func (s *sheet) layOut(columns []result.Column, profile result.Profile) error {
 			s.book.warn(fmt.Sprintf("%s: column %q has values too long for a cell, and continues over %d columns", s.table, c.Name, cells))
 		}
 		for range cells {
-			c.letters = append(c.letters, letters(next))
+			c.letters = append(c.letters, sheetname.Letters(next+1))
 			next++
 		}
 		s.columns = append(s.columns, c)
@@ -119,15 +120,6 @@ func presentation(t storage.Type) (format string, width int) {
 		return "", min(t.Size+2, 30)
 	}
 	return "", 18
-}
-
-// letters names a worksheet's column: A for 0, AA for 26.
-func letters(column int) string {
-	last := string(rune('A' + column%26))
-	if column < 26 {
-		return last
-	}
-	return letters(column/26-1) + last
 }
 
 // begin starts a worksheet with a frozen heading.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
+	"github.com/pldata-go/pldata/internal/sheetname"
 )
 
 // sheetReader reads the rows of a worksheet.
@@ -98,12 +98,10 @@ func (r *sheetReader) startRow(number string) error {
 func (r *sheetReader) readCell(start xml.StartElement, previous int) (cell rawCell, err error) {
 	cell = rawCell{column: previous + 1, kind: attribute(start, "t"), style: attribute(start, "s")}
 	if letters := strings.TrimRight(attribute(start, "r"), "0123456789"); letters != "" {
-		if cell.column, err = excelize.ColumnNameToNumber(letters); err != nil {
-			return cell, err
-		}
+		cell.column = sheetname.Number(letters)
 	}
 	if cell.column <= previous || cell.column > MaxColumns {
-		return cell, errors.New("the cells are out of order")
+		return cell, errors.New("the cells are misnamed or out of order")
 	}
 	for err == nil {
 		var token xml.Token
@@ -169,6 +167,5 @@ func (r *sheetReader) interpret(raw rawCell) (Cell, error) {
 }
 
 func (r *sheetReader) cellName(raw rawCell) string {
-	letters, _ := excelize.ColumnNumberToName(raw.column)
-	return letters + strconv.Itoa(r.line)
+	return sheetname.Letters(raw.column) + strconv.Itoa(r.line)
 }
