@@ -31,11 +31,11 @@ func TestInspectDescribesATable(t *testing.T) {
 func TestDiagram(t *testing.T) {
 	want := `erDiagram
     "teams" {
-        INTEGER id
+        INT id
         VARCHAR title
     }
     "___staff" {
-        INTEGER id PK
+        INT id PK
         SMALLINT team FK
         VARCHAR Имя__a_
         DECIMAL type

@@ -89,7 +89,9 @@ func (g *keyGenerator) question() question {
 	part := g.IntN(len(g.key))
 	c, where := g.key[part], g.filter(part, g.oneIn(2))
 	q := question{sql: "SELECT _recno FROM " + g.table.name + " WHERE "}
-	switch g.IntN(8) {
+	switch g.IntN(10) {
+	case 8, 9: // An exact key may answer this alone.
+		q.sql = "SELECT count(*) FROM " + g.table.name + " WHERE " + where + " AND " + g.test(c)
 	case 0, 1:
 		q.sql, q.ordered = q.sql+where+" ORDER BY "+c.name+g.direction()+", _recno"+g.of("", " DESC")+" LIMIT "+g.of("1", "3", "20 OFFSET 5"), true
 	case 2: // Ties come in stored order with keys or without.
