@@ -46,11 +46,11 @@ func Example_errors() {
 	defer db.Close()
 	_, err = db.Exec("DELETE FROM orders")
 	fmt.Println(errors.Is(err, pldata.ErrReadOnly))
-	_, err = db.Exec("SELECT nmae FROM customers")
+	_, err = db.Exec("SELECT nam FROM customers")
 	fmt.Println(errors.Is(err, pldata.ErrNotFound), err)
 	// Output:
 	// true
-	// true line 1, column 8, near "nmae FROM customers": no column "nmae" in customers; did you mean "name"?
+	// true line 1, column 8, near "nam FROM customers": no column "nam" in customers; did you mean "name"?
 }
 
 //go:embed testdata/shop

@@ -8,7 +8,7 @@ import (
 
 // The comparison fails if any two engines differ, so a small run tests every query.
 func TestEnginesAgree(t *testing.T) {
-	*runs = 1
+	*runs, callsPerRun = 1, 50
 	data, all := newDataset(t.TempDir(), 40_000), regexp.MustCompile("")
 	engines, err := openEngines(data, regexp.MustCompile("SQLite|PLDATA|TPS"))
 	if err != nil {

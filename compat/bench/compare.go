@@ -16,7 +16,7 @@ import (
 )
 
 // callsPerRun is how often a query with an argument runs for one timing.
-const callsPerRun = 20_000
+var callsPerRun = 20_000
 
 // each runs a query as one timing does, scanning every cell into an any, and
 // returns the number of calls.

@@ -46,7 +46,7 @@ func (w *window) newEdge(unit syntax.FrameUnit, bound plan.FrameBound) (edge fra
 	if bound.Offset == nil {
 		return edge, nil
 	}
-	negative := false
+	var negative bool
 	if unit == syntax.RangeFrame {
 		var offset storage.Value
 		offset, err = w.lane.compiler().Single(bound.Offset).Value()
