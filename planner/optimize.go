@@ -26,6 +26,8 @@ type demand struct {
 	anyOrder bool // the order of the rows cannot show in the result
 	few      bool // only the first rows will be read
 	repeated bool // it will run many times: in a correlated subquery or a recursion
+
+	firstBy *orderKey // if not nil, what the few rows are the first by
 }
 
 // whole returns the demand for all the rows of an input, and these columns.
@@ -169,7 +171,7 @@ func isOuterEquality(e *expr.Expr) bool { return outerSide(e) >= 0 }
 
 // probeWithOuter finds the rows that equal values of the outer row by joining
 // one empty row to the input, whose hash table is then built only once.
-func (o *optimizer) probeWithOuter(input plan.Node, equalities, others []*expr.Expr) plan.Node {
+func (o *optimizer) probeWithOuter(input plan.Node, equalities, others []*expr.Expr) *plan.Join {
 	oneRow := finish(o, &plan.Values{Rows: make([][]*expr.Expr, 1)}, nil, 1)
 	join := &plan.Join{Left: oneRow, Right: input, Conditions: cheapFirst(others)}
 	for _, equality := range equalities {

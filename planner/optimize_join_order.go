@@ -131,25 +131,42 @@ func bestOrder(inputs []*joinInput, d demand) []int {
 		})
 		starts = append(starts[:fewStarts], starts[len(starts)-1])
 	}
-	best, bestCost := greedyOrder(inputs, starts[0], d)
+	best, bestCost := orderFrom(inputs, starts[0], d)
 	bestCost = bestCost*clearShare - clearGain
 	if d.repeated {
 		bestCost += clearGain
 	}
 	for _, start := range starts[1:] {
-		if order, cost := greedyOrder(inputs, start, d); cost < bestCost {
+		if order, cost := orderFrom(inputs, start, d); cost < bestCost {
 			best, bestCost = order, cost
 		}
 	}
 	return best
 }
 
+// orderFrom returns an order that starts with one member. If a key gives that
+// member's rows in the order of a LIMIT above, only the first will be joined.
+func orderFrom(inputs []*joinInput, start int, d demand) (order []int, cost float64) {
+	const guessedLimit = 50
+	first := inputs[start]
+	order, cost, rows := greedyOrder(inputs, start, first.node.Base().Estimate, d)
+	if d.firstBy != nil && d.firstBy.value.Op == expr.Column && rows > guessedLimit {
+		if field, ok := storedField(first.scan, d.firstBy.value); ok {
+			if seek, _ := orderedSeek(first.scan, field, *d.firstBy); seek != nil {
+				share := guessedLimit / rows
+				order, cost, _ = greedyOrder(inputs, start, share*first.node.Base().Estimate, d)
+				return order, cost + min(first.cost(), share*first.baseRows()*costFetch)
+			}
+		}
+	}
+	return order, cost + first.cost()
+}
+
 // greedyOrder next joins the member that leaves the fewest rows, and one that
 // no condition connects only when it must or when it has a single row.
-func greedyOrder(inputs []*joinInput, start int, d demand) (order []int, cost float64) {
+func greedyOrder(inputs []*joinInput, start int, rows float64, d demand) (order []int, cost, resultRows float64) {
 	joined := make([]bool, len(inputs))
 	order, joined[start] = []int{start}, true
-	rows, cost := inputs[start].node.Base().Estimate, inputs[start].cost()
 	for len(order) < len(inputs) {
 		best, bestGuess := -1, stepGuess{}
 		for i, in := range inputs {
@@ -165,5 +182,5 @@ func greedyOrder(inputs []*joinInput, start int, d demand) (order []int, cost fl
 		order, joined[best] = append(order, best), true
 		rows, cost = bestGuess.rows, cost+bestGuess.cost
 	}
-	return order, cost
+	return order, cost, rows
 }

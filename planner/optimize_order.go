@@ -20,8 +20,11 @@ func (r *orderRel) plan(o *optimizer, d demand) plan.Node {
 	}
 	keys, _ := split(r.keys, func(key orderKey) bool { return key.value.Has(expr.PerRow) })
 	need := d.need.with(above)
-	n := r.input.plan(o, demand{need: need.with(keyValues(keys)), filters: below, repeated: d.repeated,
-		few: r.bounds.Limit != nil || d.few && len(keys) == 0})
+	wanted := demand{need: need.with(keyValues(keys)), filters: below, repeated: d.repeated, few: r.bounds.Limit != nil || d.few && len(keys) == 0}
+	if r.bounds.Limit != nil && len(keys) > 0 && o.useKeys {
+		wanted.firstBy = &keys[0]
+	}
+	n := r.input.plan(o, wanted)
 	if len(keys) > 0 && !inStoredOrder(n, keys[0]) {
 		n = o.sort(n, need, keys, r.bounds)
 	}

@@ -19,13 +19,30 @@ func (r *tableRel) plan(o *optimizer, d demand) plan.Node {
 	seeksOuter := len(scan.Accesses) > 0 && !slices.ContainsFunc(scan.Accesses[0], func(s *plan.Seek) bool {
 		return !slices.ContainsFunc(slices.Concat(s.Equal...), func(e *expr.Expr) bool { return e != nil && readsOuter(e) })
 	})
+	scan.CountsKey = len(scan.Columns) == 0 && !d.few && keySaysAll(scan)
 	const fewRows = 16
-	if !slices.ContainsFunc(d.filters, isOuterEquality) || seeksOuter || r.table.Info().Rows <= fewRows {
-		scan.CountsKey = len(scan.Columns) == 0 && !d.few && keySaysAll(scan)
+	if !slices.ContainsFunc(d.filters, isOuterEquality) || r.table.Info().Rows <= fewRows ||
+		seeksOuter && (d.few || scan.CountsKey || !onlyEqual(scan.Accesses[0])) {
 		return scan
 	}
+	// As a join with the outer row, it turns to a hash table if it runs often.
 	varying, fixed := split(d.filters, varies)
-	return o.filter(r.scan(o, d.need.with(varying), fixed), varying)
+	equalities, others := split(varying, isOuterEquality)
+	inner := r.scan(o, d.need.with(varying), fixed)
+	join := o.probeWithOuter(inner, equalities, others)
+	if seeksOuter {
+		if join.Lookup = lookupOn(inner, join.LeftKeys, join.RightKeys); join.Lookup == nil {
+			return scan
+		}
+	}
+	return join
+}
+
+// onlyEqual reports whether an access is one value for some parts of one key.
+func onlyEqual(access plan.Access) bool {
+	seek := access[0]
+	return len(access) == 1 && seek.Low.Value == nil && seek.High.Value == nil && seek.Like == nil &&
+		len(slices.Concat(seek.Equal...)) == len(seek.Equal)
 }
 
 func (r *tableRel) scan(o *optimizer, need idSet, filters []*expr.Expr) *plan.Scan {

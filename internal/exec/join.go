@@ -267,9 +267,7 @@ func (j *join) proposeFromTable() {
 				return
 			}
 			p.add(int32(j.proposed), row)
-			if room--; one && len(j.conditions) == 0 {
-				break
-			}
+			room--
 		}
 	}
 }

@@ -16,11 +16,15 @@ type joinTable struct {
 	rows        *vec.Buffer
 	keys        *vec.Table
 	first, last []int32 // by the id of a key
-	next        []int32 // by row
+	next        []int32 // by row; not needed while no key repeats
 }
 
-func (t *joinTable) add(l *vec.Lookup, columns, keys []*storage.Vector, n int) {
-	t.keys.Insert(l, keys, n)
+// add adds n rows, or with onlyFirst just those that bring a new key.
+func (t *joinTable) add(l *vec.Lookup, columns, keys []*storage.Vector, n int, onlyFirst bool) {
+	if t.keys.Insert(l, keys, n); onlyFirst {
+		t.rows.Append(columns, l.Added)
+		return
+	}
 	start, known := int32(t.rows.Len), int32(len(t.first))
 	t.rows.Append(columns, vec.All(n))
 	t.first, t.last, t.next = vec.Extend(t.first, len(l.Added)), vec.Extend(t.last, len(l.Added)), vec.Extend(t.next, n)
@@ -68,14 +72,15 @@ func (r *rightSide) release() {
 
 // joinBuilder reads a join's right side.
 type joinBuilder struct {
-	lane     *lane
-	side     *rightSide
-	right    lazy
-	keys     []expr.Evaluator
-	keyTypes []storage.Type
-	values   []*storage.Vector
-	lookup   vec.Lookup
-	grain    int64 // the bytes that a partition on disk should have at most
+	lane      *lane
+	side      *rightSide
+	right     lazy
+	keys      []expr.Evaluator
+	keyTypes  []storage.Type
+	values    []*storage.Vector
+	lookup    vec.Lookup
+	onlyFirst bool  // one row for each key is enough
+	grain     int64 // the bytes that a partition on disk should have at most
 }
 
 func (l *lane) newJoinBuilder(n *plan.Join) joinBuilder {
@@ -83,6 +88,7 @@ func (l *lane) newJoinBuilder(n *plan.Join) joinBuilder {
 		lane: l, right: lazy{lane: l, node: n.Right},
 		keys: l.compiler(columnsOf(n.Right)).CompileAll(n.RightKeys), values: make([]*storage.Vector, len(n.RightKeys)),
 	}
+	b.onlyFirst = (n.Kind == plan.Semi || n.Kind == plan.Anti) && len(n.Conditions) == 0
 	// A subquery probes with one row at a time, and loads a partition for each.
 	if b.grain = l.run.share / 2; n.Left.Base().Estimate <= 1 && n.Varies {
 		b.grain = 16 << 10
@@ -108,7 +114,7 @@ func (b *joinBuilder) addTo(table *joinTable, batch *vec.Batch) error {
 	if err := expr.EvalAll(b.values, b.keys, batch, vec.All(batch.Len)); err != nil {
 		return err
 	}
-	table.add(&b.lookup, batch.Columns, b.values, batch.Len)
+	table.add(&b.lookup, batch.Columns, b.values, batch.Len, b.onlyFirst)
 	return nil
 }
 

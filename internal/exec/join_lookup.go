@@ -9,8 +9,8 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// rowsPerLookup is how many rows go into a hash table in the time of one look-up.
-const rowsPerLookup = 16
+// hashCost is how many rows a scan tests in the time that one goes into a hash table.
+const hashCost = 4
 
 // joinLookup proposes a join's pairs through a key of the right table.
 type joinLookup struct {
@@ -33,11 +33,11 @@ func (l *lane) newJoinLookup(n *plan.Join) *joinLookup {
 		scan:      l.newScan(right),
 		values:    l.compiler(columnsOf(n.Left)).CompileAll(n.Lookup.Values),
 		rightKeys: l.compiler(right.Columns).CompileAll(n.RightKeys),
-		allowance: fewIDs + right.Table.Info().Rows/rowsPerLookup,
+		allowance: fewIDs + right.Table.Info().Rows*hashCost/fetchCost(right.Table),
 		vectors:   make([]*storage.Vector, len(n.Lookup.Values)), rightVectors: make([]*storage.Vector, len(n.RightKeys)),
 	}
 	k.key = k.scan.keys.reader(n.Lookup.Key)
-	if guessedRowBytes := 48 + 24*len(right.Columns); right.Estimate*float64(guessedRowBytes) > float64(l.run.share) {
+	if guessedRowBytes := 48 + 24*len(right.Columns); k.scan.hasLong || right.Estimate*float64(guessedRowBytes) > float64(l.run.share) {
 		k.allowance = unlimited // Look-ups need no memory, and beat a join on disk.
 	}
 	return k

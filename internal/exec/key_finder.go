@@ -11,12 +11,13 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-const (
-	// usualFetchCost stands in for a table's FetchCost.
-	usualFetchCost = 32
-	// fewIDs is a number of rows that is always worth fetching.
-	fewIDs = 256
-)
+// fewIDs is a number of rows that is always worth fetching.
+const fewIDs = 256
+
+func fetchCost(t storage.Table) int64 {
+	const usual = 32
+	return int64(cmp.Or(t.Info().FetchCost, usual))
+}
 
 // errTooMany gives up a way to find rows because another will be cheaper.
 var errTooMany = errors.New("too many rows")
@@ -38,8 +39,7 @@ type keyFinder struct {
 func newKeyFinder(l *lane, n *plan.Scan) *keyFinder {
 	f := &keyFinder{lane: l, table: n.Table, node: n, keys: map[int]*keyReader{}}
 	// The ids are held in memory, so the budget bounds them too.
-	info := n.Table.Info()
-	f.mostIDs = fewIDs + int(min(info.Rows/int64(cmp.Or(info.FetchCost, usualFetchCost)), l.run.share/4, 1<<24))
+	f.mostIDs = fewIDs + int(min(n.Table.Info().Rows/fetchCost(n.Table), l.run.share/4, 1<<24))
 	for _, access := range n.Accesses {
 		seeks := make([]*seek, len(access))
 		for i, s := range access {

@@ -99,7 +99,7 @@ func (c *Compiler) kernel(e *Expr) kernel {
 	case WholeKey:
 		return wholeKeyKernel
 	case Concat:
-		return kernel{row: concat}
+		return kernel{row: concat, batch: concatBatch}
 	case Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Same:
 		return comparisonKernel(e.Op)
 	case And, Or, Not, IsNull, IsTrue, LogicLetter:
@@ -136,6 +136,27 @@ func concat(args []storage.Value) (storage.Value, error) {
 		return storage.Value{}, errs.New(errs.Limit, "|| makes a value of more than %d MiB", scalar.MaxValueSize>>20)
 	}
 	return storage.Value{Kind: args[0].Kind, Text: args[0].Text + args[1].Text}, nil
+}
+
+// concatBatch puts short results in one allocation.
+func concatBatch(args []*storage.Vector, out *storage.Vector) bool {
+	const longest = 1 << 20
+	a, b, size := args[0].Texts, args[1].Texts, 0
+	for i := 0; i < len(a) && size <= longest; i++ {
+		size += len(a[i]) + len(b[i])
+	}
+	if size > longest {
+		return false
+	}
+	var all strings.Builder
+	all.Grow(size)
+	for i := range a {
+		start := all.Len()
+		all.WriteString(a[i])
+		all.WriteString(b[i])
+		out.Texts[i] = all.String()[start:]
+	}
+	return true
 }
 
 func likeKernel(e *Expr) kernel {

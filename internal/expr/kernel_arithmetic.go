@@ -25,6 +25,10 @@ func arithmeticKernel(e *Expr) kernel {
 	}}
 	var aligner aligner
 	switch {
+	case e.Op >= Divide && e.Op <= Modulo && e.Args[0].Type.Kind == storage.Int:
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
+			return divideInts(e.Op, out, args[0].Ints, args[1].Ints)
+		}
 	case e.Op < Add || e.Op > Divide || e.Type.Kind == storage.Date:
 	case e.Type.Kind == storage.Float:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
@@ -32,7 +36,9 @@ func arithmeticKernel(e *Expr) kernel {
 		}
 	case e.Op == Multiply:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool { return multiplyUnits(out, args[0], args[1]) }
-	case e.Op != Divide:
+	case e.Op == Divide:
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool { return divideUnits(out, args[0], args[1]) }
+	default:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			a, b, ok := aligner.align(args[0], args[1])
 			out.Scale = max(args[0].Scale, args[1].Scale)
@@ -179,6 +185,45 @@ func multiplyUnits(out, a, b *storage.Vector) bool {
 			return false
 		}
 		out.Ints[i] = product
+	}
+	return true
+}
+
+func divideInts(op Op, out *storage.Vector, a, b []int64) bool {
+	for i, x := range a {
+		switch {
+		case b[i] == 0:
+			out.SetNull(i)
+		case op == Modulo:
+			out.Ints[i] = x % b[i]
+		case x == math.MinInt64:
+			return false
+		default:
+			out.Ints[i] = x / b[i]
+		}
+	}
+	return true
+}
+
+// divideUnits rounds half away from zero.
+func divideUnits(out, a, b *storage.Vector) bool {
+	scale := int(a.Scale) + DivisionPlaces
+	if vec.FormOf(a) != vec.Ints || vec.FormOf(b) != vec.Ints || scale > decimal.MaxDigits ||
+		!scaleUp(out.Ints, a.Ints, DivisionPlaces+int(b.Scale)) {
+		return false
+	}
+	out.Scale = uint8(scale)
+	for i, x := range out.Ints {
+		y := b.Ints[i]
+		switch {
+		case y == 0:
+			out.SetNull(i)
+		case y == math.MinInt64:
+			return false
+		default:
+			rest, divisor, sign := max(x%y, -(x%y)), max(y, -y), (x^y)>>63|1
+			out.Ints[i] = x/y + sign*vec.Bit[int64](rest >= divisor-rest)
+		}
 	}
 	return true
 }

@@ -20,10 +20,23 @@ func conversionKernel(e *Expr) kernel {
 		}
 		return convert(v, to)
 	}}
-	if to.Size == 0 {
+	if e.Op == Cast && from.Kind == storage.Decimal && to.Kind == storage.Int {
+		k.batch = cutFractions
+	} else if to.Size == 0 {
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool { return widen(args[0], to, out) }
 	}
 	return k
+}
+
+func cutFractions(args []*storage.Vector, out *storage.Vector) bool {
+	in := args[0]
+	if vec.FormOf(in) != vec.Ints || int(in.Scale) >= len(decimal.PowersOfTen) {
+		return false
+	}
+	for i, units := range in.Ints {
+		out.Ints[i] = units / decimal.PowersOfTen[in.Scale]
+	}
+	return true
 }
 
 // widen does the conversions that lose nothing and need no parsing.

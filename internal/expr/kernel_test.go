@@ -65,9 +65,14 @@ func TestBatchKernelsAgreeWithRowKernels(t *testing.T) {
 		if r.IntN(3) == 0 {
 			operands[1] = NewConstant(in.Columns[1].Value(0))
 		}
-		build, op := NewArithmetic, Add+Op(r.IntN(4))
-		if r.IntN(2) == 0 {
+		build, op := NewArithmetic, Add+Op(r.IntN(6))
+		switch r.IntN(8) {
+		case 0, 1, 2:
 			build, op = NewCompare, Equal+Op(r.IntN(7))
+		case 3:
+			build = func(_ Op, a, b *Expr) (*Expr, error) { return NewConcat(a, b) }
+		case 4:
+			build = func(_ Op, a, _ *Expr) (*Expr, error) { return NewCast(a, operandTypes[seed%5]) }
 		}
 		e, err := build(op, operands[0], operands[1])
 		if err != nil {
