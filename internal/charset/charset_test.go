@@ -26,7 +26,8 @@ func TestKnownText(t *testing.T) {
 	for _, test := range []struct{ page, stored, text string }{
 		{"1251", "\xcf\xf0\xe8 a", "При a"}, {"866", "\x8f\xe0\xa8", "При"}, {"1252", "\x80\x81", "€\u0081"},
 		{"932", "\x93\xfa\x96\x7b", "日本"}, {"936", "\xd6\xd0", "中"}, {"949", "\xc7\xd1", "한"},
-		{"950", "\xa4\xa4", "中"}, {"utf-8", "ж", "ж"},
+		{"950", "\xa4\xa4", "中"}, {"utf-8", "ж", "ж"}, {"20127", "a~", "a~"},
+		{"54936", "\xd6\xd0\x95\x32\x82\x36", "中𠀀"}, {"51932", "\xc6\xfc", "日"},
 	} {
 		c, _ := Lookup(test.page)
 		if got, ok := c.Decode([]byte(">"), []byte(test.stored)); !ok || string(got) != ">"+test.text {

@@ -55,12 +55,15 @@ var known = sync.OnceValue(func() []*Charset {
 		{codePage: 28604, name: "iso-8859-14", single: charmap.ISO8859_14},
 		{codePage: 28605, name: "iso-8859-15", single: charmap.ISO8859_15},
 		{codePage: 28606, name: "iso-8859-16", single: charmap.ISO8859_16},
+		{codePage: 20127, name: "us-ascii", single: charmap.ISO8859_1}, // Its upper half is undefined.
 		{codePage: 20866, name: "koi8-r", single: charmap.KOI8R},
 		{codePage: 21866, name: "koi8-u", single: charmap.KOI8U},
 		{codePage: 10000, name: "macintosh", single: charmap.Macintosh},
 		{codePage: 10007, name: "mac-cyrillic", single: charmap.MacintoshCyrillic},
 		{codePage: 932, name: "shift_jis", double: japanese.ShiftJIS},
 		{codePage: 936, name: "gbk", double: simplifiedchinese.GBK},
+		{codePage: 54936, name: "gb18030", double: simplifiedchinese.GB18030},
+		{codePage: 51932, name: "euc-jp", double: japanese.EUCJP},
 		{codePage: 949, name: "euc-kr", double: korean.EUCKR},
 		{codePage: 950, name: "big5", double: traditionalchinese.Big5},
 	}
@@ -73,7 +76,7 @@ var aliases = []struct {
 }{
 	{"latin1", 28591}, {"latin2", 28592}, {"latin3", 28593}, {"latin4", 28594}, {"latin5", 28599},
 	{"latin9", 28605}, {"koi8", 20866}, {"macroman", 10000}, {"utf8mb4", UTF8}, {"tis620", 874},
-	{"sjis", 932}, {"windows31j", 932}, {"gb2312", 936}, {"uhc", 949},
+	{"sjis", 932}, {"windows31j", 932}, {"gb2312", 936}, {"uhc", 949}, {"ascii", 20127},
 }
 
 const examples = "such as 1252, windows-1251, cp866 or utf-8"

@@ -194,15 +194,22 @@ func (p *parser) readForeignKeys(start int64) error {
 	if start > p.file.Size {
 		return p.file.Corrupt("%s at offset %d lie past the end of the file at %d; it may have been cut", what, start, p.file.Size)
 	}
+	// A list that fills its blocks may be followed at once by another part.
+	end := p.dataEnd()
+	for _, other := range p.regions {
+		if other.start > start && (other.start-start)%foreignKeySize == 0 {
+			end = min(end, other.start)
+		}
+	}
 	buffer := make([]byte, foreignKeySize)
 	for at := start; ; at += foreignKeySize {
-		rec := record{rest: buffer[:max(min(p.dataEnd()-at, foreignKeySize), 0)]}
+		rec := record{rest: buffer[:max(min(end-at, foreignKeySize), 0)]}
 		if err := p.file.Read(rec.rest, at); err != nil {
 			return err
 		}
 		// The padding up to the next block may be all there is of a blank record.
 		if blankRecord(rec.rest[:min(len(rec.rest), 2*nameSize)]) {
-			p.openKeys = len(rec.rest) < foreignKeySize
+			p.openKeys = p.dataEnd()-at < foreignKeySize
 			return p.claim(what, start, (at-start)/foreignKeySize, foreignKeySize)
 		}
 		if len(rec.rest) < foreignKeySize {

@@ -37,6 +37,8 @@ type entry struct {
 	row    int
 }
 
+func (e entry) isNull(column int) bool { return e.values[column].Value(e.row).IsNull() }
+
 func (e entry) text(column int) string { return e.values[column].Value(e.row).Text }
 
 func (e entry) name(column int) string { return strings.TrimRight(e.text(column), " ") }
@@ -85,12 +87,16 @@ func (t *table) entries(v view, columns []string, required int, visit func(entry
 	})
 }
 
+// described returns the table that a row of the dictionary names, or nil. The
+// dictionary's own tables may be named without their $.
+func (s *schema) described(name string) *table { return cmp.Or(s.table(name), s.table("$"+name)) }
+
 func (r *Reader) readMeta(s *schema) error {
 	meta := s.table(metaTable)
 	columns := []string{"table_name", "field_name", "field_type", "field_dec", "auto_incriment",
 		"look_scheme", "look_table", "look_field", "display_field"}
 	err := meta.entries(view{}, columns, 2, func(e entry) {
-		switch f := s.table(e.name(0)).field(e.name(1)); {
+		switch f := s.described(e.name(0)).field(e.name(1)); {
 		case e.name(1) == "": // about the table itself
 		case f == nil:
 			r.warn(false, "%s describes %s.%s, which does not exist", meta, e.name(0), e.name(1))
@@ -99,6 +105,9 @@ func (r *Reader) readMeta(s *schema) error {
 		default:
 			if letter := strings.TrimSpace(e.text(2)); letter != "" {
 				f.Logical = LogicalType(strings.ToUpper(letter)[0])
+			}
+			if f.Logical == Numeric && f.Type == Digits && e.isNull(3) {
+				f.Logical = 0 // The places are as each cell has them.
 			}
 			f.described, f.Places, f.AutoIncrement = true, e.number(3), e.flag(4)
 			f.Lookup, f.Display = Reference{e.name(5), e.name(6), e.name(7)}, e.name(8)
@@ -110,7 +119,7 @@ func (r *Reader) readMeta(s *schema) error {
 	// A comment that cannot be decoded is no reason to refuse the file.
 	columns = []string{"table_name", "field_name", "caption", "section", "comment"}
 	return meta.entries(view{lenient: true}, columns, 2, func(e entry) {
-		t := s.table(e.name(0))
+		t := s.described(e.name(0))
 		if f := t.field(e.name(1)); f != nil {
 			f.Caption, f.Section, f.Comment = e.text(2), e.text(3), e.text(4)
 		} else if t != nil && e.name(1) == "" {
@@ -130,10 +139,19 @@ func plainLogicalType(t FieldType) LogicalType {
 	return 0
 }
 
+// dependsOnLogicalType reports whether a reader that passed over the field's
+// letter would show hidden rows, or the bits of a float as an integer.
+func (f *Field) dependsOnLogicalType() bool {
+	return f.Logical == Deleted || f.isOwnID() && f.Type == Digits || f.Logical == Real && f.Type == Hex
+}
+
 func (r *Reader) applyLogicalType(f *field) (err error) {
-	// Where a stray letter cannot change what the cells mean, it is passed over.
-	if !cell.Suits(byte(f.Logical), byte(f.Type), f.Size) && f.Type != Hex && f.Type != Digits && f.Logical != Deleted {
-		r.note(false, "%s: the logical type %q does not suit type %c", f, f.Logical, f.Type)
+	if !cell.Suits(byte(f.Logical), byte(f.Type), f.Size) && !f.dependsOnLogicalType() {
+		report := r.note
+		if f.Type == Hex || f.Type == Digits {
+			report = r.warn // The number may have been meant otherwise.
+		}
+		report(false, "%s: the logical type %q does not suit type %c, and is passed over", f, f.Logical, f.Type)
 		f.Logical = 0
 	}
 	if f.Logical == plainLogicalType(f.Type) {
@@ -181,7 +199,7 @@ func (r *Reader) readKeys(s *schema) error {
 		}
 		k := byName[name]
 		if k == nil {
-			k = &storedKey{Key: Key{Name: e.name(1)}, table: s.table(e.name(0))}
+			k = &storedKey{Key: Key{Name: e.name(1)}, table: s.described(e.name(0))}
 			byName[name], keys = k, append(keys, k)
 		}
 		if k.table.field(e.name(2)) == nil {

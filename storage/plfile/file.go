@@ -1,7 +1,6 @@
 package plfile
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
@@ -18,10 +17,6 @@ type WriteOptions struct {
 	// Replace allows a file to exist at the path. Without it that is an error
 	// that matches fs.ErrExist.
 	Replace bool
-
-	// TempDir is where blobs wait and keys are sorted. It is the file's own
-	// folder by default.
-	TempDir string
 }
 
 // WriteFile makes a file from a definition and the rows that fill writes, and
@@ -40,7 +35,7 @@ func WriteFile(ctx context.Context, path string, def *Definition, options WriteO
 	if err := options.allow(path); err != nil {
 		return err
 	}
-	if err := draft(ctx, pair, def, cmp.Or(options.TempDir, filepath.Dir(pair.Data.Path)), fill); err != nil {
+	if err := draft(ctx, pair, def, fill); err != nil {
 		return err
 	}
 	if err := options.allow(path); err != nil {
@@ -77,7 +72,7 @@ func UpdateFile(ctx context.Context, path string, options Options, prepare func(
 			return err
 		}
 		def.LastID = max(def.LastID, old.lastID)
-		return draft(ctx, pair, def, filepath.Dir(pair.Data.Path), func(w *Writer) error {
+		return draft(ctx, pair, def, func(w *Writer) error {
 			w.origin = old
 			return fill(w)
 		})
@@ -156,8 +151,10 @@ func isIndexFile(path string) bool {
 	return err == nil
 }
 
-// draft writes and verifies the new files of a pair.
-func draft(ctx context.Context, pair *publish.Pair, def *Definition, tempDir string, fill func(*Writer) error) error {
+// draft writes and verifies the new files of a pair. Blobs wait and keys are
+// sorted in the same folder.
+func draft(ctx context.Context, pair *publish.Pair, def *Definition, fill func(*Writer) error) error {
+	tempDir := filepath.Dir(pair.Data.Path)
 	if err := pair.Create(&pair.Data); err != nil {
 		return err
 	}

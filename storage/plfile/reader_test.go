@@ -244,3 +244,48 @@ func TestForeignKeysEndedByPadding(t *testing.T) {
 	files.data = append(files.data, strings.Repeat(" ", 128)+strings.Repeat("#", 300)...)
 	expectSound(t, files.open(t, true, Options{}))
 }
+
+func TestForeignKeysEndedByAnotherPart(t *testing.T) {
+	files := handMade()
+	schemas := files.data[501:][:schemaSize]
+	files = files.patched(t, "F0001000001f5", fmt.Sprintf("F0001%08x", len(files.data)))
+	files.data = append(files.data, schemas...)
+	r := files.open(t, true, Options{})
+	expectSound(t, r)
+	if keys := find(r, "t").Info().ForeignKeys; len(keys) != 1 {
+		t.Errorf("the foreign keys are %v", keys)
+	}
+}
+
+func TestStrayLetterOnANumber(t *testing.T) {
+	def := oneSchema(Table{Name: "t", Fields: []Field{{Name: "h", Type: Hex, Size: 2, Logical: Integer}, {Name: "n", Type: Digits, Size: 4, Logical: Numeric, Places: 1}}})
+	rows := []row{{integer(7), number("2.5")}}
+	files := build(t, def, content{{"t", rows}}.fill)
+	var log bytes.Buffer
+	stray := files.patched(t, "00000001I", "00000001N").patched(t, "00000002N", "00000002R")
+	expectRows(t, find(stray.open(t, true, Options{Logger: logTo(&log)}), "t"), rows)
+	if !strings.Contains(log.String(), "column h: the logical type 'N' does not suit") {
+		t.Errorf("the log is %q", &log)
+	}
+	meta := find(files.open(t, true, Options{}), metaTable)
+	places := meta.field("field_dec").in(files.data[meta.rowAt(2):])
+	copy(places, strings.Repeat(" ", len(places)))
+	expectRows(t, find(files.open(t, true, Options{}), "t"), rows)
+}
+
+func TestDictionaryTableDescribedWithoutItsMark(t *testing.T) {
+	def := oneSchema(Table{Name: "$Access_list", Fields: []Field{{Name: "k", Type: Date, Size: 8, Logical: Deleted}}})
+	files := build(t, def, content{{"$Access_list", []row{{moment("2020-01-02")}, {null}}}}.fill)
+	meta := find(files.open(t, true, Options{}), metaTable)
+	copy(files.data[meta.start:], wide("Access_list")[:2*len("$Access_list")])
+	expectRows(t, find(files.open(t, true, Options{}), "$Access_list"), []row{nil, {null}})
+}
+
+func TestDatePaddedWithZeros(t *testing.T) {
+	rows := []row{{moment("2020-01-02")}}
+	files := build(t, oneSchema(Table{Name: "t", Fields: []Field{{Name: "d", Type: Date, Size: 12}}}), content{{"t", rows}}.fill)
+	expectRows(t, find(files.patched(t, "20200102    ", "202001020000").open(t, true, Options{}), "t"), rows)
+	if _, err := storagetest.ReadAll(find(files.patched(t, "20200102    ", "202001021200").open(t, true, Options{}), "t")); !errors.Is(err, errs.Corrupt) {
+		t.Errorf("a date with more digits gave %v", err)
+	}
+}

@@ -43,8 +43,8 @@ func newWriter(ctx context.Context, target btree.Target, def *Definition, tempDi
 // LastID returns the last id that the generator has given out.
 func (w *Writer) LastID() uint32 { return w.lastID }
 
-// NextID takes an id from the generator.
-func (w *Writer) NextID() (uint32, error) {
+// nextID takes an id from the generator.
+func (w *Writer) nextID() (uint32, error) {
 	if w.err == nil && w.lastID == math.MaxUint32 {
 		w.err = errs.New(errs.Limit, "the file's generator has given out all its ids")
 	}
@@ -162,7 +162,7 @@ func (t *table) makeFree(row []byte) error {
 func (w *Writer) put(f *field, raw []byte, v *storage.Value) error {
 	switch {
 	case v.Kind == storage.Null && f.generated():
-		id, err := w.NextID()
+		id, err := w.nextID()
 		if err != nil {
 			return err
 		}
@@ -207,7 +207,7 @@ func (w *Writer) putBlob(f *field, raw []byte, v *storage.Value) error {
 	if f.Logical == LongText && !utf8.ValidString(v.Text) {
 		return f.misfit(errors.New("the text is not valid UTF-8"))
 	}
-	id, err := w.NextID()
+	id, err := w.nextID()
 	if err != nil {
 		return err
 	}

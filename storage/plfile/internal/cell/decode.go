@@ -136,7 +136,7 @@ func (c *Codec) decodeMoment(cell []byte) (int64, bool) {
 	n, ok := parseDigits(cell[:dateSize])
 	day, exists := civil.Day(n/10000, n/100%100, n%100)
 	if c.Type.Kind == storage.Date {
-		return day, ok && exists && Blank(cell[dateSize:])
+		return day, ok && exists && (Blank(cell[dateSize:]) || filledWith(cell[dateSize:], '0'))
 	}
 	nanos, timed := parseClock(cell[dateSize:])
 	return day*civil.TicksPerDay + nanos/civil.NanosPerTick, ok && exists && timed && nanos%civil.NanosPerTick == 0
