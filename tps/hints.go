@@ -9,8 +9,13 @@ import (
 	"github.com/pldata-go/pldata/internal/fold"
 )
 
-// hints are the globs, folded, that name integer columns as dates and times.
-type hints struct{ dates, times []string }
+// hints are the globs that name integer columns as dates and times.
+type hints struct{ dates, times []*hint }
+
+type hint struct {
+	given, glob string // the second is folded
+	used        bool
+}
 
 func newHints(dates, times []string) (*hints, error) {
 	var h hints
@@ -22,13 +27,13 @@ func newHints(dates, times []string) (*hints, error) {
 	return &h, err
 }
 
-func foldGlobs(option string, globs []string) ([]string, error) {
-	var folded []string
+func foldGlobs(option string, globs []string) ([]*hint, error) {
+	var folded []*hint
 	for _, glob := range globs {
 		if _, err := path.Match(glob, ""); err != nil {
 			return nil, errs.New(errs.Syntax, "%s=%s is not a pattern: use * for any text, ? for one character, and [a-z] for one of several", option, glob)
 		}
-		folded = append(folded, fold.String(strings.TrimSpace(glob)))
+		folded = append(folded, &hint{given: glob, glob: fold.String(strings.TrimSpace(glob))})
 	}
 	return folded, nil
 }
@@ -48,10 +53,12 @@ func (h *hints) match(table string, column columnName) (date, time int) {
 }
 
 // closest scores a glob by its plain characters, and a plain name above all.
-func closest(globs []string, table string, names []string) int {
+// It marks those that match as used.
+func closest(list []*hint, table string, names []string) int {
 	const plainName = 1 << 16
 	best := 0
-	for _, glob := range globs {
+	for _, h := range list {
+		glob := h.glob
 		// A table's name may hold dots, as a file's does; a column's does not.
 		dot := strings.LastIndexByte(glob, '.')
 		if dot >= 0 && !matches(glob[:dot], table) {
@@ -68,9 +75,18 @@ func closest(globs []string, table string, names []string) int {
 		if !strings.ContainsAny(column, "*?[") {
 			score += plainName
 		}
-		best = max(best, score)
+		best, h.used = max(best, score), true
 	}
 	return best
+}
+
+func (h *hints) unused() (globs []string) {
+	for _, one := range slices.Concat(h.dates, h.times) {
+		if !one.used {
+			globs = append(globs, one.given)
+		}
+	}
+	return globs
 }
 
 func matches(glob, name string) bool {

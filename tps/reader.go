@@ -81,6 +81,8 @@ type Reader struct {
 	schemas []storage.Schema
 	unnamed bool
 
+	unusedHints []string
+
 	charset     *charset.Charset
 	guessed     bool
 	guessWarned sync.Once
@@ -154,6 +156,7 @@ func (r *Reader) load(hints *hints) error {
 	if err := r.addTables(stored, hints); err != nil {
 		return err
 	}
+	r.unusedHints = hints.unused()
 	r.warnOfRecovery(stored)
 	return nil
 }
@@ -175,8 +178,9 @@ func (r *Reader) Encrypted() bool { return r.file.Encrypted() }
 // Unnamed reports whether the file has just one table, which has no name of its own.
 func (r *Reader) Unnamed() bool { return r.unnamed }
 
-// CharsetGuessed reports whether neither the options nor the file gave the code page.
-func (r *Reader) CharsetGuessed() bool { return r.guessed }
+// UnusedHints returns the globs of [Options.Dates] and [Options.Times] that
+// match no integer column of the file.
+func (r *Reader) UnusedHints() []string { return slices.Clone(r.unusedHints) }
 
 // Schemas returns one schema, which has no name.
 func (r *Reader) Schemas() []storage.Schema { return r.schemas }

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/pldata-go/pldata/internal/catalog/live"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -65,6 +66,11 @@ func (c *Catalog) decodeTPS(contents live.Contents, d *decoded) error {
 	if err != nil {
 		d.encrypted = errors.Is(err, errs.Access)
 		return err
+	}
+	if contents.Path == o.Path { // In a folder, the glob may be meant for another file.
+		for _, glob := range reader.UnusedHints() {
+			c.warnOnce(fmt.Sprintf("%s: %s, in dates= or times=, matches no integer column; `pldata inspect` lists the columns", contents.Path, glob))
+		}
 	}
 	d.Source, d.encrypted, d.unnamed = reader, reader.Encrypted(), reader.Unnamed()
 	for _, schema := range reader.Schemas() {
