@@ -91,8 +91,14 @@ func (f *File) Verify() error {
 	if f.private {
 		return nil
 	}
-	if !f.data.intact() || !f.index.intact() {
-		f.broken.Store(true)
+	for _, p := range [...]*part{f.data, f.index} {
+		intact, err := p.intact()
+		if !intact {
+			f.broken.Store(true)
+		}
+		if err != nil {
+			return f.fail(err)
+		}
 	}
 	err := f.verifyContent()
 	if err != nil {

@@ -64,18 +64,19 @@ func (p *part) close() {
 	p.Close()
 }
 
-// intact reports whether the open file has not been written.
-func (p *part) intact() bool {
+// intact reports whether the open file is known not to have been written. The
+// error says why that cannot be told.
+func (p *part) intact() (bool, error) {
 	if p == nil || p.handle == nil {
-		return true
+		return true, nil
 	}
 	now, err := p.stat()
 	if err != nil || now.size != p.stamp.size || now.modified != p.stamp.modified {
-		return false
+		return false, err
 	}
 	// Renaming, linking and deleting move ctime too. If none of them explains
 	// it, a writer has set mtime back.
-	return now.changed == p.stamp.changed || now.links != p.stamp.links || !p.place.is(now)
+	return now.changed == p.stamp.changed || now.links != p.stamp.links || !p.place.is(now), nil
 }
 
 // current reports whether an index is as it was. Asking the open file is
@@ -164,7 +165,11 @@ func (f *File) moved() bool {
 		}
 	}
 	now, err := look(f.data.handle)
-	return err != nil || now.head != f.sight.head || !f.data.intact()
+	if err != nil || now.head != f.sight.head {
+		return true
+	}
+	intact, _ := f.data.intact()
+	return !intact
 }
 
 // openIndex opens name.idx, in any letter case. Without it the reader warns and scans.
