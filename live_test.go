@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -87,7 +88,21 @@ func TestRewrittenInPlace(t *testing.T) {
 	}
 }
 
+// period is when a query or a write ran.
+type period struct{ start, end time.Time }
+
+func (p period) overlaps(other period) bool {
+	return !p.start.After(other.end) && !other.start.After(p.end)
+}
+
+// sighting is a query that ran against a writer, and what was wrong with its result.
+type sighting struct {
+	period
+	fault string
+}
+
 func checkRewriting(t *testing.T, rewrite func(f *os.File, data []byte) error) {
+	letters := []string{"a", "b", "c"}
 	states := [][]byte{generation(t, "a", 1), generation(t, "b", 2), generation(t, "c", 3)}
 	path := fixture.Write(t, t.TempDir(), "t.tps", states[0])
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -98,42 +113,70 @@ func checkRewriting(t *testing.T, rewrite func(f *os.File, data []byte) error) {
 	p := probeDSN(t, path)
 	p.gives("SELECT DISTINCT v FROM t", "-a-")
 
-	var stop atomic.Bool
-	var readers sync.WaitGroup
-	faults := make(chan string, 2)
-	for _, query := range []string{"SELECT v, 1 FROM t", "SELECT v, count(*) FROM t GROUP BY v"} {
-		readers.Go(func() {
-			for ; !stop.Load(); time.Sleep(time.Millisecond) {
-				letters, err := readGeneration(p, query)
-				total := letters["-a-"] + letters["-b-"] + letters["-c-"]
-				if len(letters) > 1 || err == nil && total != generationRows || err != nil && !errors.Is(err, pldata.ErrChanged) {
-					faults <- fmt.Sprintf("%s saw %v, %v", query, letters, err)
-					return
+	// A write that the machine stalls cannot be told from a finished one, so the
+	// queries that meet one are not judged, and more writes make up for them.
+	const stall, writesToJudge, mostWrites = 45 * time.Millisecond, 40, 3000
+	written := 0
+	for judged := 0; judged < writesToJudge; {
+		if written >= mostWrites {
+			t.Fatalf("queries met only %d of %d writes without a stall", judged, written)
+		}
+		var writes, stalls []period
+		seen := queriesDuring(p, func() {
+			// Bursts of writes with no rest between them, and rests between the bursts.
+			for i := 1; i <= 62; i++ {
+				written++
+				start := time.Now()
+				if err := rewrite(file, states[written%len(states)]); err != nil {
+					t.Error(err)
+				}
+				if w := (period{start, time.Now()}); w.end.Sub(start) > stall {
+					stalls = append(stalls, w)
+				} else {
+					writes = append(writes, w)
+				}
+				if i%10 == 0 {
+					time.Sleep(80 * time.Millisecond)
 				}
 			}
 		})
-	}
-	// Bursts of writes with no rest between them, and rests between the bursts.
-	const writes = 62
-	var slowest time.Duration
-	for i := 1; i <= writes; i++ {
-		start := time.Now()
-		if err := rewrite(file, states[i%len(states)]); err != nil {
-			t.Error(err)
-		}
-		slowest = max(slowest, time.Since(start))
-		if i%10 == 0 {
-			time.Sleep(80 * time.Millisecond)
+		for _, s := range seen {
+			if slices.ContainsFunc(stalls, s.overlaps) {
+				continue
+			}
+			if s.fault != "" {
+				t.Fatal(s.fault)
+			}
+			unmet := slices.DeleteFunc(writes, s.overlaps)
+			judged, writes = judged+len(writes)-len(unmet), unmet
 		}
 	}
+	p.gives("SELECT v, count(*) FROM t GROUP BY v", fmt.Sprintf("-%s-,%d", letters[written%len(letters)], generationRows))
+}
+
+// queriesDuring runs a streaming and a grouping query over and over while write runs.
+func queriesDuring(p probe, write func()) []sighting {
+	var stop atomic.Bool
+	var readers sync.WaitGroup
+	var seen [2][]sighting
+	for i, query := range []string{"SELECT v, 1 FROM t", "SELECT v, count(*) FROM t GROUP BY v"} {
+		readers.Go(func() {
+			for ; !stop.Load(); time.Sleep(time.Millisecond) {
+				start := time.Now()
+				letters, err := readGeneration(p, query)
+				s := sighting{period: period{start, time.Now()}}
+				total := letters["-a-"] + letters["-b-"] + letters["-c-"]
+				if len(letters) > 1 || err == nil && total != generationRows || err != nil && !errors.Is(err, pldata.ErrChanged) {
+					s.fault = fmt.Sprintf("%s saw %v, %v", query, letters, err)
+				}
+				seen[i] = append(seen[i], s)
+			}
+		})
+	}
+	write()
 	stop.Store(true)
 	readers.Wait()
-	p.gives("SELECT v, count(*) FROM t GROUP BY v", fmt.Sprintf("-c-,%d", generationRows))
-	if len(faults) > 0 && slowest > 45*time.Millisecond {
-		t.Skipf("the machine stalled a write for %v, which cannot be told from its end: %s", slowest, <-faults)
-	} else if len(faults) > 0 {
-		t.Error(<-faults)
-	}
+	return slices.Concat(seen[:]...)
 }
 
 func TestChangeAfterTheFirstRow(t *testing.T) {
