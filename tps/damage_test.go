@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pldata-go/pldata/internal/storagetest"
 	"github.com/pldata-go/pldata/internal/tpsfile"
 	"github.com/pldata-go/pldata/internal/tpsgen"
 	"github.com/pldata-go/pldata/storage"
@@ -104,7 +105,7 @@ func TestErrorAtEachRead(t *testing.T) {
 func TestChangedBytes(t *testing.T) {
 	files, random := smallFiles(t), rand.New(rand.NewPCG(7, 7))
 	noticed := 0
-	for i := range 10_000 {
+	for i := range storagetest.Share(10_000) {
 		data := bytes.Clone(files[i%len(files)])
 		at := random.IntN(len(data))
 		for data[at] == tpsfile.Padding || at > 32 && at < tpsfile.HeaderSize {
@@ -115,7 +116,7 @@ func TestChangedBytes(t *testing.T) {
 			noticed++
 		}
 	}
-	if noticed < 1000 {
+	if noticed < storagetest.Share(1000) {
 		t.Errorf("only %d changes were noticed", noticed)
 	}
 }

@@ -110,7 +110,7 @@ func awkwardTable(random *rand.Rand, letters string, invalid bool) tpsgen.Table 
 }
 
 func TestContractOnAwkwardKeys(t *testing.T) {
-	for seed := range uint64(awkwardSeeds) {
+	for seed := range uint64(storagetest.Share(awkwardSeeds)) {
 		page := []struct {
 			written          int
 			charset, letters string

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/storagetest"
 	"github.com/pldata-go/pldata/internal/tpsfile"
 	"github.com/pldata-go/pldata/internal/tpsgen"
 	"github.com/pldata-go/pldata/storage"
@@ -205,10 +206,11 @@ func TestMemos(t *testing.T) {
 }
 
 func TestBlocksOfBigBlobsAreSmall(t *testing.T) {
-	c := firstTable(t, memoFile(slices.Repeat([][]any{{1, nil, nil, make([]byte, 1<<19)}}, 60)...), tps.Options{}).Cursor()
+	rows := 20 + storagetest.Share(40)
+	c := firstTable(t, memoFile(slices.Repeat([][]any{{1, nil, nil, make([]byte, 1<<19)}}, rows)...), tps.Options{}).Cursor()
 	var v storage.Vector
 	total := 0
-	for c.Scan(storage.AllRows(), false); total < 60; {
+	for c.Scan(storage.AllRows(), false); total < rows; {
 		n, err := c.Next(1024)
 		if total += n; n == 0 || n > 16 || err != nil || c.Read(3, nil, &v) != nil {
 			t.Fatalf("a block of %d rows: %v", n, err)

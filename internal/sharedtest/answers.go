@@ -9,10 +9,13 @@ import (
 	"io"
 	"math"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 )
+
+const mostRowsIfShort = 2500
 
 // TPSFile is a file that a Clarion program wrote.
 type TPSFile struct {
@@ -21,7 +24,8 @@ type TPSFile struct {
 	Whole   bool   // false for a damaged file, which has no answers
 }
 
-// TPSFiles lists the reference TPS files.
+// TPSFiles lists the reference TPS files. Under -short it leaves out those of
+// many rows.
 func TPSFiles(t testing.TB) []TPSFile {
 	t.Helper()
 	index, err := os.ReadFile(Path(t, "tps/index.tsv"))
@@ -31,6 +35,9 @@ func TPSFiles(t testing.TB) []TPSFile {
 	var files []TPSFile
 	for _, line := range strings.Split(strings.TrimSpace(string(index)), "\n")[1:] {
 		fields := strings.Split(line, "\t")
+		if rows, _ := strconv.Atoi(fields[3]); testing.Short() && rows > mostRowsIfShort {
+			continue
+		}
 		files = append(files, TPSFile{Name: fields[0], Options: fields[1], Whole: fields[2] != "-"})
 	}
 	return files

@@ -95,7 +95,7 @@ func TestChangedBytes(t *testing.T) {
 				used = append(used, at)
 			}
 		}
-		for round := range []int{2000, 8000}[i] {
+		for round := range storagetest.Share([]int{2000, 8000}[i]) {
 			at := used[random.IntN(len(used))]
 			old := files.data[at]
 			files.data[at] = []byte{byte(random.Uint32()), "01248F "[random.IntN(7)]}[random.IntN(2)]

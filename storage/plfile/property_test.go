@@ -187,7 +187,7 @@ func (g generator) table(name string, codePage int, lastID *uint32) (def Table, 
 func TestRandomFilesReadBackEqual(t *testing.T) {
 	defer func(memory int) { sortMemory = memory }(sortMemory)
 	served := 0
-	for seed := range uint64(60) {
+	for seed := range uint64(storagetest.Share(60)) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			g := generator{rand.New(rand.NewPCG(seed, 0))}
 			sortMemory = pick(g, 4<<10, 1<<20)
@@ -219,7 +219,7 @@ func TestRandomFilesReadBackEqual(t *testing.T) {
 			expectSound(t, r)
 		})
 	}
-	if served < 5000 {
+	if served < storagetest.Share(5000) {
 		t.Errorf("the keys served only %d seeks", served)
 	}
 }
