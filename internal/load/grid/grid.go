@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 
 	"github.com/pldata-go/pldata/internal/charset"
@@ -28,6 +29,13 @@ const (
 type Cell struct {
 	Text string
 	Kind Kind
+
+	residue int8 // the steps from the float64 that Text spells to the one that a sheet holds
+}
+
+// Unrounded returns the float64 that the cell holds, given the one that its Text spells.
+func (c Cell) Unrounded(spelled float64) float64 {
+	return math.Float64frombits(math.Float64bits(spelled) + uint64(c.residue))
 }
 
 // Row is a row that is not blank. It may have fewer cells than its table has columns.

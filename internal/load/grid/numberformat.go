@@ -119,14 +119,15 @@ func (f numberFormat) cell(value float64, raw string, date1904 bool) Cell {
 	if size := math.Abs(value); size >= 1e21 || size < 1e-15 && size != 0 || value != value {
 		return Cell{Text: strconv.FormatFloat(value, 'e', -1, 64), Kind: Number}
 	}
-	text := strconv.FormatFloat(value, 'f', -1, 64)
+	text, residue := strconv.FormatFloat(value, 'f', -1, 64), int8(0)
 	if strings.Trim(strings.TrimPrefix(raw, "-"), "0123456789") == "" && raw[0] != '0' {
 		text = raw // Some programs write integers that a float64 cannot hold.
 	} else if len(text) > spelling.FloatDigits+1 {
 		// A spreadsheet shows 15 digits, which hides what binary arithmetic leaves in 0.1+0.2.
-		shown, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', spelling.FloatDigits-1, 64), 64)
-		if short := strconv.FormatFloat(shown, 'f', -1, 64); len(short) <= len(text)-5 {
-			text = short
+		rounded := strconv.FormatFloat(value, 'e', spelling.FloatDigits-1, 64)
+		shown, _ := strconv.ParseFloat(rounded, 64)
+		if short := strconv.FormatFloat(shown, 'f', -1, 64); strings.Contains(rounded, "000e") && len(short) < len(text) {
+			text, residue = short, int8(math.Float64bits(value)-math.Float64bits(shown))
 		}
 	}
 	_, fraction, pointed := strings.Cut(text, ".")
@@ -139,7 +140,7 @@ func (f numberFormat) cell(value float64, raw string, date1904 bool) Cell {
 		}
 		text += strings.Repeat("0", f.places-len(fraction))
 	}
-	return Cell{Text: text, Kind: Number}
+	return Cell{Text: text, Kind: Number, residue: residue}
 }
 
 // The days that a workbook's dates count from.

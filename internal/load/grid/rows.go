@@ -13,6 +13,7 @@ type dataRows struct {
 	table  *Table
 	reader rowReader
 	held   []Row // the last rows read, which may turn out to be the footer
+	last   Row   // that was passed on
 
 	short          occurrence // rows with fewer fields than the header
 	empty, pending occurrence // rows of empty fields: between data rows, and since the last
@@ -59,7 +60,7 @@ func (d *dataRows) fill(ctx context.Context, block *Block) error {
 		for _, cell := range row.Cells {
 			size += len(cell.Text)
 		}
-		block.Rows, block.cells = append(block.Rows, row), cells
+		block.Rows, block.cells, d.last = append(block.Rows, row), cells, row
 	}
 	return nil
 }
@@ -113,6 +114,17 @@ func (d *dataRows) summarize() {
 	if d.empty.count > 0 {
 		d.table.warnf(d.empty.line, "left out a row whose fields are all empty%s", d.empty.others())
 	}
+	if d.table.firstLine > 0 && d.last.Line > d.table.firstLine && d.last.total() {
+		d.table.warnf(d.last.Line, "%s looks like a row of totals, but is read as data; --skip-last %d leaves it out",
+			d.last.quote(), d.table.options.SkipLast+1)
+	}
+}
+
+// total reports whether the row is labelled as a total and has a number in it.
+func (r Row) total() bool {
+	label := slices.IndexFunc(r.Cells, func(c Cell) bool { return !c.blank() })
+	return label >= 0 && spelling.IsTotal(r.Cells[label].Text) &&
+		slices.ContainsFunc(r.Cells, func(c Cell) bool { return classOf(c) == numbers })
 }
 
 func (o occurrence) others() string {

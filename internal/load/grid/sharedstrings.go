@@ -1,14 +1,14 @@
 package grid
 
 import (
+	"bytes"
 	"context"
-	"encoding/xml"
 	"errors"
 	"io"
 	"os"
 	"regexp"
 	"strconv"
-	"strings"
+	"unicode/utf8"
 )
 
 // sharedStringsInMemory is how much of a workbook's text is held before it goes to a file.
@@ -33,14 +33,12 @@ func (w *workbook) loadStrings(ctx context.Context, name string) error {
 	s := &w.strings
 	for ctx.Err() == nil {
 		part.renew()
-		token, err := part.Token()
+		err := part.next(nil)
 		if errors.Is(err, io.EOF) {
 			return nil
 		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "si" {
-			var text string
-			text, err = richText(part.Decoder)
-			s.memory = append(s.memory, text...)
+		if err == nil && part.opens && string(part.name) == "si" {
+			s.memory, err = appendRichText(s.memory, part.tagReader)
 			s.ends = append(s.ends, s.spilled+int64(len(s.memory)))
 		}
 		if err != nil {
@@ -80,61 +78,52 @@ func (s *sharedStrings) text(i int) (string, error) {
 	return string(text), err
 }
 
-// richText joins the runs of text in the element just started, without phonetic guides.
-func richText(tokens *xml.Decoder) (string, error) {
-	var text strings.Builder
+// appendRichText appends the runs of text in the element just started, without phonetic guides.
+func appendRichText(dst []byte, tags *tagReader) ([]byte, error) {
 	for depth := 1; depth > 0; {
-		token, err := tokens.Token()
-		switch token := token.(type) {
-		case xml.StartElement:
-			switch token.Name.Local {
-			case "t":
-				var run string
-				run, err = elementText(tokens)
-				text.WriteString(run)
-			case "rPh":
-				err = tokens.Skip()
-			default:
-				depth++
-			}
-		case xml.EndElement:
+		err := tags.next(nil)
+		switch {
+		case err != nil:
+		case !tags.opens:
 			depth--
+		case string(tags.name) == "t":
+			dst, err = appendElementText(dst, tags)
+		case string(tags.name) == "rPh":
+			err = tags.skip()
+		default:
+			depth++
 		}
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 	}
-	return text.String(), nil
+	return dst, nil
+}
+
+// appendElementText appends the text of the element just started.
+func appendElementText(dst []byte, tags *tagReader) ([]byte, error) {
+	start := len(dst)
+	err := tags.next(&dst)
+	for err == nil && tags.opens {
+		if err = tags.skip(); err == nil {
+			err = tags.next(&dst)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return append(dst[:start], unescape(dst[start:])...), nil
 }
 
 // escapedCharacter is how a workbook writes what XML cannot hold.
 var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 
-// elementText returns the text of the element just started.
-func elementText(tokens *xml.Decoder) (string, error) {
-	var text []byte
-	for {
-		token, err := tokens.Token()
-		switch token := token.(type) {
-		case xml.CharData:
-			text = append(text, token...)
-		case xml.StartElement:
-			err = tokens.Skip()
-		case xml.EndElement:
-			return unescape(string(text)), nil
-		}
-		if err != nil {
-			return "", err
-		}
-	}
-}
-
-func unescape(text string) string {
-	if !strings.Contains(text, "_x") {
+func unescape(text []byte) []byte {
+	if !bytes.Contains(text, []byte("_x")) {
 		return text
 	}
-	return escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
-		code, _ := strconv.ParseUint(escape[2:6], 16, 16)
-		return string(rune(code))
+	return escapedCharacter.ReplaceAllFunc(text, func(escape []byte) []byte {
+		code, _ := strconv.ParseUint(string(escape[2:6]), 16, 16)
+		return utf8.AppendRune(nil, rune(code))
 	})
 }

@@ -1,7 +1,7 @@
 package grid
 
 import (
-	"encoding/xml"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -15,7 +15,8 @@ import (
 type sheetReader struct {
 	table  *Table
 	book   *workbook
-	tokens *partReader
+	tags   *partReader
+	text   []byte // room for a cell's value
 	line   int
 	warned bool // of a cell such as #DIV/0!
 }
@@ -23,46 +24,43 @@ type sheetReader struct {
 // rawCell is a c element.
 type rawCell struct {
 	column        int // from 1
-	kind, style   string
-	value         string
+	style         int
+	kind, value   string
 	formula, held bool // held: it has a value element
 }
 
-func (r *sheetReader) position() int64 { return r.tokens.InputOffset() }
+func (r *sheetReader) position() int64 { return r.tags.offset }
 
 func (r *sheetReader) next(cells []Cell) (int, []Cell, error) {
 	first, column := len(cells), 0
 	for {
-		r.tokens.renew()
-		token, err := r.tokens.Token()
-		if errors.Is(err, io.EOF) {
+		r.tags.renew()
+		err := r.tags.next(nil)
+		switch name := string(r.tags.name); {
+		case errors.Is(err, io.EOF):
 			return 0, cells, io.EOF
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			switch token.Name.Local {
-			case "row":
-				err = r.startRow(attribute(token, "r"))
-			case "c":
-				var raw rawCell
-				if raw, err = r.readCell(token, column); err != nil {
-					break
-				}
-				column = raw.column
-				cell, err := r.interpret(raw)
-				if err != nil {
-					return 0, nil, err
-				}
-				if cell.Text != "" {
-					cells = append(append(cells, make([]Cell, first+column-1-len(cells))...), cell)
-				}
-			case "drawing", "extLst", "AlternateContent": // These have elements of the same names.
-				err = r.tokens.Skip()
-			}
-		case xml.EndElement:
-			if token.Name.Local == "row" {
+		case err != nil:
+		case !r.tags.opens:
+			if name == "row" {
 				return r.line, cells, nil
 			}
+		case name == "row":
+			err = r.startRow()
+		case name == "c":
+			var raw rawCell
+			if raw, err = r.readCell(column); err != nil {
+				break
+			}
+			column = raw.column
+			cell, err := r.interpret(raw)
+			if err != nil {
+				return 0, nil, err
+			}
+			if cell.Text != "" {
+				cells = append(append(cells, make([]Cell, first+column-1-len(cells))...), cell)
+			}
+		case name == "drawing", name == "extLst", name == "AlternateContent": // These have elements of the same names.
+			err = r.tags.skip()
 		}
 		if err != nil {
 			return 0, nil, r.damaged(err)
@@ -71,22 +69,18 @@ func (r *sheetReader) next(cells []Cell) (int, []Cell, error) {
 }
 
 func (r *sheetReader) damaged(err error) error {
-	return r.book.damaged(fmt.Sprintf("sheet %q near row %d", r.table.Sheet, r.line), r.tokens, err)
+	return r.book.damaged(fmt.Sprintf("sheet %q near row %d", r.table.Sheet, r.line), r.tags, err)
 }
 
-func attribute(element xml.StartElement, name string) string {
-	for _, a := range element.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
-
-func (r *sheetReader) startRow(number string) error {
+func (r *sheetReader) startRow() error {
 	line := r.line + 1
-	if number != "" {
-		line, _ = strconv.Atoi(number)
+	err := r.tags.eachAttribute(func(name, value []byte) {
+		if string(name) == "r" && len(value) > 0 {
+			line, _ = strconv.Atoi(string(value))
+		}
+	})
+	if err != nil {
+		return err
 	}
 	if line <= r.line {
 		return errors.New("the rows are out of order")
@@ -95,34 +89,40 @@ func (r *sheetReader) startRow(number string) error {
 	return nil
 }
 
-func (r *sheetReader) readCell(start xml.StartElement, previous int) (cell rawCell, err error) {
-	cell = rawCell{column: previous + 1, kind: attribute(start, "t"), style: attribute(start, "s")}
-	if letters := strings.TrimRight(attribute(start, "r"), "0123456789"); letters != "" {
-		cell.column = sheetname.Number(letters)
-	}
+func (r *sheetReader) readCell(previous int) (rawCell, error) {
+	cell := rawCell{column: previous + 1}
+	err := r.tags.eachAttribute(func(name, value []byte) {
+		switch string(name) {
+		case "t":
+			cell.kind = string(value)
+		case "s":
+			cell.style, _ = strconv.Atoi(string(value))
+		case "r":
+			if letters := bytes.TrimRight(value, "0123456789"); len(letters) > 0 {
+				cell.column = sheetname.Number(string(letters))
+			}
+		}
+	})
 	if cell.column <= previous || cell.column > MaxColumns {
 		return cell, errors.New("the cells are misnamed or out of order")
 	}
-	for err == nil {
-		var token xml.Token
-		token, err = r.tokens.Token()
-		switch token := token.(type) {
-		case xml.StartElement:
-			switch token.Name.Local {
-			case "v":
-				cell.value, err = elementText(r.tokens.Decoder)
-				cell.held = true
-			case "is":
-				cell.value, err = richText(r.tokens.Decoder)
-				cell.held = true
-			default:
-				cell.formula = cell.formula || token.Name.Local == "f"
-				err = r.tokens.Skip()
-			}
-		case xml.EndElement:
-			return cell, nil
+	for r.text = r.text[:0]; err == nil; {
+		if err = r.tags.next(nil); err != nil || !r.tags.opens {
+			break
+		}
+		switch string(r.tags.name) {
+		case "v":
+			r.text, err = appendElementText(r.text[:0], r.tags.tagReader)
+			cell.held = true
+		case "is":
+			r.text, err = appendRichText(r.text[:0], r.tags.tagReader)
+			cell.held = true
+		default:
+			cell.formula = cell.formula || string(r.tags.name) == "f"
+			err = r.tags.skip()
 		}
 	}
+	cell.value = string(r.text)
 	return cell, err
 }
 
@@ -160,8 +160,8 @@ func (r *sheetReader) interpret(raw rawCell) (Cell, error) {
 		return Cell{}, r.damaged(fmt.Errorf("cell %s should hold a number, not %s", r.cellName(raw), Quote(raw.value)))
 	}
 	var format numberFormat
-	if style, _ := strconv.Atoi(raw.style); style >= 0 && style < len(r.book.formats) {
-		format = r.book.formats[style]
+	if raw.style >= 0 && raw.style < len(r.book.formats) {
+		format = r.book.formats[raw.style]
 	}
 	return format.cell(value, raw.value, r.book.date1904), nil
 }

@@ -132,8 +132,8 @@ func (w *workbook) load(ctx context.Context) ([]*Table, error) {
 		}
 		t := &Table{Name: sheet.Name, Sheet: sheet.Name, file: w.file, Size: part.FileInfo().Size()}
 		t.open = func() (rowReader, error) {
-			tokens, err := w.openPart(r.Target)
-			return &sheetReader{table: t, book: w, tokens: tokens}, err
+			tags, err := w.openPart(r.Target)
+			return &sheetReader{table: t, book: w, tags: tags}, err
 		}
 		tables = append(tables, t)
 	}
@@ -165,9 +165,9 @@ func targetOfType(related []relationship, kind string) string {
 	return ""
 }
 
-// partReader decodes a part, and stops at a stretch of it that is too long to hold.
+// partReader reads a part, and stops at a stretch of it that is too long to hold.
 type partReader struct {
-	*xml.Decoder
+	*tagReader
 	allowance io.LimitedReader
 }
 
@@ -184,7 +184,7 @@ func (w *workbook) openPart(name string) (*partReader, error) {
 		return nil, w.damaged(name, nil, err)
 	}
 	p := &partReader{allowance: io.LimitedReader{R: content, N: MaxRowBytes}}
-	p.Decoder = xml.NewDecoder(&p.allowance)
+	p.tagReader = newTagReader(&p.allowance)
 	return p, nil
 }
 
@@ -193,8 +193,8 @@ func (w *workbook) decodePart(name string, into any) error {
 	if err != nil {
 		return err
 	}
-	if err = part.Decode(into); err == nil {
-		_, err = io.Copy(io.Discard, &part.allowance) // The checksum is tested at the end.
+	if err = xml.NewDecoder(part.in).Decode(into); err == nil {
+		_, err = io.Copy(io.Discard, part.in) // The checksum is tested at the end.
 	}
 	if err != nil {
 		return w.damaged(name, part, err)

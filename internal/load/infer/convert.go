@@ -43,7 +43,10 @@ func (c *Column) convert(cell grid.Cell, calendar spelling.Calendar, v *storage.
 		if !number.Parse(text, m.char()) {
 			return "is not a number; --decimal names the decimal mark, and --null what stands for no value"
 		}
-		return c.convertNumber(&number, v)
+		if fault = c.convertNumber(&number, v); c.Type.Kind == storage.Float && c.Type.Size != 4 {
+			v.Float = cell.Unrounded(v.Float)
+		}
+		return fault
 	case storage.Date, storage.Time, storage.DateTime:
 		return c.convertMoment(text, calendar, v)
 	case storage.Blob:

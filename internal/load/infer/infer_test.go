@@ -357,3 +357,12 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestARowOfTotalsIsPointedOut(t *testing.T) {
+	const rows, table = "name;qty\nx;1\ny;2\n", "name TEXT|qty BIGINT\nx|1\ny|2"
+	for _, label := range []string{"Total", "Grand total", "Итого:"} {
+		input{text: rows + label + ";3\n\n"}.expect(t, table+"\n"+label+"|3", "line 4: \""+label+" | 3\" looks like a row of totals")
+	}
+	input{text: rows + "Total;3\n", layout: grid.Options{SkipLast: 1}}.expect(t, table, "")
+	input{text: rows + "Summer;3\n"}.expect(t, table+"\nSummer|3", "")
+}

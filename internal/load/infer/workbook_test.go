@@ -108,6 +108,13 @@ func TestWorkbookCells(t *testing.T) {
 	}
 }
 
+func TestAColumnOfFloatsKeepsEveryBit(t *testing.T) {
+	withSheet(t, sheetStart+`<row><c><v>-3748361260821.0044</v></c></row>`+sheetEnd).expect(t, "[book]\nv DECIMAL\n-3748361260821.0044", "")
+	withSheet(t, sheetStart+`<row><c><v>0.1234567890123456</v></c></row><row><c><v>-0.30000000000000004</v></c></row>`+
+		`<row><c><v>0.7999999999999999</v></c></row>`+sheetEnd).
+		expect(t, "[book]\nv DOUBLE\n0.1234567890123456\n-0.30000000000000004\n0.7999999999999999", "")
+}
+
 func TestWorkbookFrom1904(t *testing.T) {
 	workbook(t, func(book *excelize.File) error {
 		return errors.Join(book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)}),
@@ -136,6 +143,18 @@ func TestWorkbookFormulasAndDamage(t *testing.T) {
 	cut := withSheet(t, sheetStart+sheetEnd)
 	cut.text = cut.text[:len(cut.text)/2]
 	cut.refuse(t, "cut short")
+}
+
+func BenchmarkSheet(b *testing.B) {
+	const row = `<row><c r="A2"><v>123456</v></c><c r="B2" s="1"><v>43831.5</v></c><c r="C2" s="2"><v>19.99</v></c>` +
+		`<c r="D2" t="s"><v>0</v></c><c r="E2" t="inlineStr"><is><t xml:space="preserve">some text</t></is></c></row>`
+	folder, book := b.TempDir(), withSheet(b, sheetStart+strings.Repeat(row, 20_000)+sheetEnd)
+	book.layout.HeaderLine = 1
+	for b.Loop() {
+		if _, _, err := book.read(b.Context(), folder); err != nil {
+			b.Fatal(err)
+		}
+	}
 }
 
 func FuzzSheet(f *testing.F) {

@@ -42,6 +42,19 @@ func IsMissing(text string) bool {
 	return false
 }
 
+// IsTotal reports whether text starts as the label of a row of totals does.
+func IsTotal(text string) bool {
+	word := strings.TrimPrefix(strings.ToLower(Trim(text)), "grand ")
+	if end := strings.IndexAny(word, " :"); end >= 0 {
+		word = word[:end]
+	}
+	switch word {
+	case "total", "totals", "sum", "summe", "gesamt", "gesamtergebnis", "totale", "totaal", "razem", "celkem", "ukupno", "итого", "всего":
+		return true
+	}
+	return false
+}
+
 // Bool reads true and false, also as localised spreadsheets save them.
 func Bool(text string) (value, ok bool) {
 	if len(text) > longestWord {
