@@ -105,6 +105,8 @@ func (c *column) define(page *charset.Charset) plfile.Field {
 		cell = sizing.LongText()
 	case f.AutoIncrement:
 		sizing.Widen(&cell, &sizing.AnyID, page)
+	case c.spec.Kind == storage.Null:
+		sizing.Keep(&cell, c.sourceType, keyed)
 	}
 	f.Type, f.Size, f.Logical, f.Places = cell.Type, cell.Size, cell.Logical, cell.Places
 	for _, to := range c.references {

@@ -42,16 +42,18 @@ func hasExtension(path string, extensions ...string) bool {
 	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
 }
 
-func holdsPLDATA(path string) bool {
-	entries, err := os.ReadDir(path)
-	if err != nil {
-		return hasMagic(path, pldataMagic, 0)
-	}
-	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return hasExtension(entry.Name(), ".pld") })
+// holds reports whether path is a folder that has a file with one of the extensions.
+func holds(path string, extensions ...string) bool {
+	entries, _ := os.ReadDir(path)
+	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return hasExtension(entry.Name(), extensions...) })
 }
 
+func holdsPLDATA(path string) bool { return holds(path, ".pld") || hasMagic(path, pldataMagic, 0) }
+
+var textExtensions = []string{".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".xlsx"}
+
 func hasInputExtension(path string) bool {
-	return hasExtension(path, ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".xlsx", ".tps", ".yaml", ".yml")
+	return hasExtension(path, textExtensions...) || hasExtension(path, ".tps", ".yaml", ".yml")
 }
 
 func (j *job) openInputs(ctx context.Context, inputs []string) error {
@@ -104,6 +106,9 @@ func (j *job) openInput(ctx context.Context, input string) error {
 		if err := j.openText(ctx, cfg); !errors.Is(err, grid.ErrNotText) || hasInputExtension(cfg.Path) {
 			return err
 		}
+	}
+	if info.IsDir() && !holds(cfg.Path, ".tps", ".pld") && holds(cfg.Path, textExtensions...) {
+		return errs.New(errs.NotFound, "the folder %s has no .tps or .pld files; to import its other files, name each of them", cfg.Path)
 	}
 	if cfg, err = j.Config(input); err != nil {
 		return err

@@ -57,6 +57,8 @@ type column struct {
 	typ      storage.Type // a Size is room to leave
 	extent   sizing.Extent
 
+	sourceType storage.Type // of a column from a TPS or PLDATA file
+
 	hasNull, blank bool // of a source's values so far, and of the last
 
 	// field holds what describes the column from the start, and its storage

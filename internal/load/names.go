@@ -2,42 +2,19 @@ package load
 
 import (
 	"cmp"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/dictionary"
-	"github.com/pldata-go/pldata/internal/fold"
+	"github.com/pldata-go/pldata/internal/naming"
 )
 
 // storedNames returns, for a set of names, ones that a file can keep. A name
 // that already does is never the one to give way.
 func storedNames(names []string, reserved func(string) bool) []string {
-	stored, taken := make([]string, len(names)), map[string]bool{}
-	claim := func(i int, name string) bool {
-		if taken[fold.String(name)] || reserved != nil && reserved(name) {
-			return false
-		}
-		stored[i], taken[fold.String(name)] = name, true
-		return true
-	}
-	for i, name := range names {
-		if fit(name, "") == name {
-			claim(i, name)
-		}
-	}
-	next := map[string]int{} // so that thousands of like names take linear time
-	for i, name := range names {
-		if stem := fit(name, ""); stored[i] == "" && !claim(i, stem) {
-			n := max(next[stem], 2)
-			for !claim(i, fit(name, "_"+strconv.Itoa(n))) {
-				n++
-			}
-			next[stem] = n + 1
-		}
-	}
-	return stored
+	pool := naming.Pool{Fit: fit, Forbidden: reserved}
+	return pool.TakeAll(names)
 }
 
 // fit cuts a name so that it fits with a suffix.

@@ -122,6 +122,9 @@ func (in *sourceInput) describe(_ context.Context, t *table) error {
 		}
 		c := t.addColumn(stored.Name, i)
 		in.columns[i], c.typ = c, stored.Type
+		if in.source != nil {
+			c.sourceType = stored.Type
+		}
 		if c.typ.Kind != storage.Float {
 			c.typ.Size = 0
 		}

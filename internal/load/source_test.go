@@ -41,6 +41,14 @@ func sameRows(t *testing.T, source, copied string) {
 	loadtest.Expect(t, copied, keys, loadtest.Query(t, source, keys))
 }
 
+// sameTypes compares the types and scales of a source's columns, but for binary ones, with its copy's.
+func sameTypes(t *testing.T, source, copied string) {
+	t.Helper()
+	const types = "SELECT table_name, column_name, data_type, numeric_scale FROM information_schema.columns " +
+		"WHERE table_schema NOT IN ('sys', 'information_schema') AND data_type NOT LIKE '%binary' AND data_type <> 'blob'"
+	loadtest.Expect(t, copied, types, loadtest.Query(t, source, types))
+}
+
 func TestEveryRealTPSFile(t *testing.T) {
 	index := sharedtest.Path(t, "tps/index.tsv")
 	for _, line := range strings.Split(strings.TrimSpace(loadtest.Read(t, index)), "\n")[1:] {
@@ -53,6 +61,7 @@ func TestEveryRealTPSFile(t *testing.T) {
 			source := filepath.Join(filepath.Dir(index), fields[0]) + "?" + fields[1]
 			out := (&attempt{inputs: []string{source}}).done(t)
 			sameRows(t, source, out)
+			sameTypes(t, source, out)
 			loadtest.Sound(t, out)
 		})
 	}
@@ -62,6 +71,7 @@ func TestPLDATAFromAnotherWriter(t *testing.T) {
 	library := sharedtest.Path(t, "pldata/library.pld")
 	out := (&attempt{inputs: []string{library}}).done(t)
 	sameRows(t, library, out)
+	sameTypes(t, library, out)
 	loadtest.Sound(t, out)
 	for _, query := range []string{"SELECT LOGIC(in_print) FROM main.books", "SELECT * FROM information_schema.referential_constraints"} {
 		loadtest.Expect(t, out, query, loadtest.Query(t, library, query))
@@ -144,11 +154,32 @@ func TestTPSLosesNothing(t *testing.T) {
 	loadtest.Refused(t, insisted.run(t), "record 5", "duplicate")
 }
 
+func TestTypesOutlastImports(t *testing.T) {
+	source := writeTPS(t, filepath.Join(t.TempDir(), "t.tps"), tpsgen.Table{
+		Fields: []tpsgen.Field{
+			{Name: "T:SMALL", Type: tpsgen.Long}, {Name: "T:NEGATIVE", Type: tpsgen.Long}, {Name: "T:LARGE", Type: tpsgen.Long},
+			{Name: "T:WIDE", Type: tpsgen.ULong}, {Name: "T:FULL", Type: tpsgen.Short}, {Name: "T:SUM", Type: tpsgen.Decimal, Size: 11, Places: 2},
+		},
+		Memos: []tpsgen.Memo{{Name: "T:NOTE"}},
+		Rows:  slices.Values([][]any{{1, -1, 2147483647, 1, 32767, "1.50", "short"}}),
+	})
+	for range 2 {
+		out := (&attempt{inputs: []string{source}}).done(t)
+		sameRows(t, source, out)
+		loadtest.Expect(t, out, "SELECT column_type FROM information_schema.columns WHERE table_name = 't'",
+			"int; int; int; bigint; smallint; decimal(11,2); text")
+		source = out
+	}
+}
+
 func TestFolder(t *testing.T) {
 	folder := t.TempDir()
 	writeTPS(t, filepath.Join(folder, "A.TPS"), awkwardTable())
 	(&attempt{files: shop, out: filepath.Join(folder, "shop.pld")}).done(t)
 	sameRows(t, folder, (&attempt{inputs: []string{folder}}).done(t))
+
+	texts := filepath.Dir(loadtest.Write(t, t.TempDir(), "a.csv", "a\n1\n"))
+	loadtest.Refused(t, (&attempt{inputs: []string{texts}}).run(t), "name each of them")
 
 	loadtest.Write(t, folder, "cut.tps", loadtest.Read(t, filepath.Join(folder, "A.TPS"))[:600])
 	loadtest.Refused(t, (&attempt{inputs: []string{folder}}).run(t), "cut.tps")

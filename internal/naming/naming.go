@@ -17,6 +17,9 @@ type Pool struct {
 	Limit     int              // the longest name, as Length measures it
 	Length    func(string) int // bytes if nil
 
+	Fit       func(name, suffix string) string // if set, joins them in place of Limit and Length
+	Forbidden func(string) bool                // if set, tells the names never to hand out
+
 	taken map[string]bool
 	next  map[string]int // keeps thousands of equal names from costing their square
 }
@@ -68,12 +71,15 @@ func (p *Pool) claim(name string) bool {
 		p.taken, p.next = map[string]bool{}, map[string]int{}
 	}
 	key := p.key(name)
-	free := !p.taken[key]
+	free := !p.taken[key] && (p.Forbidden == nil || !p.Forbidden(name))
 	p.taken[key] = true
 	return free
 }
 
 func (p *Pool) fit(name, suffix string) string {
+	if p.Fit != nil {
+		return p.Fit(name, suffix)
+	}
 	if p.Limit == 0 {
 		return name + suffix
 	}

@@ -96,7 +96,7 @@ func (e *Extent) AddText(text string) {
 		e.endsInNUL = true
 	}
 	runes, units := size, size
-	if !isASCII(text) {
+	if !charset.IsASCII([]byte(text)) {
 		if e.repertoire == nil {
 			e.repertoire = new(repertoire)
 		}
@@ -114,14 +114,6 @@ func (e *Extent) AddText(text string) {
 		}
 	}
 	e.bytes, e.runes, e.units = max(e.bytes, size), max(e.runes, runes), max(e.units, units)
-}
-
-func isASCII(text string) bool {
-	var all byte
-	for i := range len(text) {
-		all |= text[i]
-	}
-	return all < utf8.RuneSelf
 }
 
 // FitsIn reports whether a code page has every character seen.

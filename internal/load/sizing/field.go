@@ -69,6 +69,25 @@ func Field(t storage.Type, e *Extent, page *charset.Charset, keyed bool) plfile.
 	return f
 }
 
+// Keep changes a field that [Field] chose as little as it can, so that it reads
+// as t, the type that its column has in a source. A decimal may read with more
+// digits than t. Text in the row stays as narrow as its values, since the
+// padding that a TPS file packs away could outgrow a PLDATA file.
+func Keep(f *plfile.Field, t storage.Type, keyed bool) {
+	switch {
+	case t.Kind == storage.Int && t.Size > 0 && f.Size >= 2*t.Size:
+		f.Logical, f.Size = plfile.Integer, 2*t.Size
+	case t.Kind == storage.Int && t.Size > 2 && f.Logical == plfile.Integer:
+		f.Size = max(f.Size, t.Size+1) // A digit more than the next smaller type has.
+	case t.Kind == storage.Int && t.Size > 2:
+		f.Size = max(f.Size, t.Size) // Without a sign, its digits are enough to outgrow that type.
+	case t.Kind == storage.Decimal:
+		f.Size = max(f.Size, t.Size-f.Places)
+	case t.Kind == storage.Text && t.Size == 0 && !keyed:
+		*f = LongText()
+	}
+}
+
 // LongText returns a field for text that is kept outside the row.
 func LongText() plfile.Field {
 	return plfile.Field{Type: plfile.Blob, Size: IDSize, Logical: plfile.LongText}
