@@ -57,7 +57,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	signal.Ignore(syscall.SIGPIPE)
 
 	root := newRootCommand(a)
-	root.SetArgs(append([]string{}, args...)) // given nil, cobra reads os.Args
+	root.SetArgs(withSQLSetApart(args))
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil, isClosedPipe(err):
@@ -76,6 +76,19 @@ func (a *app) run(ctx context.Context, args []string) int {
 		a.console.Printf("To keep it off the command line, set PLDATA_OWNER or add --ask-owner.")
 	}
 	return exitFailure
+}
+
+// withSQLSetApart puts a space before SQL that starts with a -- comment, which
+// would otherwise be taken for a flag.
+func withSQLSetApart(args []string) []string {
+	args = append([]string{}, args...) // given nil, cobra reads os.Args
+	for i, arg := range args {
+		name, _, _ := strings.Cut(arg, "=")
+		if strings.HasPrefix(name, "--") && strings.ContainsAny(name, " \n") && strings.Contains(arg, "\n") {
+			args[i] = " " + arg
+		}
+	}
+	return args
 }
 
 // interruptible returns a context that the first Ctrl-C cancels. A second one

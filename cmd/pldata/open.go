@@ -36,6 +36,16 @@ func connectNow(ctx context.Context, cfg *pldata.Config) (*sql.DB, error) {
 	return db, nil
 }
 
+// open connects to a SOURCE argument.
+func (a *app) open(ctx context.Context, dsn string) (*sql.DB, *pldata.Config, error) {
+	cfg, err := a.config(ctx, dsn)
+	if err != nil {
+		return nil, nil, err
+	}
+	db, err := connectNow(ctx, cfg)
+	return db, cfg, err
+}
+
 func (a *app) warnOf(unreadable []error) {
 	for _, err := range unreadable {
 		a.console.Warn("left out: " + err.Error())

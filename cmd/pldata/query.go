@@ -21,11 +21,7 @@ func newQueryCommand(a *app) *cobra.Command {
 				return err
 			}
 			ctx := output.context(command)
-			cfg, err := a.config(ctx, args[0])
-			if err != nil {
-				return err
-			}
-			db, err := connect(cfg)
+			db, _, err := a.open(ctx, args[0])
 			if err != nil {
 				return err
 			}

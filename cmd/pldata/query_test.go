@@ -30,6 +30,17 @@ func TestQueryGuardsCSVUnlessRaw(t *testing.T) {
 	}
 }
 
+func TestSQLMayStartWithAComment(t *testing.T) {
+	path := oddFile(t)
+	for _, args := range [][]string{
+		{"query", path, "-- a = b\nSELECT 1 AS a"}, {"query", path, "--note\nSELECT 1 AS a"}, {"export", path, "-", "--query=SELECT 1\nAS a"},
+	} {
+		if got := succeed(t, append(args, "-f", "csv")...); got != "a\n1\n" {
+			t.Errorf("%q printed %q", args, got)
+		}
+	}
+}
+
 func TestCaptionsHeadOutput(t *testing.T) {
 	const query = "SELECT *, title AS mine, id AS title FROM teams WHERE id = 0"
 	path := oddFile(t)
@@ -46,6 +57,7 @@ func TestFailuresNameTheCause(t *testing.T) {
 	fail(t, exitFailure, `did you mean "teams"`, "query", path, "SELECT * FROM team")
 	fail(t, exitFailure, "line 1", "query", path, "SELECT * FORM teams")
 	fail(t, exitFailure, "absent.tps", "query", "absent.tps", "SELECT 1")
+	fail(t, exitFailure, "query_test.go", "query", "query_test.go", "SELECT 1")
 	fail(t, exitFailure, `did you mean "charset"`, "query", path+"?charst=1251", "SELECT 1")
 	fail(t, exitUsage, "SQL is missing", "query", path)
 	fail(t, exitUsage, "quotes round SQL", "query", path, "SELECT", "1")

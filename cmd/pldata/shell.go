@@ -29,11 +29,7 @@ func newShellCommand(a *app) *cobra.Command {
 				return err
 			}
 			ctx := output.context(command)
-			cfg, err := a.config(ctx, args[0])
-			if err != nil {
-				return err
-			}
-			db, err := connectNow(ctx, cfg)
+			db, cfg, err := a.open(ctx, args[0])
 			if err != nil {
 				return err
 			}
