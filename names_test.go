@@ -233,14 +233,14 @@ func TestFileSystems(t *testing.T) {
 }
 
 func TestHintThatMatchesNothing(t *testing.T) {
-	const hints = "?dates=*_date,shiped&times=status_time"
+	const hints = "?dates=*_date,delivered&times=status_time"
 	alone := probeDSN(t, "testdata/shop/orders.tps"+hints)
 	folder := probeDSN(t, "testdata/shop"+hints)
 	for _, p := range []probe{alone, folder} {
 		p.gives("SELECT data_type FROM information_schema.columns WHERE column_name = 'order_date'", "date")
 	}
 	log := alone.log.String()
-	if strings.Count(log, "matches no integer column") != 2 || !strings.Contains(log, "shiped") || !strings.Contains(log, "status_time") {
+	if strings.Count(log, "matches no integer column") != 2 || !strings.Contains(log, "delivered") || !strings.Contains(log, "status_time") {
 		t.Errorf("a file alone logged %q", log)
 	}
 	if log := folder.log.String(); log != "" {

@@ -37,10 +37,10 @@ func TestEveryLetterAtEveryLevel(t *testing.T) {
 		"FR, r":                        {denied, denied, denied, denied},
 		"FR, f staff":                  {absent, absent, absent, "ann"},
 		"FR, r STAFF":                  {denied, denied, denied, "ann"},
-		"FR staff":                     {"900", "Ann", "2", ""},
+		"FR staff":                     {"900", "Ann", "2", "ann"},
 		"fr, FR staff":                 {"900", "Ann", "2", ""},
-		"R, F staff":                   {"900", "Ann", "2", ""},
-		"FR teams":                     {absent, absent, absent, ""},
+		"R, F staff":                   {"900", "Ann", "2", "ann"},
+		"FR teams":                     {absent, absent, absent, "ann"},
 		"FR, f staff.salary":           {absent, "Ann", "2", "ann"},
 		"FR, r staff.Salary":           {denied, "Ann", "2", "ann"},
 		"FR, r teams.salary":           {"900", "Ann", "2", "ann"},
@@ -252,4 +252,18 @@ func TestCachedPlansFollowRights(t *testing.T) {
 	p.gives(query, "900")
 	fixture.PLDATA(t, dir, "firm.pld", fixture.Main(append(firmTables(), fixture.Users("boss"))...))
 	p.fails(query, pldata.ErrAccess)
+}
+
+func TestSysDescribesTheTablesOfAUserWithNoRightOnTheSchema(t *testing.T) {
+	p := probeDSN(t, firmWithRights(t, t.TempDir(), "FR staff", "f staff.salary", "f Scheme_right")+asAnn)
+	p.gives("SELECT DISTINCT table_name FROM sys.schema_meta", "staff")
+	p.gives("SELECT DISTINCT table_name FROM sys.tuples", "staff")
+	p.gives("SELECT count(*) FROM sys.scheme_right", "0")
+	p.gives("SELECT count(*) FROM sys.schema_list", "0")
+	said := everyListing(p)
+	for _, word := range []string{"salary", "by_pay", "teams", "title", "boss"} {
+		if strings.Contains(said, word) {
+			t.Errorf("%q is shown:\n%s", word, said)
+		}
+	}
 }

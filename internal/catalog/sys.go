@@ -67,7 +67,7 @@ func (s *Snapshot) sysTable(name string) (*relation.Table, error) {
 	for _, g := range groups {
 		for i, sc := range g.schemas {
 			// The files that make a folder's main are one schema, with one row in system.
-			if sc.grants.Finds(t.object("")) && (i == 0 || t.name != "system") {
+			if t.grants(sc).Finds(t.object("")) && (i == 0 || t.name != "system") {
 				schemas = append(schemas, sc)
 			}
 		}
@@ -83,6 +83,14 @@ func (s *Snapshot) sysTable(name string) (*relation.Table, error) {
 		return nil, err
 	}
 	return &relation.Table{Table: rows, Schema: sysSchema, Name: t.name, Rights: access}, nil
+}
+
+// grants returns the rights that decide whether the table itself may be read.
+func (t *sysTable) grants(sc *schema) *rights.Grants {
+	if t.shows != nil || t.name == "tuples" {
+		return sc.grants.ForListings()
+	}
+	return sc.grants
 }
 
 // object is what rights on the table, or on a field of it, are held on.
@@ -101,12 +109,12 @@ func (t *sysTable) columnsFor(schemas []*schema) ([]storage.Column, *tableOutlin
 	access := &tableOutline{}
 	for _, column := range all {
 		field := t.object(column.Name)
-		if slices.ContainsFunc(schemas, func(sc *schema) bool { return !sc.grants.Finds(field) }) {
+		if slices.ContainsFunc(schemas, func(sc *schema) bool { return !t.grants(sc).Finds(field) }) {
 			continue
 		}
 		var c columnOutline
 		for _, sc := range schemas {
-			if !sc.grants.Reads(field) {
+			if !t.grants(sc).Reads(field) {
 				c.unreadable = refusal(sc.grants, "column", sysSchema+"."+t.name+"."+column.Name)
 			}
 		}

@@ -3,6 +3,7 @@
 package rights
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -135,6 +136,18 @@ func (g *Grants) Finds(on Object) bool {
 
 // Reads reports whether the user may find an object and use its values.
 func (g *Grants) Reads(on Object) bool { return g.Finds(on) && g.Allows(Read, on) }
+
+// ForListings returns the grants that apply to a table of sys whose rows are
+// filtered by rights anyway. A user who is only granted single tables may read
+// it, unless a rule denies that.
+func (g *Grants) ForListings() *Grants {
+	if g == nil || strings.ContainsAny(g.letters[Object{}], "Ff") {
+		return g
+	}
+	listing := &Grants{User: g.User, letters: maps.Clone(g.letters)}
+	listing.letters[Object{}] += "FR"
+	return listing
+}
 
 // SeesUser reports whether the rows of a user and of that user's rights may be
 // shown: they are the user's own, or of someone whom the user manages and may read.
