@@ -3,7 +3,6 @@ package plfile
 import (
 	"bytes"
 	"context"
-	"fmt"
 
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile/internal/btree"
@@ -123,11 +122,11 @@ func (w *duplicateWatch) see(key []byte, id storage.RowID) error {
 	}
 	live, err := w.fetch(id)
 	if live {
-		what := "unique"
+		reason := "duplicate value in the unique key " + w.key.Name
 		if w.key.Primary {
-			what = "primary"
+			reason = "duplicate value in the primary key"
 		}
-		w.breach(w.key.fields, id, w.holder, fmt.Sprintf("duplicate value in the %s key %s", what, w.key.Name))
+		w.breach(w.key.fields, id, w.holder, reason)
 	}
 	return err
 }

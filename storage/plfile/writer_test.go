@@ -143,7 +143,7 @@ func TestConstraints(t *testing.T) {
 	}{
 		{nil, []row{{integer(1)}, {null}, {integer(4)}}, nil},
 		{[]row{{number("4"), null, null}, {number("1.00"), null, null}}, nil,
-			&ConstraintError{"main", "parent", []string{"id"}, 7, 5, "duplicate value in the primary key pk"}},
+			&ConstraintError{"main", "parent", []string{"id"}, 7, 5, "duplicate value in the primary key"}},
 		{[]row{{number("9"), text(long + "a"), null}}, nil, &ConstraintError{"main", "parent", []string{"name"}, 7, 2, "duplicate value in the unique key u"}},
 		{nil, []row{{integer(1)}, {integer(5)}, {integer(0)}},
 			&ConstraintError{"main", "child", []string{"parent"}, 2, 0, "broken foreign key: no row has this value in main.parent.id"}},
