@@ -38,7 +38,7 @@ func (d *decoder) cell(c *column, record []byte) []byte {
 	return d.padCell(c, record)
 }
 
-// padCell reads what a short record lacks as zeros: 0, ” or no date.
+// padCell reads what a short record lacks as zeros: 0, empty text or no date.
 func (d *decoder) padCell(c *column, record []byte) []byte {
 	t := d.table
 	t.shortWarned.Do(func() {

@@ -214,11 +214,10 @@ func divideUnits(out, a, b *storage.Vector) bool {
 	}
 	out.Scale = uint8(scale)
 	for i, x := range out.Ints {
-		y := b.Ints[i]
-		switch {
-		case y == 0:
+		switch y := b.Ints[i]; y {
+		case 0:
 			out.SetNull(i)
-		case y == math.MinInt64:
+		case math.MinInt64:
 			return false
 		default:
 			rest, divisor, sign := max(x%y, -(x%y)), max(y, -y), (x^y)>>63|1
