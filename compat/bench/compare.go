@@ -30,43 +30,46 @@ func (q query) each(db *sql.DB, d *dataset, seed uint64, visit func(row []any)) 
 		defer statement.Close()
 		run = statement.Query
 	}
-	var s scanner
+	s := scanner{run: run, visit: visit}
 	if q.keys == nil {
-		return 1, s.all(visit)(run())
+		return 1, s.scan()
 	}
-	r, keys, scan := rand.New(rand.NewPCG(seed, 0)), q.keys(d), s.all(visit)
+	r, keys := rand.New(rand.NewPCG(seed, 0)), q.keys(d)
 	for ; calls < callsPerRun && err == nil; calls++ {
-		err = scan(run(int64(1 + r.IntN(keys))))
+		err = s.scan(int64(1 + r.IntN(keys)))
 	}
 	return calls, err
 }
 
-type scanner struct{ row, pointers []any }
+type scanner struct {
+	run           func(args ...any) (*sql.Rows, error)
+	visit         func(row []any)
+	row, pointers []any
+}
 
-func (s *scanner) all(visit func([]any)) func(*sql.Rows, error) error {
-	return func(rows *sql.Rows, err error) error {
+func (s *scanner) scan(args ...any) error {
+	rows, err := s.run(args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	if s.row == nil {
+		names, err := rows.Columns()
 		if err != nil {
 			return err
 		}
-		defer rows.Close()
-		if s.row == nil {
-			names, err := rows.Columns()
-			if err != nil {
-				return err
-			}
-			s.row = make([]any, len(names))
-			for i := range s.row {
-				s.pointers = append(s.pointers, &s.row[i])
-			}
+		s.row = make([]any, len(names))
+		for i := range s.row {
+			s.pointers = append(s.pointers, &s.row[i])
 		}
-		for rows.Next() {
-			if err := rows.Scan(s.pointers...); err != nil {
-				return err
-			}
-			visit(s.row)
-		}
-		return rows.Err()
 	}
+	for rows.Next() {
+		if err := rows.Scan(s.pointers...); err != nil {
+			return err
+		}
+		s.visit(s.row)
+	}
+	return rows.Err()
 }
 
 // digest stands for an answer. The order of rows counts if the query asks for one.
