@@ -88,7 +88,7 @@ func (j *job) fill(ctx context.Context, w *plfile.Writer, editor *dictionary.Edi
 
 func (j *job) demoteBroken(t *table, breach *plfile.ConstraintError) (demoted bool) {
 	for _, k := range t.keys {
-		if k.inherited && k.unique && breach.OtherRow != 0 && strings.HasSuffix(breach.Reason, " key "+k.name) {
+		if k.inherited && k.unique && breach.Key == k.name {
 			j.demote(t, k, fmt.Sprintf("rows %d and %d have the same value in it", breach.OtherRow, breach.Row))
 			demoted = true
 		}

@@ -22,6 +22,7 @@ func (e *ValueError) Error() string {
 // to something that does not exist.
 type ConstraintError struct {
 	Schema, Table string
+	Key           string // the name of the key that is repeated, if one is
 	Fields        []string
 	Row           storage.RowID // from 1
 	OtherRow      storage.RowID // the earlier row of this table with the same key, or 0

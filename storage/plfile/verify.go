@@ -34,11 +34,15 @@ func newVerifier(ctx context.Context, r *Reader, tempDir string) *verifier {
 func (v *verifier) close() { _ = v.sorter.Close() }
 
 func (v *verifier) breach(fields []*field, row, other storage.RowID, reason string) {
+	v.breachKey("", fields, row, other, reason)
+}
+
+func (v *verifier) breachKey(key string, fields []*field, row, other storage.RowID, reason string) {
 	if v.first != nil && v.first.Row <= row {
 		return
 	}
 	t := fields[0].table
-	e := &ConstraintError{Schema: t.schema.name, Table: t.name, Row: row, OtherRow: other, Reason: reason}
+	e := &ConstraintError{Schema: t.schema.name, Table: t.name, Key: key, Row: row, OtherRow: other, Reason: reason}
 	for _, f := range fields {
 		e.Fields = append(e.Fields, f.Name)
 	}
@@ -126,7 +130,7 @@ func (w *duplicateWatch) see(key []byte, id storage.RowID) error {
 		if w.key.Primary {
 			reason = "duplicate value in the primary key"
 		}
-		w.breach(w.key.fields, id, w.holder, reason)
+		w.breachKey(w.key.Name, w.key.fields, id, w.holder, reason)
 	}
 	return err
 }

@@ -143,10 +143,10 @@ func TestConstraints(t *testing.T) {
 	}{
 		{nil, []row{{integer(1)}, {null}, {integer(4)}}, nil},
 		{[]row{{number("4"), null, null}, {number("1.00"), null, null}}, nil,
-			&ConstraintError{"main", "parent", []string{"id"}, 7, 5, "duplicate value in the primary key"}},
-		{[]row{{number("9"), text(long + "a"), null}}, nil, &ConstraintError{"main", "parent", []string{"name"}, 7, 2, "duplicate value in the unique key u"}},
+			&ConstraintError{"main", "parent", "pk", []string{"id"}, 7, 5, "duplicate value in the primary key"}},
+		{[]row{{number("9"), text(long + "a"), null}}, nil, &ConstraintError{"main", "parent", "u", []string{"name"}, 7, 2, "duplicate value in the unique key u"}},
 		{nil, []row{{integer(1)}, {integer(5)}, {integer(0)}},
-			&ConstraintError{"main", "child", []string{"parent"}, 2, 0, "broken foreign key: no row has this value in main.parent.id"}},
+			&ConstraintError{"main", "child", "", []string{"parent"}, 2, 0, "broken foreign key: no row has this value in main.parent.id"}},
 	} {
 		dir, fill := t.TempDir(), content{{"parent", append(parents[:6:6], test.parents...)}, {"child", test.children}}.fill
 		err := WriteFile(t.Context(), filepath.Join(dir, "test.pld"), def, WriteOptions{}, fill)
