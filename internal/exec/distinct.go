@@ -27,7 +27,7 @@ func (l *lane) newDistinct(n *plan.Distinct) *distinct {
 	return &distinct{
 		input:  l.build(n.Input),
 		keys:   l.compiler(n.Columns).CompileAll(n.Keys),
-		passes: keyPasses{lane: l, types: types, keyCount: len(n.Keys)},
+		passes: l.newKeyPasses(types, len(n.Keys)),
 		keyed:  vec.Batch{Columns: make([]*storage.Vector, len(types))},
 		out:    vec.NewBatch(len(n.Columns)),
 	}

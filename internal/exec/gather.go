@@ -171,7 +171,7 @@ func (p *pipeline) runSpan(visit func(*vec.Batch) error) (err error) {
 
 // each runs all the spans in no order. It asks visitor, for one lane after
 // another, what to do with that lane's batches.
-func (g *gather) each(visitor func(l *lane, lanes int) func(*vec.Batch) error) error {
+func (g *gather) each(visitor func(l *lane) func(*vec.Batch) error) error {
 	hands, err := g.hire(min(g.lead.lane.run.threads, len(g.spans)) - 1)
 	if err != nil {
 		return err
@@ -184,9 +184,9 @@ func (g *gather) each(visitor func(l *lane, lanes int) func(*vec.Batch) error) e
 			}
 		}
 	}
-	leadVisit := visitor(g.lead.lane, len(hands)+1)
+	leadVisit := visitor(g.lead.lane)
 	for _, hand := range hands {
-		visit := visitor(hand.lane, len(hands)+1)
+		visit := visitor(hand.lane)
 		g.active.Go(func() {
 			span, more := g.take(hand)
 			work(hand, span, more, visit)

@@ -63,22 +63,21 @@ func anyOrder(n *plan.Aggregate) bool {
 
 func (g *group) consumeSpread(spread *gather) error {
 	var all []*groups
-	err := spread.each(func(l *lane, lanes int) func(*vec.Batch) error {
+	err := spread.each(func(l *lane) func(*vec.Batch) error {
 		own := g.groups
 		if len(all) > 0 {
 			own = l.newGroups(g.node)
 			own.start()
 		}
-		all = append(all, own)
-		return func(batch *vec.Batch) error {
-			if len(g.node.Keys) > 0 && own.bytes() > g.lane.run.share/int64(lanes) {
-				return errOverBudget
-			}
-			return own.addInput(batch)
-		}
+		own.mustFit, all = true, append(all, own)
+		return own.addInput
 	})
-	for i := 1; i < len(all) && err == nil; i++ {
-		err = g.groups.merge(all[i])
+	g.groups.mustFit = false
+	for i := 1; i < len(all); i++ {
+		if err == nil {
+			err = g.groups.merge(all[i])
+		}
+		all[i].release()
 	}
 	return err
 }

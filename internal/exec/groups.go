@@ -18,6 +18,8 @@ type groups struct {
 	calls  []*groupCall
 	passes keyPasses
 
+	mustFit bool // they are one goroutine's of several, and cannot spill
+
 	row  vec.Batch
 	kept *vec.Batch
 }
@@ -49,12 +51,12 @@ func (l *lane) newGroups(n *plan.Aggregate) *groups {
 		values = append(values, call.Args...)
 		if c.to = len(values); call.Distinct != nil {
 			types := append([]storage.Type{expr.IntType}, expr.Types(values[c.from:])...)
-			c.seen, c.fresh = keyPasses{lane: l, types: types, keyCount: 2}, vec.NewBatch(len(types))
+			c.seen, c.fresh = l.newKeyPasses(types, 2), vec.NewBatch(len(types))
 		}
 		g.calls = append(g.calls, c)
 	}
 	g.values = l.compiler(columnsOf(n.Input)).CompileAll(values)
-	g.passes = keyPasses{lane: l, types: expr.Types(values), keyCount: len(n.Keys)}
+	g.passes = l.newKeyPasses(expr.Types(values), len(n.Keys))
 	g.row.Columns, g.kept = make([]*storage.Vector, len(values)), vec.NewBatch(len(values))
 	return g
 }
@@ -85,7 +87,9 @@ func (g *groups) release() {
 		if g.passes.keyCount > 0 {
 			call.accumulator = nil
 		}
-		call.seen.release()
+		if call.Distinct != nil {
+			call.seen.release()
+		}
 	}
 }
 
@@ -96,12 +100,13 @@ func (g *groups) count() int {
 	return g.passes.table.Len()
 }
 
-func (g *groups) bytes() int64 {
+// full reports whether the groups have used up their memory.
+func (g *groups) full() bool {
 	total := g.passes.table.Bytes()
 	for _, call := range g.calls {
 		total += call.accumulator.Bytes()
 	}
-	return total
+	return g.passes.memory.over(total)
 }
 
 func (g *groups) addInput(batch *vec.Batch) error {
@@ -115,7 +120,11 @@ func (g *groups) addInput(batch *vec.Batch) error {
 func (g *groups) add(row *vec.Batch) error {
 	ids := onlyGroup[:row.Len]
 	if g.passes.keyCount > 0 {
-		rows, err := g.passes.add(row, g.bytes() > g.lane.run.share)
+		full := g.full()
+		if full && g.mustFit {
+			return errOverBudget
+		}
+		rows, err := g.passes.add(row, full)
 		if len(rows) == 0 || err != nil {
 			return err
 		}
@@ -140,7 +149,7 @@ func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
 	}
 	c.tagged.Len, c.tagged.Columns = len(ids), append(append(c.tagged.Columns[:0], &c.tags), columns...)
 	// Putting rows off would change their order, and such a result is as large as the table anyway.
-	full := !c.NeedsOrder && c.seen.table.Bytes() > c.seen.lane.run.share
+	full := !c.NeedsOrder && c.seen.memory.over(c.seen.table.Bytes())
 	if _, err := c.seen.add(&c.tagged, full); err != nil {
 		return err
 	}

@@ -79,13 +79,14 @@ type joinBuilder struct {
 	keyTypes  []storage.Type
 	values    []*storage.Vector
 	lookup    vec.Lookup
+	memory    claim
 	onlyFirst bool  // one row for each key is enough
 	grain     int64 // the bytes that a partition on disk should have at most
 }
 
 func (l *lane) newJoinBuilder(n *plan.Join) joinBuilder {
 	b := joinBuilder{
-		lane: l, right: lazy{lane: l, node: n.Right},
+		lane: l, right: lazy{lane: l, node: n.Right}, memory: claim{run: l.run},
 		keys: l.compiler(columnsOf(n.Right)).CompileAll(n.RightKeys), values: make([]*storage.Vector, len(n.RightKeys)),
 	}
 	b.onlyFirst = (n.Kind == plan.Semi || n.Kind == plan.Anti) && len(n.Conditions) == 0
@@ -135,11 +136,12 @@ func (b *joinBuilder) build() (*rightSide, error) {
 	table := b.newTable()
 	var onDisk *partitioned
 	err := drain(b.right.get(), func(batch *vec.Batch) (err error) {
-		if onDisk == nil && table.bytes() > b.lane.run.share {
+		if onDisk == nil && b.memory.over(table.bytes()) {
 			if onDisk, err = b.moveToDisk(table); err != nil {
 				return err
 			}
 			table = nil
+			b.memory.free()
 		}
 		if onDisk != nil {
 			return b.partition(onDisk, b.keys, batch)

@@ -62,7 +62,7 @@ func (p *partitioned) finish() error {
 	return nil
 }
 
-// keyPasses numbers the distinct keys of rows within a share of memory. Once
+// keyPasses numbers the distinct keys of rows within its claim of memory. Once
 // its table is full, rows with new keys are put off; each further pass takes
 // one partition of those with an empty table. So every key belongs to one
 // pass, which sees all its rows in their order.
@@ -71,6 +71,7 @@ type keyPasses struct {
 	types    []storage.Type // of a row, whose first columns are the keys
 	keyCount int
 
+	memory claim
 	table  *vec.Table
 	lookup vec.Lookup
 	known  []int32
@@ -87,6 +88,10 @@ type waitingPart struct {
 	depth uint64
 }
 
+func (l *lane) newKeyPasses(types []storage.Type, keyCount int) keyPasses {
+	return keyPasses{lane: l, types: types, keyCount: keyCount, memory: claim{run: l.run}}
+}
+
 func (k *keyPasses) start() {
 	k.release()
 	k.table = vec.NewTable(k.types[:k.keyCount])
@@ -94,6 +99,7 @@ func (k *keyPasses) start() {
 
 func (k *keyPasses) release() {
 	k.table, k.depth, k.putOff, k.waiting, k.reader = nil, 0, nil, nil, spoolReader{}
+	k.memory.free()
 }
 
 // add returns the rows of the batch that belong to this pass, and leaves their
@@ -155,7 +161,7 @@ func (k *keyPasses) read() (*vec.Batch, error) {
 // fresh returns the rows of the batch whose keys are met for the first time,
 // less those that it puts off.
 func (k *keyPasses) fresh(batch *vec.Batch) ([]int32, error) {
-	_, err := k.add(batch, k.table.Bytes() > k.lane.run.share)
+	_, err := k.add(batch, k.memory.over(k.table.Bytes()))
 	return k.lookup.Added, err
 }
 

@@ -35,7 +35,8 @@ const (
 type Program struct {
 	statement *plan.Statement
 	threads   int
-	share     int64 // the memory of each operator that holds rows
+	share     int64 // the budget divided evenly among the operators that hold rows
+	pool      int64 // what their claims may add up to
 	batchRows int
 	quick     bool
 	hasCalls  bool // of functions, which may read the clock
@@ -44,7 +45,7 @@ type Program struct {
 
 // NewProgram prepares to run a statement.
 func NewProgram(statement *plan.Statement, options Options) *Program {
-	holders, values, quick, hasCalls := 0, 1, true, false
+	holders, spools, values, quick, hasCalls := 0, 0, 1, true, false
 	statement.Walk(func(n plan.Node) {
 		hasCalls = hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
 		switch n := n.(type) {
@@ -57,19 +58,23 @@ func NewProgram(statement *plan.Statement, options Options) *Program {
 			for _, call := range n.Calls {
 				holders += vec.Bit[int](call.Distinct != nil)
 			}
-		case *plan.Join, *plan.Sort, *plan.Distinct, *plan.Window, *plan.Shared, *plan.Recursive:
+		case *plan.Join, *plan.Sort, *plan.Distinct:
 			holders++
+		case *plan.Window, *plan.Shared, *plan.Recursive:
+			spools++ // Each takes its share outright.
 		}
 		values += len(n.Base().Columns)
 		for _, e := range n.Exprs() {
 			values += e.Vectors()
 		}
 	})
+	// Half is left for growing slices and for garbage.
+	share := options.Memory / int64(2*max(holders+spools, 1))
 	return &Program{
 		statement: statement,
 		threads:   options.Threads,
-		// Half is left for growing slices and for garbage.
-		share:     max(options.Memory/int64(2*max(holders, 1)), smallestShare),
+		share:     max(share, smallestShare),
+		pool:      share * int64(holders) * 3 / 4,
 		batchRows: min(max(valuesPerBatch/values, shortestBatch), vec.BatchRows),
 		quick:     quick,
 		hasCalls:  hasCalls,
@@ -85,12 +90,14 @@ type Run struct {
 	ctx  context.Context
 	done <-chan struct{}
 
-	lane   *lane
-	root   operator
-	opened bool
-	failed bool
-	spill  spillFile
-	read   atomic.Bool // see HasRead
+	lane    *lane
+	root    operator
+	opened  bool
+	failed  bool
+	spill   spillFile
+	epoch   uint64 // counts the runs
+	claimed atomic.Int64
+	read    atomic.Bool // see HasRead
 
 	mu     sync.Mutex
 	shared []sharedEntry
@@ -129,6 +136,8 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 		r.lane = newLane(r, nil)
 	}
 	r.ctx, r.done, r.opened = ctx, ctx.Done(), false
+	r.epoch++
+	r.claimed.Store(0)
 	env := &r.lane.env
 	env.Params = append(env.Params[:0], params...)
 	env.Run++

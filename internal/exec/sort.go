@@ -19,6 +19,7 @@ type sort struct {
 	sorter vec.Sorter
 	cutoff *cutoff // shared with the scan below, if it takes one
 
+	memory claim
 	wanted int64
 	last   *storage.Vector // the first key of the last row wanted; nil until there are so many
 	held   *vec.Buffer
@@ -34,7 +35,7 @@ type sort struct {
 
 func (l *lane) newSort(n *plan.Sort) *sort {
 	s := &sort{lane: l, node: n, types: typesOf(n), input: l.build(n.Input), bounds: l.newBounds(n.Bounds),
-		sorter: vec.Sorter{Keys: n.Keys, Stop: l.stop}, out: vec.NewBatch(len(n.Columns))}
+		memory: claim{run: l.run}, sorter: vec.Sorter{Keys: n.Keys, Stop: l.stop}, out: vec.NewBatch(len(n.Columns))}
 	if source := sourceOf(n.Input); source != nil && source.Cutoff != nil {
 		s.cutoff = &cutoff{Cutoff: source.Cutoff}
 		pipelineOf(l, s.input).scan.cutoff = s.cutoff
@@ -62,6 +63,7 @@ func (s *sort) open() error {
 // release keeps small buffers, for the next run.
 func (s *sort) release() {
 	s.runs, s.merge, s.order = nil, nil, nil
+	s.memory.free()
 	if s.held != nil && s.held.Len <= vec.BatchRows && s.wanted <= vec.BatchRows {
 		s.held.Clear()
 	} else {
@@ -98,7 +100,7 @@ func (s *sort) add(batch *vec.Batch) error {
 	}
 	s.held.Append(batch.Columns, rows)
 	held := int64(s.held.Len)
-	if s.held.Bytes()+held*vec.SortBytesPerRow > s.lane.run.share {
+	if s.memory.over(s.held.Bytes() + held*vec.SortBytesPerRow) {
 		return s.writeRun()
 	}
 	if held < s.wanted || s.last != nil && held < 2*s.wanted+firstBlockRows {

@@ -2,6 +2,7 @@ package vec
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"slices"
@@ -153,14 +154,25 @@ func encode(entries []entry, v *storage.Vector, depth int, flip uint64) {
 		}
 	case Texts:
 		for i, e := range entries {
-			rest := v.Texts[e.row][depth:]
-			code := uint64(min(len(rest), textBytesPerCode+1))
-			for j := range min(len(rest), textBytesPerCode) {
-				code |= uint64(rest[j]) << (56 - 8*j)
-			}
-			entries[i].code = code ^ flip
+			entries[i].code = textCode(v.Texts[e.row], depth) ^ flip
 		}
 	}
+}
+
+// textCode loads a whole word where it can, and has no branch on the length
+// there: that lets the processor wait for many texts at once.
+func textCode(text string, depth int) uint64 {
+	rest := min(len(text)-depth, textBytesPerCode+1)
+	var word uint64
+	if len(text) >= 8 {
+		start := min(depth, len(text)-8)
+		word = binary.BigEndian.Uint64([]byte(text[start:start+8])) << (8 * (depth - start))
+	} else {
+		for j := range rest {
+			word |= uint64(text[depth+j]) << (56 - 8*j)
+		}
+	}
+	return word&^0xFF | uint64(rest)
 }
 
 func floatCode(f float64) uint64 {
