@@ -15,12 +15,15 @@ import (
 	"time"
 )
 
-// callsPerRun is how often a query with an argument runs for one timing.
+// A query with an argument runs this often for one timing, or on an engine that
+// is slow at it for about longestRun. A tenth as many calls check its answers.
 var callsPerRun = 20_000
+
+const longestRun = 1500 * time.Millisecond
 
 // each runs a query as one timing does, scanning every cell into an any, and
 // returns the number of calls.
-func (q query) each(db *sql.DB, d *dataset, seed uint64, visit func(row []any)) (calls int, err error) {
+func (q query) each(db *sql.DB, d *dataset, seed uint64, most int, visit func(row []any)) (calls int, err error) {
 	run := func(args ...any) (*sql.Rows, error) { return db.Query(q.sql, args...) }
 	if q.prepared {
 		statement, err := db.Prepare(q.sql)
@@ -35,7 +38,7 @@ func (q query) each(db *sql.DB, d *dataset, seed uint64, visit func(row []any)) 
 		return 1, s.scan()
 	}
 	r, keys := rand.New(rand.NewPCG(seed, 0)), q.keys(d)
-	for ; calls < callsPerRun && err == nil; calls++ {
+	for ; calls < most && err == nil; calls++ {
 		err = s.scan(int64(1 + r.IntN(keys)))
 	}
 	return calls, err
@@ -81,7 +84,7 @@ type digest struct {
 func (q query) digest(db *sql.DB, d *dataset) (sum digest, err error) {
 	ordered := regexp.MustCompile(`ORDER BY [^()]*$`).MatchString(q.sql)
 	var line []byte
-	_, err = q.each(db, d, 0, func(row []any) {
+	_, err = q.each(db, d, 0, callsPerRun/10, func(row []any) {
 		line = line[:0]
 		for _, cell := range row {
 			line = append(appendCell(line, cell), 0)
@@ -106,10 +109,10 @@ func appendCell(dst []byte, cell any) []byte {
 	return append(dst, text...)
 }
 
-func (q query) time(db *sql.DB, d *dataset) (time.Duration, error) {
+func (q query) time(db *sql.DB, d *dataset, most int) (time.Duration, error) {
 	runtime.GC()
 	start := time.Now()
-	calls, err := q.each(db, d, 0, func([]any) {})
+	calls, err := q.each(db, d, 0, most, func([]any) {})
 	return time.Since(start) / time.Duration(max(calls, 1)), err
 }
 
@@ -121,8 +124,11 @@ func median(times []time.Duration) time.Duration {
 // race checks that the engines agree, and returns the median time of each.
 func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
 	var first digest
+	calls := make([]int, len(engines))
 	for i, e := range engines {
+		start := time.Now()
 		sum, err := q.digest(e.db, d)
+		calls[i] = int(float64(callsPerRun) * min(1, longestRun.Seconds()/(10*time.Since(start).Seconds())))
 		if err != nil {
 			return nil, fmt.Errorf("%s on %s: %w", q.name, e.name, err)
 		}
@@ -136,8 +142,7 @@ func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
 	times := make([][]time.Duration, len(engines))
 	for run := -1; run < *runs; run++ {
 		for i, e := range engines {
-			// Every run asks for the keys of the check, so that all engines are equally warm.
-			took, err := q.time(e.db, d)
+			took, err := q.time(e.db, d, max(calls[i], 1)) // Every run asks for the same keys, so the first warms them.
 			if err != nil {
 				return nil, err
 			}

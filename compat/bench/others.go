@@ -102,8 +102,8 @@ func measureGoroutines(d *dataset) error {
 				failures := make([]error, goroutines)
 				for i := range goroutines {
 					group.Go(func() {
-						for seed := 0; seed < 20 && failures[i] == nil; seed++ {
-							_, failures[i] = named("point").each(e.db, d, uint64(100*i+seed), func([]any) {})
+						for seed := 0; seed < 5 && failures[i] == nil; seed++ {
+							_, failures[i] = named("point").each(e.db, d, uint64(100*i+seed), callsPerRun, func([]any) {})
 						}
 					})
 				}
@@ -180,7 +180,7 @@ func measureGrowth(small, large *dataset, wanted *regexp.Regexp) error {
 					return err
 				}
 				run := func() error {
-					_, err := named(name).each(e.db, d, 0, func([]any) {})
+					_, err := named(name).each(e.db, d, 0, 1, func([]any) {})
 					return err
 				}
 				took, err := medians(run)

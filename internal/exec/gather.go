@@ -226,7 +226,7 @@ func (g *gather) startHands() error {
 		return err
 	}
 	g.taken.Store(int64(first))
-	queue := newSpanQueue(first, len(g.spans), min(waitingBytes, g.lead.lane.run.share))
+	queue := newSpanQueue(first, len(g.spans), min(waitingBytes, g.lead.lane.run.share/4))
 	g.queue = queue
 	for _, hand := range hands {
 		g.active.Go(func() {
