@@ -44,6 +44,9 @@ func (v *Version) Holds() bool {
 // Pin keeps the file open for one more user. It fails if the file has been
 // closed or is known to be out of date.
 func (f *File) Pin() bool {
+	if int64(time.Since(epoch))-f.asked.Load() >= int64(burstGap) {
+		f.checked.Store(0)
+	}
 	for !f.stale.Load() {
 		pins := f.pins.Load()
 		if pins == 0 {
@@ -113,7 +116,8 @@ func (f *File) Current() error {
 		return changedError(f.place)
 	}
 	now := int64(time.Since(epoch))
-	inBurst := now-f.asked.Swap(now) < int64(burstGap) && now-f.checked.Load() < int64(burstLength)
+	f.asked.Store(now)
+	inBurst := now-f.checked.Load() < int64(burstLength)
 	if inBurst && f.sight.changed != 0 && !f.broken.Load() && !f.stale.Load() {
 		if s, err := f.data.stat(); err == nil && s == f.sight.stamp {
 			return nil
@@ -130,8 +134,8 @@ func (f *File) Current() error {
 	return err
 }
 
-// For a query that follows another within burstGap, and a full check within
-// burstLength, Current asks only for the open file's stamp. That takes one
+// For a query that starts within burstGap of the last check, and burstLength of
+// a full one, Current asks only for the open file's stamp. That takes one
 // system call, not two and a walk of the path. With ctime in it, the stamp
 // shows any write, renaming or deletion of the file. It misses a new index and
 // the renaming of a folder on the path, which themselves take about burstGap.
