@@ -68,8 +68,8 @@ func pipelineOf(l *lane, root operator) *pipeline {
 }
 
 // gather runs a pipeline on the spans of its table at once, and yields the
-// rows in the order that one goroutine would. Where few rows are wanted, the
-// caller's goroutine does the first span alone, and may need no other.
+// rows in the order that one goroutine would. The caller's goroutine starts on
+// the first span alone, so a query that wants few rows starts no other.
 type gather struct {
 	node   plan.Node
 	lead   *pipeline
@@ -78,8 +78,8 @@ type gather struct {
 	taken  atomic.Int64   // spans that a lane has taken
 	active sync.WaitGroup
 
-	leading bool       // the caller's goroutine has begun the first span
-	queue   *spanQueue // nil until other goroutines are at work
+	shown int        // rows of the first span that the caller's goroutine has yielded
+	queue *spanQueue // nil until other goroutines are at work
 }
 
 func (l *lane) newGather(n plan.Node) *gather {
@@ -91,7 +91,7 @@ func (l *lane) newGather(n plan.Node) *gather {
 
 func (g *gather) open() (err error) {
 	g.halt()
-	g.spans, g.leading = nil, false
+	g.spans, g.shown = nil, 0
 	if err := g.lead.root.open(); err != nil || g.lead.scan.mode != bySpan {
 		return err
 	}
@@ -204,23 +204,46 @@ func (g *gather) each(visitor func(l *lane) func(*vec.Batch) error) error {
 
 func (g *gather) next(want int) (*vec.Batch, error) {
 	if g.queue == nil {
-		if g.leading = g.leading || want < vec.BatchRows || !g.divided(); g.leading {
-			if batch, err := g.lead.root.next(want); batch != nil || err != nil || !g.divided() {
+		first := 0
+		if !g.handsOver(want) {
+			batch, err := g.lead.root.next(want)
+			if batch != nil {
+				g.shown += batch.Len
+			}
+			if batch != nil || err != nil || !g.divided() {
 				return batch, err
 			}
+			first, g.shown = 1, 0
 		}
-		if err := g.startHands(); err != nil {
+		if err := g.startHands(first); err != nil {
 			return nil, err
 		}
 	}
 	if err := g.lead.lane.stop(); err != nil {
 		return nil, err
 	}
-	return g.queue.next()
+	batch, err := g.queue.next()
+	for batch != nil && g.shown >= batch.Len {
+		g.shown -= batch.Len
+		batch, err = g.queue.next()
+	}
+	if batch != nil && g.shown > 0 {
+		rest := vec.NewBatch(len(batch.Columns))
+		rest.View(batch, g.shown, batch.Len)
+		batch, g.shown = rest, 0
+	}
+	return batch, err
 }
 
-func (g *gather) startHands() error {
-	first := vec.Bit[int](g.leading)
+// handsOver reports whether a reader that has come back for more should leave
+// even the first span to another goroutine. That starts the span again, so it
+// must be sure to give the rows already shown, which are then dropped.
+func (g *gather) handsOver(want int) bool {
+	return g.divided() && want == vec.BatchRows && g.shown > 0 && g.shown <= vec.BatchRows &&
+		len(g.lead.joins) == 0 && g.lead.scan.cutoff == nil
+}
+
+func (g *gather) startHands(first int) error {
 	hands, err := g.hire(min(g.lead.lane.run.threads, len(g.spans)-first, mostLanes))
 	if err != nil {
 		return err

@@ -19,6 +19,8 @@ type File struct {
 	witness *witness // nil if the stamp could be trusted from the start
 	private bool     // read from a copy in memory, for one query only
 
+	_ [64]byte // Every query writes to what follows; keep that off the line above.
+
 	pins    atomic.Int64 // one of them is the pool's, while it offers the file
 	lastUse atomic.Int64 // the pool's clock
 	stale   atomic.Bool  // no new query may start on it
