@@ -112,9 +112,11 @@ func TestChangedBytes(t *testing.T) {
 			at = random.IntN(len(data))
 		}
 		data[at] = []byte{0, 0xFF, data[at] + 1, byte(random.Uint32())}[random.IntN(4)]
-		if _, err := useFully(bytes.NewReader(data), len(data), i%4 == 0); err != nil {
-			noticed++
-		}
+		storagetest.WithinMemory(t, func() {
+			if _, err := useFully(bytes.NewReader(data), len(data), i%4 == 0); err != nil {
+				noticed++
+			}
+		})
 	}
 	if noticed < storagetest.Share(1000) {
 		t.Errorf("only %d changes were noticed", noticed)

@@ -99,7 +99,7 @@ func TestChangedBytes(t *testing.T) {
 			at := used[random.IntN(len(used))]
 			old := files.data[at]
 			files.data[at] = []byte{byte(random.Uint32()), "01248F "[random.IntN(7)]}[random.IntN(2)]
-			exercise(t, files, round%2 == 0)
+			storagetest.WithinMemory(t, func() { exercise(t, files, round%2 == 0) })
 			files.data[at] = old
 		}
 	}
