@@ -12,8 +12,8 @@ type claim struct {
 // over notes that the operator now holds bytes, and reports whether it must spill.
 func (c *claim) over(bytes int64) bool {
 	r := c.run
-	if c.epoch != r.epoch {
-		c.epoch, c.bytes = r.epoch, 0
+	if epoch := r.lane.env.Run; c.epoch != epoch {
+		c.epoch, c.bytes = epoch, 0
 	}
 	sure := max(r.share/4, smallestShare)
 	if bytes = max(bytes-sure, 0); bytes == 0 && c.bytes == 0 {

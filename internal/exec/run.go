@@ -95,7 +95,6 @@ type Run struct {
 	opened  bool
 	failed  bool
 	spill   spillFile
-	epoch   uint64 // counts the runs
 	claimed atomic.Int64
 	read    atomic.Bool // see HasRead
 
@@ -136,7 +135,6 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 		r.lane = newLane(r, nil)
 	}
 	r.ctx, r.done, r.opened = ctx, ctx.Done(), false
-	r.epoch++
 	r.claimed.Store(0)
 	env := &r.lane.env
 	env.Params = append(env.Params[:0], params...)
