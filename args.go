@@ -8,7 +8,6 @@ import (
 	"math/big"
 	"reflect"
 	"slices"
-	"strconv"
 	"time"
 	"unicode/utf8"
 
@@ -113,8 +112,7 @@ func argumentValue(arg driver.Value) (storage.Value, error) {
 		}
 		return storage.Value{Kind: storage.Int, Int: int64(arg)}, nil
 	case float32: // Widened as a stored one is, so that the two can be equal.
-		wide, _ := strconv.ParseFloat(strconv.FormatFloat(float64(arg), 'g', -1, 32), 64)
-		return argumentValue(wide)
+		return argumentValue(decimal.Widen(arg))
 	case float64:
 		if math.IsNaN(arg) {
 			return storage.Value{}, nil

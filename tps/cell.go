@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
-	"strconv"
 
 	"github.com/pldata-go/pldata/internal/civil"
 	"github.com/pldata-go/pldata/internal/decimal"
@@ -111,19 +110,12 @@ func packedNumber(cell []byte, places int) (decimal.Decimal, state) {
 	return number, valid
 }
 
-// float decodes a REAL, or an SREAL as the number that its shortest decimal
-// form names, so that 0.1 stays 0.1.
+// float decodes a REAL or an SREAL.
 func float(cell []byte) float64 {
 	if len(cell) == 8 {
 		return math.Float64frombits(binary.LittleEndian.Uint64(cell))
 	}
-	f := float64(math.Float32frombits(binary.LittleEndian.Uint32(cell)))
-	if f == math.Trunc(f) && math.Abs(f) < 1<<24 {
-		return f
-	}
-	var room [32]byte
-	f, _ = strconv.ParseFloat(string(strconv.AppendFloat(room[:0], f, 'e', -1, 32)), 64)
-	return f
+	return decimal.Widen(math.Float32frombits(binary.LittleEndian.Uint32(cell)))
 }
 
 // textBytes returns the part of a string field that is its text.

@@ -66,7 +66,7 @@ func convert(v storage.Value, to storage.Type) (storage.Value, error) {
 	if err == nil && to.Kind == storage.Float && to.Size == 4 {
 		single, err := strconv.ParseFloat(strconv.FormatFloat(converted.Float, 'g', -1, 64), 32)
 		if err == nil { // A value past the range widens the column instead.
-			converted.Float, _ = strconv.ParseFloat(strconv.FormatFloat(single, 'g', -1, 32), 64)
+			converted.Float = decimal.Widen(float32(single))
 		}
 	}
 	return converted, err

@@ -168,3 +168,13 @@ func FromFloat(f float64) (Decimal, bool) {
 	var room [64]byte
 	return Parse(string(strconv.AppendFloat(room[:0], f, 'f', -1, 64)))
 }
+
+// Widen returns the float64 that f's shortest decimal form names, so that 0.1 stays 0.1.
+func Widen(f float32) float64 {
+	if wide := float64(f); wide == math.Trunc(wide) && math.Abs(wide) < 1<<24 {
+		return wide
+	}
+	var room [32]byte
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(room[:0], float64(f), 'e', -1, 32)), 64)
+	return wide
+}

@@ -68,7 +68,7 @@ func (c *Column) convertNumber(n *spelling.Number, v *storage.Value) (fault stri
 		if v.Float, err = strconv.ParseFloat(n.Plain, bits); err != nil {
 			return c.misfit()
 		} else if bits == 32 {
-			v.Float, _ = strconv.ParseFloat(strconv.FormatFloat(v.Float, 'g', -1, 32), 64)
+			v.Float = decimal.Widen(float32(v.Float))
 		}
 		return ""
 	}

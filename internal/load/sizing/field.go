@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/pldata-go/pldata/internal/charset"
+	"github.com/pldata-go/pldata/internal/decimal"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
 )
@@ -167,8 +168,4 @@ func widenText(f *plfile.Field, e *Extent, page *charset.Charset) {
 }
 
 // fitsSingle reports whether f survives 32 bits, which widen by their shortest decimal form.
-func fitsSingle(f float64) bool {
-	var room [32]byte
-	back, _ := strconv.ParseFloat(string(strconv.AppendFloat(room[:0], float64(float32(f)), 'g', -1, 32)), 64)
-	return back == f
-}
+func fitsSingle(f float64) bool { return decimal.Widen(float32(f)) == f }

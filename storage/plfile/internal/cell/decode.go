@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 	"math/big"
-	"strconv"
 
 	"github.com/pldata-go/pldata/internal/civil"
 	"github.com/pldata-go/pldata/internal/decimal"
@@ -73,7 +72,7 @@ func (c *Codec) decodeHex(cell []byte) (storage.Value, bool) {
 	}
 	f := math.Float64frombits(n)
 	if c.Size == 8 {
-		f = widen(math.Float32frombits(uint32(n)))
+		f = decimal.Widen(math.Float32frombits(uint32(n)))
 	}
 	if math.IsNaN(f) {
 		return storage.Value{}, true
@@ -88,13 +87,6 @@ func (c *Codec) decodeWideHex(cell []byte) (storage.Value, bool) {
 	}
 	number, ok := decimal.FromBig(n, 0)
 	return storage.Value{Kind: storage.Decimal, Number: number}, ok
-}
-
-// widen goes through the shortest decimal form, so that 0.1 stays 0.1.
-func widen(f float32) float64 {
-	var room [24]byte
-	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(room[:0], float64(f), 'e', -1, 32)), 64)
-	return wide
 }
 
 func (c *Codec) decodeDigits(cell []byte) (storage.Value, bool) {

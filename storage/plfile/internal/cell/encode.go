@@ -101,7 +101,7 @@ func (c *Codec) encodeFloat(cell []byte, v *storage.Value) error {
 	}
 	// Converting f itself would round twice, which can miss by one step.
 	narrow, _ := strconv.ParseFloat(strconv.FormatFloat(f, 'e', -1, 64), 32)
-	if !math.IsNaN(f) && widen(float32(narrow)) != f {
+	if !math.IsNaN(f) && decimal.Widen(float32(narrow)) != f {
 		return fmt.Errorf("%v needs more than a 32-bit float", f)
 	}
 	PutHex(cell, uint64(math.Float32bits(float32(narrow))))
