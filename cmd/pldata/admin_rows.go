@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pldata-go/pldata/internal/tool/admin"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 func (r *administration) rowActions() []*cobra.Command {

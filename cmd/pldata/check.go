@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/load"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 	"github.com/pldata-go/pldata/storage"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/printer"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/export"
-	"github.com/pldata-go/pldata/internal/tool/printer"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 )
 
 func newExportCommand(a *app) *cobra.Command {

@@ -12,7 +12,7 @@ import (
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/testkit/exporttest"
 	"github.com/pldata-go/pldata/internal/testkit/sharedtest"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 )
 
 // expectDump loads the dump of a source, and compares each table with what the driver reads.

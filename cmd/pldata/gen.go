@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 	"github.com/pldata-go/pldata/internal/tool/gen"
-	"github.com/pldata-go/pldata/internal/tool/outfile"
 )
 
 func newGenCommand(a *app) *cobra.Command {

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/proposal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
-	"github.com/pldata-go/pldata/internal/tool/proposal"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 )
 
 // offerGuess adds the flag that makes a.openSource guess.

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/load"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 	"github.com/pldata-go/pldata/internal/value"
 )
 

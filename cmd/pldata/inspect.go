@@ -14,10 +14,10 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
+	"github.com/pldata-go/pldata/internal/tool/common/proposal"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
-	"github.com/pldata-go/pldata/internal/tool/outfile"
-	"github.com/pldata-go/pldata/internal/tool/proposal"
 )
 
 // inspection is one run of inspect.

@@ -15,7 +15,7 @@ import (
 	_ "time/tzdata" // Windows has no list of zones for convert_tz.
 
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // The exit codes.

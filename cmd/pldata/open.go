@@ -9,9 +9,9 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
-	"github.com/pldata-go/pldata/internal/tool/printer"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/printer"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // connect opens a source, and fails at once if it cannot be read.

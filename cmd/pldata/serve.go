@@ -17,8 +17,8 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/serve"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 )
 
 const serveHelp = `Make a source look like a read-only MySQL 8 server, so that Excel, Power BI,

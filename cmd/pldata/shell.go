@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/shell"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 )
 
 func newShellCommand(a *app) *cobra.Command {

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // config reads a SOURCE argument. Passwords that it lacks come from the

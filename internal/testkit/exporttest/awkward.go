@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/pldata-go/pldata/internal/engine/vec"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"

@@ -15,7 +15,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )

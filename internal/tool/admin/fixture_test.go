@@ -9,7 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/rights"
 	"github.com/pldata-go/pldata/internal/testkit/loadtest"
 	"github.com/pldata-go/pldata/internal/tool/admin"
-	"github.com/pldata-go/pldata/internal/tool/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
 	"github.com/pldata-go/pldata/internal/tool/load"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/storage"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/tool/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage/plfile"
 )

@@ -8,9 +8,9 @@ import (
 
 	"github.com/pldata-go/pldata/internal/catalog/rights"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/internal/tool/load/sizing"
-	"github.com/pldata-go/pldata/internal/tool/result"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
-	"github.com/pldata-go/pldata/internal/tool/result"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"

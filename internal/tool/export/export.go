@@ -11,14 +11,14 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/printer"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/export/parquetfile"
 	"github.com/pldata-go/pldata/internal/tool/export/sqldump"
 	"github.com/pldata-go/pldata/internal/tool/export/xlsx"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
-	"github.com/pldata-go/pldata/internal/tool/naming"
-	"github.com/pldata-go/pldata/internal/tool/printer"
-	"github.com/pldata-go/pldata/internal/tool/result"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pldata-go/pldata/internal/tool/naming"
-	"github.com/pldata-go/pldata/internal/tool/outfile"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 )
 
 // wantsFolder reports whether Out is to be a folder with a file for each table.

@@ -13,7 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )

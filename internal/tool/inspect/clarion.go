@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/pldata-go/pldata/internal/tool/clarion"
+	"github.com/pldata-go/pldata/internal/tool/common/clarion"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )

@@ -9,8 +9,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/codepage"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/codepage"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/value/charset"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 )
 
 // WriteDiagram writes the tables and their foreign keys as a Mermaid diagram.

@@ -11,8 +11,8 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/value/charset"
 )
 

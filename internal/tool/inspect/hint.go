@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 )
 
 // A hint is not worth more reading than this.

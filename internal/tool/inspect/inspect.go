@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/codepage"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/codepage"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/value"
 )
 

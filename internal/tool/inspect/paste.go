@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // pasteable returns a DSN in double quotes, the only kind that cmd, PowerShell

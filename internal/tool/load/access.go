@@ -8,7 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/catalog/rights"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage/plfile"

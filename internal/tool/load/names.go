@@ -6,8 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/tool/dictedit"
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 )
 
 // storedNames returns, for a set of names, ones that a file can keep. A name

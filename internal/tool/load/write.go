@@ -10,7 +10,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/printer"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/printer"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // Help describes the dot commands.

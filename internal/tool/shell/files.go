@@ -7,7 +7,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/tool/outfile"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 )
 
 // deepestRead ends a script that reads itself.

@@ -15,7 +15,7 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 const prompt, continuation = "pldata> ", "   ...> "

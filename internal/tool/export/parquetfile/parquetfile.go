@@ -9,8 +9,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/pldata-go/pldata/internal/tool/naming"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/pldata-go/pldata/internal/testkit/exporttest"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/storage"
 )
 

@@ -3,7 +3,7 @@ package sqldump
 import (
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/storage"
 )
 

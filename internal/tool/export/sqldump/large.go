@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/storage"
 )
 

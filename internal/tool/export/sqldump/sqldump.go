@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/syntax"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/storage"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/tool/result"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )

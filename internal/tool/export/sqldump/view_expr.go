@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pldata-go/pldata/internal/engine/syntax"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"github.com/pldata-go/pldata/internal/tool/naming"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 // The limits of Excel. Text is measured in UTF-16 units.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 )
 
 // merge is a range of cells that a sheet shows as one. Only its first holds the value.

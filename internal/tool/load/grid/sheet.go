@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 )
 
 // sheet is what every reading of a worksheet shares.

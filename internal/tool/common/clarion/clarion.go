@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/pldata-go/pldata/internal/disk/sniff"
-	"github.com/pldata-go/pldata/internal/tool/codepage"
+	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/value/charset"
 )
 

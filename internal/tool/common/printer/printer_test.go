@@ -15,8 +15,8 @@ import (
 
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/testkit/exporttest"
-	"github.com/pldata-go/pldata/internal/tool/result"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/storage"
 )
 

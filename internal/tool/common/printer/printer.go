@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/tool/result"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
 )
 
 // Format is the name of a text format.

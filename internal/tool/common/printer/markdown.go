@@ -6,8 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/tool/result"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
 
 func printMarkdown(w *bufio.Writer, set result.Set) error {

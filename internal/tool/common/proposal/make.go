@@ -9,7 +9,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/clarion"
+	"github.com/pldata-go/pldata/internal/tool/common/clarion"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
 	"github.com/pldata-go/pldata/internal/value/charset"
 )

@@ -8,9 +8,9 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/catalog/description/picture"
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/clarion"
+	"github.com/pldata-go/pldata/internal/tool/common/clarion"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/pldata-go/pldata/internal/disk/sniff"
 	"github.com/pldata-go/pldata/internal/session"
-	"github.com/pldata-go/pldata/internal/tool/leftout"
-	"github.com/pldata-go/pldata/internal/tool/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/leftout"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
-	"github.com/pldata-go/pldata/internal/tool/outfile"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 )
 
 func TestOneFileThatCannotBeReplacedLeavesAllAsTheyWere(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"math"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/tool/naming"
-	"github.com/pldata-go/pldata/internal/tool/result"
-	"github.com/pldata-go/pldata/internal/tool/terminal"
+	"github.com/pldata-go/pldata/internal/tool/common/naming"
+	"github.com/pldata-go/pldata/internal/tool/common/result"
+	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/storage"
 )
 
