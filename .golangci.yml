@@ -19,7 +19,7 @@ linters:
           list-mode: lax
           files: ["${base-path}/internal/errs/**", "${base-path}/internal/value/**", "${base-path}/internal/disk/**", "!$test"]
           deny: &project
-            - {pkg: github.com/pldata-go/pldata, desc: "docs/architecture.md says which group may import which"}
+            - {pkg: github.com/pldata-go/pldata, desc: "docs/internals/architecture.md says which group may import which"}
           allow:
             - github.com/pldata-go/pldata/storage$
             - github.com/pldata-go/pldata/internal/errs

@@ -13,7 +13,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// The limits of a statement; docs/limits.md states them.
+// The limits of a statement; docs/reference/limits.md states them.
 const (
 	maxJoinTables = 128
 	maxColumns    = 1 << 20 // of all its tables and intermediate results

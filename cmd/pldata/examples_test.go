@@ -104,8 +104,9 @@ var (
 // block that is meant for one shell is marked bash, bat or powershell.
 func TestManualExamplesSuitEveryShell(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")
+	below, _ := filepath.Glob("../../docs/*/*.md")
 	examples := 0
-	for _, page := range append(pages, "../../README.md") {
+	for _, page := range append(append(pages, below...), "../../README.md") {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)

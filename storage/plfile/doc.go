@@ -12,5 +12,5 @@
 //	        └─ foreign keys
 //	stamp: the SHA-256 of all that, which ties the index file to it
 //
-// docs/pldata-format.md and docs/index-format.md specify both formats.
+// docs/reference/pldata-format.md and docs/reference/index-format.md specify both formats.
 package plfile

@@ -17,7 +17,7 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 )
 
-// The limits; docs/limits.md states them.
+// The limits; docs/reference/limits.md states them.
 const (
 	mostInMember  = 4 << 30 // as in the largest data file
 	mostUnpacked  = 8 << 30

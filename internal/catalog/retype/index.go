@@ -11,7 +11,7 @@ import (
 )
 
 // mostIndexed is the rows of the largest table that gets an index, which takes
-// eight bytes for each. docs/limits.md states it.
+// eight bytes for each. docs/reference/limits.md states it.
 const mostIndexed = 4 << 20
 
 // index is a column's rows in the order of their values: each is a rank and then

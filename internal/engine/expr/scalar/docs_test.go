@@ -10,10 +10,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-var update = flag.Bool("update", false, "rewrite the list in docs/functions.md")
+var update = flag.Bool("update", false, "rewrite the list in docs/reference/functions.md")
 
 const (
-	docsPath = "../../../../docs/functions.md"
+	docsPath = "../../../../docs/reference/functions.md"
 	listMark = "<!-- The rest is written by: go test ./internal/engine/expr/scalar -run TestDocs -update -->\n"
 )
 

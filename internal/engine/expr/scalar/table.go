@@ -11,7 +11,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// groups is the table of functions. A test keeps docs/functions.md equal to it.
+// groups is the table of functions. A test keeps docs/reference/functions.md equal to it.
 var groups = []struct {
 	title     string
 	class     Class

@@ -1,5 +1,5 @@
 // Package btree is the container of a PLDATA index file: immutable trees of
-// byte keys in checksummed blocks. docs/index-format.md specifies it.
+// byte keys in checksummed blocks. docs/reference/index-format.md specifies it.
 //
 //	block 0     "PLINDEX " "01" stamp identity blocks trees
 //	each tree   its leaves in key order, then each level above them
