@@ -320,6 +320,7 @@ func unsupported(pos syntax.Pos, format string, args ...any) error {
 	return errs.At(pos, errs.New(errs.Unsupported, format+" is not supported", args...))
 }
 
-func notFound(pos syntax.Pos, format string, args ...any) error {
-	return errs.At(pos, errs.New(errs.NotFound, format, args...))
+// noColumn reports a name in an expression that stands for nothing.
+func noColumn(pos syntax.Pos, format string, args ...any) error {
+	return errs.At(pos, errs.New(errs.NoColumn, format, args...))
 }

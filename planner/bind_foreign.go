@@ -45,8 +45,8 @@ func foreignRemedy(ref *syntax.Column, suggestion string) string {
 func explainItem(e syntax.Expr, err error) error {
 	if equal, ok := e.(*syntax.Binary); ok && equal.Op == syntax.Equal && errors.Is(err, errs.NotFound) {
 		name, _ := equal.Left.(*syntax.Column)
-		if placed, ok := errors.AsType[*errs.Placed](err); ok && name != nil && name.Table == "" && syntax.Pos(placed.Offset) == name.Pos {
-			return errs.At(name.Pos, fmt.Errorf("to name a result, write value AS %s: %w", name.Name, placed.Err))
+		if offset, cause := errs.Unlocated(err); cause != nil && name != nil && name.Table == "" && syntax.Pos(offset) == name.Pos {
+			return errs.At(name.Pos, fmt.Errorf("to name a result, write value AS %s: %w", name.Name, cause))
 		}
 	}
 	return err

@@ -190,7 +190,7 @@ func (b *binder) joinScope(j *syntax.Join, left, right *scope) (both *scope, on 
 				return nil, nil, err
 			}
 			if sides[i] == nil {
-				return nil, nil, notFound(j.Pos, "USING names the column %q, which is not on both sides of the join", name)
+				return nil, nil, noColumn(j.Pos, "USING names the column %q, which is not on both sides of the join", name)
 			}
 			if values[i], err = sides[i].read(j.Pos); err != nil {
 				return nil, nil, err

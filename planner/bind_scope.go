@@ -92,9 +92,9 @@ func (s *scope) find(ref *syntax.Column) (*column, error) {
 	for _, other := range named[1:] {
 		if first := named[0]; !other.value.Equals(first.value) {
 			if fold.Equal(first.table, other.table) {
-				return nil, invalid(ref.Pos, "column %q is ambiguous; give the columns or tables different names with AS", ref.Name)
+				return nil, errs.At(ref.Pos, errs.New(errs.AmbiguousColumn, "column %q is ambiguous; give the columns or tables different names with AS", ref.Name))
 			}
-			return nil, invalid(ref.Pos, "column %q is ambiguous; write %s or %s", ref.Name, first.qualified(), other.qualified())
+			return nil, errs.At(ref.Pos, errs.New(errs.AmbiguousColumn, "column %q is ambiguous; write %s or %s", ref.Name, first.qualified(), other.qualified()))
 		}
 	}
 	return named[0], nil
@@ -114,7 +114,7 @@ func (s *scope) star(star *syntax.Star) ([]*column, error) {
 	for _, name := range star.Exclude {
 		c, err := s.find(&syntax.Column{Pos: star.Pos, Schema: star.Schema, Table: star.Table, Name: name})
 		if c == nil {
-			return nil, cmp.Or(err, notFound(star.Pos, "no column %q to exclude", name))
+			return nil, cmp.Or(err, noColumn(star.Pos, "no column %q to exclude", name))
 		}
 		excluded[c] = true
 	}
@@ -139,7 +139,7 @@ func (s *scope) star(star *syntax.Star) ([]*column, error) {
 	case star.Table == "":
 		return nil, invalid(star.Pos, "* needs a table; add a FROM clause")
 	}
-	return nil, notFound(star.Pos, "no table %q in this query%s", star.Table, errs.Suggest(star.Table, s.tables()))
+	return nil, noColumn(star.Pos, "no table %q in this query%s", star.Table, errs.Suggest(star.Table, s.tables()))
 }
 
 func (s *scope) tables() (names []string) {
@@ -245,10 +245,10 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 		}
 	}
 	if ref.Table != "" && len(names) == 0 && c.name == "ON" {
-		return nil, notFound(ref.Pos, "no table %q among those joined so far%s", ref.Table, errs.Suggest(ref.Table, tables))
+		return nil, noColumn(ref.Pos, "no table %q among those joined so far%s", ref.Table, errs.Suggest(ref.Table, tables))
 	}
 	if ref.Table != "" && len(names) == 0 {
-		return nil, notFound(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
+		return nil, noColumn(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
 	}
 	remedy := cmp.Or(foreignRemedy(ref, errs.Suggest(ref.Name, names)), "; DESCRIBE lists a table's columns")
 	if ref.Table == "" && (c.name == "WHERE" || c.name == "ON") {
@@ -258,9 +258,9 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 		tables = []string{ref.Table}
 	}
 	if len(tables) == 0 {
-		return nil, notFound(ref.Pos, "no column %q%s", ref.Name, remedy)
+		return nil, noColumn(ref.Pos, "no column %q%s", ref.Name, remedy)
 	}
-	return nil, notFound(ref.Pos, "no column %q in %s%s", ref.Name, strings.Join(tables, ", "), remedy)
+	return nil, noColumn(ref.Pos, "no column %q in %s%s", ref.Name, strings.Join(tables, ", "), remedy)
 }
 
 func (c *clause) lookUp(ref *syntax.Column) (*column, error) {

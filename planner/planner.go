@@ -16,7 +16,7 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 )
 
-// Plan plans a statement. An error about a place in the SQL is an *errs.Placed.
+// Plan plans a statement. An error about a place in the SQL has its offset; see [errs.At].
 func Plan(request plan.Request) (*plan.Statement, error) {
 	b := &binder{names: request.Names, params: request.Params, conn: request.Conn, subqueries: map[*expr.Query]*subquery{}, seen: map[syntax.Body]bool{}}
 	b.mysql8 = request.Dialect.Has(syntax.MySQL8)

@@ -180,5 +180,5 @@ func (d *decoder) absent(index int, record []byte, found state) error {
 		d.notice(index, err)
 		return nil
 	}
-	return errs.New(errs.Corrupt, "%s: %w; %s", t.reader.name(), err, remedy)
+	return errs.New(errs.Corrupt, "%s: %w; %s", errs.Path(t.reader.name()), err, remedy)
 }

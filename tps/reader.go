@@ -150,7 +150,7 @@ func (r *Reader) load(hints *hints) error {
 	if len(stored) == 0 && r.salvaged != nil {
 		return r.file.Damage("no table's definition is left")
 	} else if len(stored) == 0 {
-		return fmt.Errorf("%s: %w, like Clarion's own .app and .dct files; it holds no data to query", r.name(), ErrNoTables)
+		return errs.New(nil, "%s: %w, like Clarion's own .app and .dct files; it holds no data to query", errs.Path(r.name()), ErrNoTables)
 	}
 	if r.charset == nil {
 		r.charset, r.guessed = defaultCharset(stored)

@@ -32,7 +32,7 @@ func (t *Table) Rows() iter.Seq2[[]any, error] {
 		for {
 			rows, err := c.nextRows()
 			if changed, statErr := t.reader.Changed(); changed {
-				err = errs.New(errs.Changed, "%s changed while it was read: open it again", t.reader.name())
+				err = errs.New(errs.Changed, "%s changed while it was read: open it again", errs.Path(t.reader.name()))
 			} else if err == nil {
 				err = statErr
 			}

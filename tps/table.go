@@ -3,7 +3,6 @@ package tps
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
@@ -72,7 +71,7 @@ func (t *Table) define(stored *storedTable, hints *hints, room int) error {
 		layout, err = layOut(definition, room)
 	}
 	if errors.Is(err, errs.Limit) {
-		return fmt.Errorf("%s: table %s: %w", t.reader.name(), t.info.Name, err)
+		return errs.New(nil, "%s: table %s: %w", errs.Path(t.reader.name()), t.info.Name, err)
 	} else if err != nil {
 		return t.reader.file.Damage("the definition of table %s %v", t.info.Name, err)
 	}

@@ -75,7 +75,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		return exitUsage
 	}
 	a.console.Printf("pldata: %v", err)
-	if errors.Is(err, errs.Access) && strings.Contains(err.Error(), "owner=") {
+	if errors.Is(err, errs.NeedsOwner) {
 		a.console.Printf("To keep it off the command line, set PLDATA_OWNER or add --ask-owner.")
 	}
 	return exitFailure

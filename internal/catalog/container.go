@@ -50,7 +50,7 @@ func decodeContainer(contents live.Contents) (storage.Source, error) {
 		return &container{}, nil // Data may have any extension.
 	}
 	if contents.Size > yamlfile.Largest {
-		return nil, errs.New(errs.Limit, "%s is too large to be a description; the limit is %d MiB", contents.Path, yamlfile.Largest>>20)
+		return nil, errs.New(errs.Limit, "%s is too large to be a description; the limit is %d MiB", errs.Path(contents.Path), yamlfile.Largest>>20)
 	}
 	text, err := io.ReadAll(io.NewSectionReader(contents.Data, 0, contents.Size))
 	return &container{text: text, sum: sha256.Sum256(text)}, err
@@ -111,7 +111,7 @@ func (w *watch) use(use func(*container) error) error {
 	if IsBusy(err) || errors.Is(err, live.ErrClosed) {
 		return err
 	}
-	return errs.New(errs.Changed, "%s was changed while it was in use; run the query again", w.path)
+	return errs.New(errs.Changed, "%s was changed while it was in use; run the query again", errs.Path(w.path))
 }
 
 func statIn(fsys fs.FS, path string) (fs.FileInfo, error) {

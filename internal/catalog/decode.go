@@ -109,15 +109,15 @@ func otherKindError(contents live.Contents, failure error) error {
 	n, _ := contents.Data.ReadAt(head, 0)
 	switch kind := sniff.Of(contents.Path, head[:n], contents.Size); {
 	case kind == sniff.ClarionProject && errors.Is(failure, errs.Access):
-		return errs.New(errs.Access, "%s %s. Only if it is a data file after all will its password open it", contents.Path, kind.Advice())
+		return errs.New(errs.Access, "%s %s. Only if it is a data file after all will its password open it", errs.Path(contents.Path), kind.Advice())
 	case kind.Advice() != "":
-		return errs.New(errs.Unsupported, "%s %s", contents.Path, kind.Advice())
+		return errs.New(errs.Unsupported, "%s %s", errs.Path(contents.Path), kind.Advice())
 	case !errors.Is(failure, tps.ErrFormat):
 		return nil
 	case contents.Size == 0:
-		return errs.New(errs.Corrupt, "%s is empty, so it is neither a TopSpeed nor a PLDATA file", contents.Path)
+		return errs.New(errs.Corrupt, "%s is empty, so it is neither a TopSpeed nor a PLDATA file", errs.Path(contents.Path))
 	}
-	return errs.New(errs.Unsupported, "%s is neither a TopSpeed (.tps) nor a PLDATA (.pld) file; `pldata import` converts CSV, JSON Lines and xlsx", contents.Path)
+	return errs.New(errs.Unsupported, "%s is neither a TopSpeed (.tps) nor a PLDATA (.pld) file; `pldata import` converts CSV, JSON Lines and xlsx", errs.Path(contents.Path))
 }
 
 func (s *site) decodePLDATA(contents live.Contents, o *Options, d *decoded) error {

@@ -220,7 +220,7 @@ func (s *site) optionsFor(file string) (options Options, err error) {
 	if s.owns(file) {
 		for _, f := range s.named[fold.String(s.base(file))] {
 			if options, err = overrideOptions(options, f.Options); err != nil {
-				return options, at(f.Place, err)
+				return options, f.Place.Wrap(err)
 			}
 		}
 	}

@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"fmt"
 	"io/fs"
 	"iter"
 	"path"
@@ -95,7 +94,7 @@ func (s *Snapshot) follow(l link) *mount {
 	if !m.linked {
 		m.err = s.mountOrigin(m, l.origin)
 	} else if err := s.mountLink(m, l); err != nil {
-		m.err = fmt.Errorf("schema %q, linked from %s: %w", l.name, l.from.file.path, err)
+		m.err = errs.New(nil, "schema %q, linked from %s: %w", l.name, errs.Path(l.from.file.path), err)
 	}
 	if m.err != nil {
 		s.perish()
@@ -123,7 +122,7 @@ func (s *Snapshot) mountLink(m *mount, l link) error {
 		m.path = filepath.Clean(target)
 	}
 	if m.site.fsys != nil && m.site.archive == nil && m.site.options.AnyLinks && !fs.ValidPath(m.path) {
-		return notFound("%s is outside the Config's FS", target)
+		return notFound("%s is outside the Config's FS", errs.Path(target))
 	}
 	if !m.site.options.AnyLinks {
 		m.fence = folder
@@ -190,7 +189,7 @@ func (s *site) confine(name, folder string) error {
 		}
 	}
 	if !inside {
-		return errs.New(errs.Access, "the link leads out of the folder %s; if you trust the file, allow that with the option links=any", folder)
+		return errs.New(errs.Access, "the link leads out of the folder %s; if you trust the file, allow that with the option links=any", errs.Path(folder))
 	}
 	return nil
 }

@@ -220,7 +220,7 @@ func (s *Snapshot) Use(listed File, use func(storage.Source) error) error {
 			return sc.locked
 		}
 		if sc.partial && sc.grants != nil {
-			return errs.New(errs.Access, "this needs all of %s, and user %q may not read all of schema %q", listed.Path, sc.grants.User.Name, sc.name)
+			return errs.New(errs.Access, "this needs all of %s, and user %q may not read all of schema %q", errs.Path(listed.Path), sc.grants.User.Name, sc.name)
 		}
 	}
 	err = use(cache.Unwrap(d.Source))

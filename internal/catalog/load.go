@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"cmp"
-	"fmt"
 	"io/fs"
 	"path"
 	"path/filepath"
@@ -63,14 +62,14 @@ func (l *loader) follow(m mention) error {
 		var w *watch
 		var err error
 		if found, w, err = l.files.openContainer(m.path); err != nil {
-			return at(m.place, err)
+			return m.place.Wrap(err)
 		} else if found != nil {
 			l.watches = append(l.watches, w)
 		}
 	}
 	if found == nil {
 		if slices.ContainsFunc(l.origins, func(o *origin) bool { return strings.EqualFold(o.schema, m.schema) }) {
-			return at(m.place, errs.New(errs.Syntax, "two attachments have the schema name %q", m.schema))
+			return m.place.Wrap(errs.New(errs.Syntax, "two attachments have the schema name %q", m.schema))
 		}
 		options, err := fillOptions(m.given, m.inherited)
 		if err != nil {
@@ -86,7 +85,7 @@ func (l *loader) follow(m mention) error {
 	laid := &layer{Description: d, path: m.path}
 	data, err := l.resolve(laid, d.Path)
 	if err != nil {
-		return at(d.Place, err)
+		return d.Place.Wrap(err)
 	}
 	m.place = d.Place
 	return l.describe(laid, m, data)
@@ -99,11 +98,15 @@ func (l *loader) checkDepth(m mention) error {
 	for _, outer := range m.layers {
 		if circle = append(circle, outer.path); outer.path != "" && realPath(l.files.options.FS, outer.path) == real {
 			slices.Reverse(circle)
-			return at(m.place, errs.New(errs.Syntax, "descriptions attach each other in a circle: %s; attach the data's folder instead", strings.Join(circle, " → ")))
+			chain := errs.New(nil, "%s", errs.Path(circle[0]))
+			for _, next := range circle[1:] {
+				chain = errs.New(nil, "%w → %s", chain, errs.Path(next))
+			}
+			return m.place.Wrap(errs.New(errs.Syntax, "descriptions attach each other in a circle: %w; attach the data's folder instead", chain))
 		}
 	}
 	if len(l.watches) == mostDescriptions {
-		return at(m.place, errs.New(errs.Limit, "a source may have at most %d descriptions", mostDescriptions))
+		return m.place.Wrap(errs.New(errs.Limit, "a source may have at most %d descriptions", mostDescriptions))
 	}
 	return nil
 }
@@ -127,10 +130,10 @@ func (l *loader) describe(laid *layer, m mention, data string) (err error) {
 		attached := m
 		attached.place, attached.schema = a.Place, qualify(m.schema, a.Name)
 		if attached.given, err = overrideOptions(m.given, a.Options); err != nil {
-			return at(a.Place, err)
+			return a.Place.Wrap(err)
 		}
 		if attached.path, err = l.resolve(laid, a.Path); err != nil {
-			return at(a.Place, err)
+			return a.Place.Wrap(err)
 		}
 		if err := l.follow(attached); err != nil {
 			return err
@@ -161,11 +164,11 @@ func (l *loader) resolve(from *layer, text string) (string, error) {
 	switch {
 	case fsys != nil:
 		if name = path.Join(path.Dir(from.path), name); !fs.ValidPath(name) || path.IsAbs(text) {
-			return "", notFound("%s is outside the Config's FS", text)
+			return "", notFound("%s is outside the Config's FS", errs.Path(text))
 		}
 		return name, nil
 	case filepath.Separator == '/' && (hasDrive(name) || strings.HasPrefix(text, `\\`)):
-		return "", notFound("%s is a path of Windows; here, name the place where it is mounted, or a path from the description's folder", text)
+		return "", notFound("%s is a path of Windows; here, name the place where it is mounted, or a path from the description's folder", errs.Path(text))
 	case filepath.IsAbs(name):
 		return filepath.Clean(name), nil
 	case filepath.VolumeName(name) != "":
@@ -174,12 +177,4 @@ func (l *loader) resolve(from *layer, text string) (string, error) {
 		return filepath.Clean(filepath.VolumeName(from.path) + name), nil
 	}
 	return filepath.Abs(filepath.Join(filepath.Dir(cmp.Or(from.path, ".")), name))
-}
-
-// at starts an error with the place in a description that led to it, if there is one.
-func at(place description.Place, err error) error {
-	if place == "" || err == nil {
-		return err
-	}
-	return fmt.Errorf("%s: %w", place, err)
 }

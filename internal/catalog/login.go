@@ -60,7 +60,7 @@ func (c *Catalog) enter(schema *schemaOutline, user, path string) (grants *right
 		grants, err = schema.policy.Login(user, c.passwordMatches)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot log in to schema %q of %s: %w", schema.name, path, err)
+		return nil, errs.New(nil, "cannot log in to schema %q of %s: %w", schema.name, errs.Path(path), err)
 	}
 	if grants != nil && !rights.IsHashed(grants.User.Password) {
 		c.warnOnce(fmt.Sprintf("%s keeps the password of user %q as plain text; set it again with `pldata admin` to store a hash", path, grants.User.Name))

@@ -65,7 +65,7 @@ func (s *Snapshot) mountOrigin(m *mount, o *origin) (err error) {
 		}
 		err = s.list(m)
 	}
-	return at(o.place, err)
+	return o.place.Wrap(err)
 }
 
 func (s *Snapshot) list(m *mount) (err error) {
@@ -99,7 +99,7 @@ func (m *mount) has(name string) bool {
 }
 
 func (m *mount) emptyError() error {
-	return notFound("the folder %s has no .tps or .pld files; name the folder or the zip archive that has them, or one file", m.path)
+	return notFound("the folder %s has no .tps or .pld files; name the folder or the zip archive that has them, or one file", errs.Path(m.path))
 }
 
 // defaultName is the name of the mount's default schema, whose own name is local.

@@ -49,7 +49,7 @@ func (q *search) failure(schemaName string) error {
 			return notFound("%s (not everything could be searched: %w)", message, cause)
 		}
 	}
-	return notFound("%s (not everything could be searched: %s)", message, q.skipped[0].Error())
+	return notFound("%s (not everything could be searched: %v)", message, q.skipped[0])
 }
 
 // hint suggests what the user may have meant, among what the user may find.
@@ -132,7 +132,7 @@ func (s *Snapshot) noSchema(what, name string) error {
 	for link := range s.links() {
 		names = append(names, link.name)
 	}
-	return notFound("no %s %q%s", what, name, errs.Suggest(name, names))
+	return errs.New(errs.NoSchema, "no %s %q%s", what, name, errs.Suggest(name, names))
 }
 
 // sqlName quotes a name unless it is a plain word.

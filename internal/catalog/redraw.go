@@ -198,5 +198,5 @@ func (c *files) warnDisplaced(name, path, now string) {
 
 // warnAt warns of something that a description says.
 func (c *files) warnAt(place description.Place, format string, args ...any) {
-	c.warnOnce(string(cmp.Or(place, "the description")) + ": " + fmt.Sprintf(format, args...))
+	c.warnOnce(cmp.Or(place.String(), "the description") + ": " + fmt.Sprintf(format, args...))
 }

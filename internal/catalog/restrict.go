@@ -78,7 +78,11 @@ func (t *tableOutline) restrict(grants *rights.Grants) *tableOutline {
 }
 
 func refusal(grants *rights.Grants, what, name string) error {
-	return errs.New(errs.Access, "user %q may not read %s %s; someone who manages rights can grant R on it", grants.User.Name, what, name)
+	code := errs.Access
+	if what == "column" {
+		code = errs.ColumnDenied
+	}
+	return errs.New(code, "user %q may not read %s %s; someone who manages rights can grant R on it", grants.User.Name, what, name)
 }
 
 // drawKey renumbers a key's columns, and fails if one is hidden. A key over an

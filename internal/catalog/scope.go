@@ -44,7 +44,7 @@ func (s *Snapshot) seekSchema(name string) (scope, error) {
 		m := s.mountOf(o)
 		if s.root.folder == nil {
 			if sc, _ := s.storedSchema(s.root, "", name); sc != nil {
-				return scope{}, at(o.place, errs.New(errs.Syntax, "%s has a schema %q of its own; attach under another name", s.root.path, name))
+				return scope{}, o.place.Wrap(errs.New(errs.Syntax, "%s has a schema %q of its own; attach under another name", errs.Path(s.root.path), name))
 			}
 		}
 		return scope{mount: m}, m.err

@@ -155,7 +155,7 @@ func (s *site) folder(path string) (*live.Folder, error) {
 // explain tells a site that has been replaced from a source that has been closed.
 func (s *site) explain(path string, err error) error {
 	if errors.Is(err, live.ErrClosed) && !s.files.closed.Load() {
-		return errs.New(errs.Changed, "the description or the archive that leads to %s has changed; run the query again", path)
+		return errs.New(errs.Changed, "the description or the archive that leads to %s has changed; run the query again", errs.Path(path))
 	}
 	if err != nil && path == s.path {
 		s.isPlain.Store(false) // An archive may have taken its place.

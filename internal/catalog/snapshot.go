@@ -226,7 +226,7 @@ func (s *Snapshot) pin(f *file) error {
 	if now := open.Source.(*decoded).outline; now != f.whole && !reflect.DeepEqual(now, f.whole) {
 		open.Unpin()
 		f.site.outlines.Delete(f.path)
-		return errs.New(errs.Changed, "%s was changed by another program after it was listed; run the query again", f.path)
+		return errs.New(errs.Changed, "%s was changed by another program after it was listed; run the query again", errs.Path(f.path))
 	}
 	s.keep(f, open)
 	return nil

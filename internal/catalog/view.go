@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -51,7 +50,7 @@ func (l *loader) addViews(laid *layer) error {
 	return nil
 }
 
-func (v *view) fault(err error) error { return at(v.Place, fmt.Errorf("view %s: %w", v.Name, err)) }
+func (v *view) fault(err error) error { return v.Place.Wrap(fmt.Errorf("view %s: %w", v.Name, err)) }
 
 func (v *view) parse() error {
 	parsed, err := syntax.Parse(v.Query, v.dialect)
@@ -154,14 +153,14 @@ func (e *edition) checkViews() error {
 // LocateInView words an error whose position is in the text of a view. It returns
 // nil for any other.
 func (s *Snapshot) LocateInView(err error) error {
-	placed, ok := errors.AsType[*errs.Placed](err)
-	if !ok {
+	offset, cause := errs.Unlocated(err)
+	if cause == nil {
 		return nil
 	}
-	pos := syntax.Pos(placed.Offset)
+	pos := syntax.Pos(offset)
 	for _, v := range slices.Backward(s.edition.views) {
 		if pos >= v.start {
-			return v.fault(fmt.Errorf("%s: %w", syntax.Locate(v.Query, pos-v.start), placed.Err))
+			return v.fault(errs.Locate(syntax.Locate(v.Query, pos-v.start), cause))
 		}
 	}
 	return nil

@@ -202,7 +202,7 @@ func (l *Listing) Find(name string) (*Table, error) {
 			return nil, file.Err
 		}
 	}
-	return nil, errs.New(errs.NotFound, "no table %q in %s%s", name, l.Path, errs.Suggest(name, labels))
+	return nil, errs.New(errs.NotFound, "no table %q in %s%s", name, errs.Path(l.Path), errs.Suggest(name, labels))
 }
 
 // Choose returns the named tables, each once. Given no names, it returns all
@@ -232,5 +232,5 @@ func (l *Listing) Choose(names []string) (tables []*Table, unreadable []error, e
 	case len(unreadable) > 0:
 		return nil, nil, errors.Join(unreadable...)
 	}
-	return nil, nil, errs.New(errs.NotFound, "%s has no tables", l.Path)
+	return nil, nil, errs.New(errs.NotFound, "%s has no tables", errs.Path(l.Path))
 }

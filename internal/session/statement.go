@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -104,7 +102,7 @@ func (s *Statement) planFor(c *Conn, params []plan.Param) (p *planned, cached bo
 func (p *planned) build(conn *asked) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+			err = errs.Panicked(cause)
 		}
 	}()
 	options := p.snapshot.Options()
@@ -211,8 +209,8 @@ func (c *Conn) describe(s *Statement) ([]Column, error) {
 
 // locate words the place in the SQL of an error that has one.
 func (s *Statement) locate(err error) error {
-	if placed, ok := errors.AsType[*errs.Placed](err); ok {
-		return fmt.Errorf("%s: %w", syntax.Locate(s.text, syntax.Pos(placed.Offset)), placed.Err)
+	if offset, cause := errs.Unlocated(err); cause != nil {
+		return errs.Locate(syntax.Locate(s.text, syntax.Pos(offset)), cause)
 	}
 	return err
 }

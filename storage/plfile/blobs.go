@@ -75,7 +75,7 @@ func (b *blobReader) append(dst []byte, e blobEntry) ([]byte, error) {
 	case size == 0:
 		return dst, nil
 	case size+int64(len(dst)) > math.MaxInt:
-		return dst, errs.New(errs.Limit, "%s: blob %08X of %s is too large for a 32-bit program", file.Name, e.id, b.table)
+		return dst, errs.New(errs.Limit, "%s: blob %08X of %s is too large for a 32-bit program", errs.Path(file.Name), e.id, b.table)
 	case file.Mapping != nil:
 		return append(dst, file.Mapping[start:start+size]...), nil
 	case size > smallBlob:

@@ -157,7 +157,7 @@ func (c *checker) checkCells(t *table) error {
 			for row := range rows.rows {
 				err := rows.Read(f.column, []int32{int32(row)}, &values)
 				if invalid, ok := errors.AsType[*invalidCell](err); ok {
-					c.add(invalid.message)
+					c.add(invalid.fault.Error())
 				} else if err != nil {
 					return err
 				}

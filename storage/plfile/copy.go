@@ -2,7 +2,6 @@ package plfile
 
 import (
 	"errors"
-	"fmt"
 	"runtime/debug"
 
 	"github.com/pldata-go/pldata/internal/errs"
@@ -43,7 +42,7 @@ func (w *Writer) copyRow(from storage.Table, id storage.RowID, changes map[int]s
 		return errors.New("CopyRow takes a table of a plfile.Reader; write other rows with WriteRow")
 	}
 	if id < 1 || int64(id) > t.slots {
-		return errs.New(errs.NotFound, "%s: %s has no row %d", t.reader.file.Name, t, id)
+		return errs.New(errs.NotFound, "%s: %s has no row %d", errs.Path(t.reader.file.Name), t, id)
 	}
 	for column := range changes {
 		if column < 0 || column >= len(w.table.fields) {
@@ -59,7 +58,7 @@ func (w *Writer) copyRow(from storage.Table, id storage.RowID, changes map[int]s
 	case err != nil:
 		return err
 	case t.isFree(old) && len(changes) > 0:
-		return fmt.Errorf("%s: slot %d of %s is free, and has no values to change", t.reader.file.Name, id, t)
+		return errs.New(nil, "%s: slot %d of %s is free, and has no values to change", errs.Path(t.reader.file.Name), id, t)
 	case t.isFree(old):
 		return w.table.makeFree(row)
 	}

@@ -121,7 +121,7 @@ func (c *cursor) readListed() error {
 	t := c.table
 	size := cell.Margin + int64(len(c.ids))*int64(t.width)
 	if size > math.MaxInt32 {
-		return errs.New(errs.Limit, "%s: %d rows of %s are too large to read at once", t.reader.file.Name, len(c.ids), t)
+		return errs.New(errs.Limit, "%s: %d rows of %s are too large to read at once", errs.Path(t.reader.file.Name), len(c.ids), t)
 	}
 	c.buffer = slices.Grow(c.buffer[:0], int(size))[:size]
 	c.data = c.buffer
@@ -263,10 +263,10 @@ func (c *cursor) Sift(test *storage.TextTest, picks []int32) (kept []int32, exac
 }
 
 // invalidCell is the error for bytes that are no value of their field's type.
-type invalidCell struct{ message string }
+type invalidCell struct{ fault error }
 
-func (e *invalidCell) Error() string { return e.message + "; invalid=null reads it as NULL" }
-func (e *invalidCell) Unwrap() error { return errs.Corrupt }
+func (e *invalidCell) Error() string { return e.fault.Error() + "; invalid=null reads it as NULL" }
+func (e *invalidCell) Unwrap() error { return e.fault }
 
 func isInvalidCell(err error) bool {
 	_, ok := errors.AsType[*invalidCell](err)
@@ -282,6 +282,6 @@ func (f *field) invalid(id storage.RowID, raw []byte) *invalidCell {
 
 func (f *field) invalidBecause(id storage.RowID, reason string) *invalidCell {
 	t := f.table
-	return &invalidCell{fmt.Sprintf("%s: %s, row %d, column %s, at offset %d: %s",
-		t.reader.file.Name, t, id, f.Name, t.rowAt(id)+int64(f.offset), reason)}
+	return &invalidCell{errs.New(errs.Corrupt, "%s: %s, row %d, column %s, at offset %d: %s",
+		errs.Path(t.reader.file.Name), t, id, f.Name, t.rowAt(id)+int64(f.offset), reason)}
 }

@@ -167,7 +167,7 @@ func (p *parser) readField(t *table, rec *record) error {
 	var err error
 	if s := t.schema; f.Type == Chars && s.charset == nil {
 		if s.charset, err = charset.ForCodePage(s.codePage); err != nil {
-			return errs.New(errs.Unsupported, "%s: schema %s has the unknown code page %d; name its encoding with charset=", p.file.Name, s.name, s.codePage)
+			return errs.New(errs.Unsupported, "%s: schema %s has the unknown code page %d; name its encoding with charset=", errs.Path(p.file.Name), s.name, s.codePage)
 		}
 	}
 	if letter[1] != 0 {
@@ -177,7 +177,7 @@ func (p *parser) readField(t *table, rec *record) error {
 	}
 	t.fields = append(t.fields, f)
 	if t.width += f.Size; t.width > maxRowSize {
-		return errs.New(errs.Limit, "%s: a row of %s has more than %d bytes", p.file.Name, t, maxRowSize)
+		return errs.New(errs.Limit, "%s: a row of %s has more than %d bytes", errs.Path(p.file.Name), t, maxRowSize)
 	}
 	return nil
 }

@@ -59,7 +59,7 @@ func (r *Reader) openIndex() {
 			if k.tree = r.index.Tree(k.signature()); k.tree != nil {
 				k.offer(&t.info.Keys[i])
 			} else if r.indexFault == nil {
-				r.indexFault = errs.New(errs.NotFound, "%s was built with another charset or Unicode version for key %s of %s", IndexPath(r.file.Name), k.Name, t)
+				r.indexFault = errs.New(errs.NotFound, "%s was built with another charset or Unicode version for key %s of %s", errs.Path(IndexPath(r.file.Name)), k.Name, t)
 				r.warnOfIndex(r.indexFault)
 			}
 		}
@@ -69,14 +69,14 @@ func (r *Reader) openIndex() {
 func (r *Reader) readIndex() (*index, error) {
 	name := IndexPath(r.file.Name)
 	if r.options.Index == nil {
-		return nil, errs.New(errs.NotFound, "%s is missing", name)
+		return nil, errs.New(errs.NotFound, "%s is missing", errs.Path(name))
 	}
 	file, err := btree.Open(fileview.New(name, r.options.Index, r.options.IndexSize))
 	if err != nil {
 		return nil, err
 	}
 	if !r.stamped || file.Stamp() != r.stamp {
-		return nil, errs.New(errs.Corrupt, "%s belongs to another file, or to another state of this one", name)
+		return nil, errs.New(errs.Corrupt, "%s belongs to another file, or to another state of this one", errs.Path(name))
 	}
 	return &index{File: file}, nil
 }

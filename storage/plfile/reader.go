@@ -124,7 +124,7 @@ func (r *Reader) readEnds() error {
 	case len(head) < headerSize:
 		return r.file.Corrupt("the file ends inside its header")
 	case string(stored) != version:
-		return errs.New(errs.Unsupported, "%s: PLDATA version %q needs a later release; this one reads %q", r.file.Name, stored, version)
+		return errs.New(errs.Unsupported, "%s: PLDATA version %q needs a later release; this one reads %q", errs.Path(r.file.Name), stored, version)
 	}
 	last := make([]byte, min(r.file.Size, blockSize))
 	start := r.file.Size - int64(len(last))

@@ -33,9 +33,9 @@ type Directory struct {
 func ReadDirectory(name string, data io.ReaderAt, size int64) (*Directory, error) {
 	reader, err := zip.NewReader(io.NewSectionReader(data, 0, size), size) // A damaged offset may lie anywhere.
 	if isDamage(err) {
-		return nil, errs.New(errs.Corrupt, "%s is a zip archive whose list of members is damaged or cut off; copy it again", name)
+		return nil, errs.New(errs.Corrupt, "%s is a zip archive whose list of members is damaged or cut off; copy it again", errs.Path(name))
 	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, errs.New(nil, "%s: %w", errs.Path(name), err)
 	}
 	sum := sha256.New()
 	for _, f := range reader.File {

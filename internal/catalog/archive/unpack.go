@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"compress/flate"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"path"
@@ -201,7 +200,7 @@ func tempError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("it cannot be unpacked (%s); make room for temporary files, or %s", err.Error(), unpackItAgain)
+	return errs.New(nil, "it cannot be unpacked (%v); make room for temporary files, or %s", err, unpackItAgain)
 }
 
 func isDamage(err error) bool {
@@ -211,7 +210,7 @@ func isDamage(err error) bool {
 
 func explain(err error) error {
 	if isDamage(err) {
-		return errs.New(errs.Corrupt, "the member is damaged within the archive (%s); copy the archive again", err.Error())
+		return errs.New(errs.Corrupt, "the member is damaged within the archive (%v); copy the archive again", err)
 	}
 	return err
 }

@@ -185,7 +185,7 @@ func (d *decoder) view(place Place, name string, n *yaml.Node) View {
 // checkNames finds the names that are used twice across entries.
 func (d *Description) checkNames() error {
 	fault := func(place Place, format string, args ...any) error {
-		return errs.New(errs.Syntax, "%s: "+format, append([]any{place}, args...)...)
+		return place.Wrap(errs.New(errs.Syntax, format, args...))
 	}
 	described := map[string]string{}
 	for _, t := range d.Tables {

@@ -3,7 +3,6 @@ package live
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,14 +21,14 @@ type busyError struct {
 	waited time.Duration // zero until the wait is over
 }
 
-func (e *busyError) Error() string {
-	if e.waited <= 0 {
-		return e.path + " is in use by another program, which does not share it; try again when that has closed it"
-	}
-	return fmt.Sprintf("%s is in use by another program, which did not share it for %v; try again when that has closed it, or allow longer with the option wait", e.path, e.waited)
-}
+func (e *busyError) Error() string { return e.Unwrap().Error() }
 
-func (e *busyError) Unwrap() error { return errs.Access }
+func (e *busyError) Unwrap() error {
+	if e.waited <= 0 {
+		return errs.New(errs.Access, "%s is in use by another program, which does not share it; try again when that has closed it", errs.Path(e.path))
+	}
+	return errs.New(errs.Access, "%s is in use by another program, which did not share it for %v; try again when that has closed it, or allow longer with the option wait", errs.Path(e.path), e.waited)
+}
 
 // IsBusy reports whether err says that another program holds a file, or a part of it.
 func IsBusy(err error) bool {

@@ -204,11 +204,11 @@ func (f *File) fail(cause error) error {
 	}
 	f.pool.withdraw(f)
 	if cause != nil {
-		return errs.New(errs.Changed, "%s may have changed while it was read: %w", f.place.path, cause)
+		return errs.New(errs.Changed, "%s may have changed while it was read: %w", errs.Path(f.place.path), cause)
 	}
 	return changedError(f.place)
 }
 
 func changedError(p *place) error {
-	return errs.New(errs.Changed, "%s was changed by another program while it was read; run the query again", p.path)
+	return errs.New(errs.Changed, "%s was changed by another program while it was read; run the query again", errs.Path(p.path))
 }

@@ -132,5 +132,5 @@ func (f *Folder) Reread() error {
 		}
 	}
 	f.stamp.Store(nil)
-	return errs.New(errs.Changed, "files were added to or removed from %s while it was read; run the query again", f.place.path)
+	return errs.New(errs.Changed, "files were added to or removed from %s while it was read; run the query again", errs.Path(f.place.path))
 }

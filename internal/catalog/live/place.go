@@ -138,7 +138,7 @@ func (p *place) open() (handle, error) {
 func (p *place) busy() error { return &busyError{path: p.path, since: time.Now()} }
 
 func (p *place) notRegular() error {
-	return errs.New(errs.Unsupported, "%s is not an ordinary file; copy its content to one", p.path)
+	return errs.New(errs.Unsupported, "%s is not an ordinary file; copy its content to one", errs.Path(p.path))
 }
 
 func (p *place) readDir() ([]fs.DirEntry, error) {
@@ -178,11 +178,11 @@ func (p *place) explain(err error) error {
 	case IsBusy(err):
 		return err
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ELOOP), errors.Is(err, syscall.ENAMETOOLONG):
-		return errs.New(errs.NotFound, "%s: %w%s", p.path, fs.ErrNotExist, p.nearest())
+		return errs.New(errs.NotFound, "%s: %w%s", errs.Path(p.path), fs.ErrNotExist, p.nearest())
 	case heldExclusively(err):
 		return p.busy()
 	case errors.Is(err, fs.ErrPermission):
-		return errs.New(errs.Access, "%s cannot be read: %w", p.path, err)
+		return errs.New(errs.Access, "%s cannot be read: %w", errs.Path(p.path), err)
 	case errors.Is(err, io.EOF):
 		err = io.ErrUnexpectedEOF
 	}

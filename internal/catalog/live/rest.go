@@ -91,7 +91,7 @@ func (past *history) awaitRest(p *place, h handle, least time.Duration) (sight, 
 			if firstMove.IsZero() {
 				firstMove = since
 			} else if since.Sub(firstMove) > patience {
-				return now, errs.New(errs.Changed, "%s is being written by another program, without a pause; run the query again", p.path)
+				return now, errs.New(errs.Changed, "%s is being written by another program, without a pause; run the query again", errs.Path(p.path))
 			}
 		}
 	}

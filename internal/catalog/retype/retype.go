@@ -106,7 +106,7 @@ func (c *cursor) refusal(conversion *conversion, rows []int32, i int, found stat
 	}
 	info := &c.table.info
 	return errs.New(errs.Corrupt, "%s: table %s, record %d, column %s: %s",
-		c.table.options.Path, info.Name, ids.Ints[i], info.Columns[conversion.column].Name, conversion.fault(c.stored.Value(i), found))
+		errs.Path(c.table.options.Path), info.Name, ids.Ints[i], info.Columns[conversion.column].Name, conversion.fault(c.stored.Value(i), found))
 }
 
 // scan calls visit with a cursor on each block of a table.

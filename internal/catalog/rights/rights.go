@@ -73,7 +73,7 @@ func (p Policy) Login(name string, matches func(stored string) bool) (*Grants, e
 		return nil, nil
 	}
 	if name == "" {
-		return nil, errs.New(errs.Access, "it has users; give the options user and password")
+		return nil, errs.New(errs.NeedsLogin, "it has users; %s", errs.Remedy("give the options user and password"))
 	}
 	known := false
 	for _, user := range p.Users {
@@ -87,7 +87,7 @@ func (p Policy) Login(name string, matches func(stored string) bool) (*Grants, e
 	if !known {
 		matches(p.Users[0].Password) // Take as long as for a user who exists.
 	}
-	return nil, errs.New(errs.Access, "no active user has that name and password; check the options user and password")
+	return nil, errs.New(errs.WrongLogin, "no active user has that name and password; %s", errs.Remedy("check the options user and password"))
 }
 
 // Grants returns what a user may do, without asking for a password.

@@ -45,14 +45,14 @@ func Open(name string, source io.ReaderAt, size int64, passwords [][]byte) (*Fil
 	switch {
 	case HasMagic(f.header) || f.unlock(passwords):
 	case !LooksEncrypted(f.header, size):
-		return nil, fmt.Errorf("%s: %w", name, ErrFormat)
+		return nil, errs.InFile(name, ErrFormat)
 	case len(passwords) == 0:
-		return nil, errs.New(errs.Access, "%s seems to be an encrypted TopSpeed file: give its password with owner=", name)
+		return nil, errs.New(errs.NeedsOwner, "%s seems to be an encrypted TopSpeed file: %s", errs.Path(name), errs.Remedy("give its password with owner="))
 	default:
-		return nil, errs.New(errs.Access, "%s seems to be an encrypted TopSpeed file, and no password given with owner= opens it (letter case matters)", name)
+		return nil, errs.New(errs.NeedsOwner, "%s seems to be an encrypted TopSpeed file, and no password given with owner= opens it (letter case matters)", errs.Path(name))
 	}
 	if size < HeaderSize {
-		return nil, errs.New(errs.Corrupt, "%s is damaged: it ends at offset %d, inside its header; restore it from a copy, as not even recover=true can read it", name, size)
+		return nil, errs.New(errs.Corrupt, "%s is damaged: it ends at offset %d, inside its header; restore it from a copy, as not even recover=true can read it", errs.Path(name), size)
 	}
 	return f, nil
 }
@@ -119,7 +119,7 @@ func (f *File) Changed() (bool, error) {
 	defer stateBuffers.Put(now)
 	n, err := f.source.ReadAt(now[:], 0)
 	if n < len(now) && err != nil && !errors.Is(err, io.EOF) {
-		return false, fmt.Errorf("%s: reading the header: %w", f.name, err)
+		return false, errs.New(nil, "%s: reading the header: %w", errs.Path(f.name), err)
 	}
 	return n < len(now) || *now != f.state, nil
 }
@@ -129,25 +129,20 @@ func (f *File) Close() { f.cache.Close() }
 
 // Damage returns an [errs.Corrupt] that names the file and the remedy.
 func (f *File) Damage(format string, args ...any) error {
-	return &DamageError{file: f.name, Problem: fmt.Sprintf(format, args...), salvaged: f.Recovering || f.salvage != nil}
+	problem, remedy := fmt.Sprintf(format, args...), errs.Remedy("recover=true reads what is left")
+	if f.Recovering || f.salvage != nil {
+		remedy = "recover=true cannot mend that, so restore the file from a copy"
+	}
+	return &DamageError{Problem: problem, error: errs.New(errs.Corrupt, "%s is damaged: %s; %s", errs.Path(f.name), problem, remedy)}
 }
 
 // DamageError is a fault in the file's structure. It is an [errs.Corrupt].
 type DamageError struct {
-	Problem  string // names the place, but not the file
-	file     string
-	salvaged bool
+	error
+	Problem string // names the place, but not the file
 }
 
-func (e *DamageError) Error() string {
-	remedy := "recover=true reads what is left"
-	if e.salvaged {
-		remedy = "recover=true cannot mend that, so restore the file from a copy"
-	}
-	return fmt.Sprintf("%s is damaged: %s; %s", e.file, e.Problem, remedy)
-}
-
-func (e *DamageError) Unwrap() error { return errs.Corrupt }
+func (e *DamageError) Unwrap() error { return e.error }
 
 func (f *File) pageDamage(ref uint32, problem error) error {
 	return f.Damage("the page at offset %d %v", offsetOf(ref), problem)
@@ -161,5 +156,5 @@ func (f *File) readAt(dst []byte, offset int64) error {
 	case err == nil || errors.Is(err, io.EOF):
 		return f.Damage("it ends before offset %d", offset+int64(len(dst)))
 	}
-	return fmt.Errorf("%s: reading at offset %d: %w", f.name, offset, err)
+	return errs.New(nil, "%s: reading at offset %d: %w", errs.Path(f.name), offset, err)
 }

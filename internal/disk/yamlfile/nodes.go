@@ -27,21 +27,43 @@ type Decoder struct {
 // Setters say what to do with the value of each key that a mapping may have.
 type Setters map[string]func(*yaml.Node)
 
-// Place is where something is stated, such as "shop.yaml, line 3".
-type Place string
+// Place is where something is stated: a line of a file, or with no Line, a flag.
+// The zero Place is nowhere.
+type Place struct {
+	Source string
+	Line   int
+}
+
+func (p Place) String() string {
+	if p.Line == 0 {
+		return p.Source
+	}
+	return p.Source + ", line " + strconv.Itoa(p.Line)
+}
+
+// Wrap starts an error with the place, if there is one. err may be nil.
+func (p Place) Wrap(err error) error {
+	switch {
+	case err == nil || p == Place{}:
+		return err
+	case p.Line == 0:
+		return fmt.Errorf("%s: %w", p.Source, err)
+	}
+	return errs.New(nil, "%s, line %d: %w", errs.Path(p.Source), p.Line, err)
+}
 
 // Err returns the first fault.
 func (d *Decoder) Err() error { return d.err }
 
 // Place returns where a node is.
 func (d *Decoder) Place(n *yaml.Node) Place {
-	return Place(d.path + ", line " + strconv.Itoa(n.Line))
+	return Place{d.path, n.Line}
 }
 
 // Failf notes a fault at a node.
 func (d *Decoder) Failf(n *yaml.Node, format string, args ...any) {
 	if d.err == nil {
-		d.err = errs.New(errs.Syntax, "%s: %s", d.Place(n), fmt.Sprintf(format, args...))
+		d.err = d.Place(n).Wrap(errs.New(errs.Syntax, format, args...))
 	}
 }
 

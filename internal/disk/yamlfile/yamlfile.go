@@ -29,7 +29,7 @@ func Parse(name, kind string, data []byte) (*Decoder, *yaml.Node, error) {
 	text := toUTF8(data)
 	lines := strings.Split(text, "\n")
 	fault := func(line int, format string, args ...any) error {
-		return errs.New(errs.Syntax, "%s, line %d: %s", name, line, fmt.Sprintf(format, args...))
+		return errs.New(errs.Syntax, "%s, line %d: %s", errs.Path(name), line, fmt.Sprintf(format, args...))
 	}
 	for i, line := range lines {
 		if !utf8.ValidString(line) || strings.ContainsFunc(line, func(r rune) bool { return unicode.IsControl(r) && r != '\t' }) {

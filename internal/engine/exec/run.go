@@ -4,8 +4,6 @@ package exec
 
 import (
 	"context"
-	"fmt"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -14,6 +12,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -178,7 +177,7 @@ func (r *Run) guard(err *error) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		r.failed = true
-		*err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+		*err = errs.Panicked(cause)
 	}
 }
 

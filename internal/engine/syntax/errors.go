@@ -33,16 +33,12 @@ func (p *parser) explainFailure(err error) error { return cmp.Or(p.refuseWrite()
 // nearLength is the most characters of SQL that a message quotes.
 const nearLength = 30
 
-// Locate describes a place in text, as in `line 2, column 8, near "FORM t"`.
-// Columns count characters.
-func Locate(text string, pos Pos) string {
+// Locate finds the line and column of a position in text. Columns count characters.
+func Locate(text string, pos Pos) errs.Place {
 	at := min(max(int(pos), 0), len(text))
 	before, near := strings.TrimPrefix(text[:at], "\uFEFF"), text[at:]
 	line := 1 + strings.Count(before, "\n") + strings.Count(before, "\r") - strings.Count(before, "\r\n")
 	column := 1 + utf8.RuneCountInString(before[strings.LastIndexAny(before, "\r\n")+1:])
-	if near == "" {
-		return fmt.Sprintf("line %d, column %d, at the end", line, column)
-	}
 	count := 0
 	for i, r := range near {
 		if count++; count > nearLength || r == '\n' || r == '\r' {
@@ -50,14 +46,16 @@ func Locate(text string, pos Pos) string {
 			break
 		}
 	}
-	return fmt.Sprintf("line %d, column %d, near %q", line, column, strings.TrimRight(near, " \t"))
+	return errs.Place{Offset: at, Line: line, Column: column, Near: strings.TrimRight(near, " \t"), AtEnd: at == len(text)}
 }
 
 func (l *lexer) fail(kind error, pos Pos, what, detail string) {
 	if detail != "" {
 		detail = ": " + detail
 	}
-	panic(failure{errs.New(kind, "%s at %s%s", what, Locate(l.text, pos), detail)})
+	place := Locate(l.text, pos)
+	place.InSentence = true
+	panic(failure{errs.New(kind, "%s %s%s", what, place, detail)})
 }
 
 func (l *lexer) syntaxError(pos Pos, format string, args ...any) {

@@ -138,7 +138,7 @@ func TestItemTextAndPosition(t *testing.T) {
 	const sql = "SELECT Count( * ) /* c */ n,\n  (\"Имя\"||'x'), t . *, (SELECT  1)"
 	var got []string
 	for _, item := range mustParse(t, sql).Statement.(*Query).Body.(*Select).Items {
-		got = append(got, item.Text, Locate(sql, item.Expr.Position()))
+		got = append(got, item.Text, Locate(sql, item.Expr.Position()).String())
 	}
 	want := []string{
 		`Count( * )`, `line 1, column 8, near "Count( * ) /* c */ n,"`,

@@ -3,7 +3,6 @@ package admin
 import (
 	"errors"
 	"fmt"
-	"regexp"
 
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -46,7 +45,7 @@ func (t *table) selectRows(where string, deleted bool) (*selection, error) {
 	}
 	s := &selection{table: t, db: db, from: " FROM " + syntax.QuoteName(t.schema.Name) + "." + syntax.QuoteName(t.name)}
 	if where != "" {
-		if err := s.vet(where); err != nil {
+		if _, err := s.parse(where); err != nil {
 			return nil, fmt.Errorf("in --where: %w", err)
 		}
 		s.from += " WHERE " + enclose(where)
@@ -59,21 +58,27 @@ func (t *table) selectRows(where string, deleted bool) (*selection, error) {
 	return s, nil
 }
 
-// vet fails unless a clause stands on its own, so that it cannot reach out of its brackets.
-func (s *selection) vet(clause string) error {
-	_, err := syntax.Parse("SELECT 1 WHERE "+clause, s.db.Dialect())
-	return unplaced(err)
+// parse fails unless a clause stands on its own, so that it cannot reach out of its brackets.
+func (s *selection) parse(clause string) (syntax.Expr, error) {
+	parsed, err := syntax.Parse("SELECT 1 WHERE "+clause, s.db.Dialect())
+	if err != nil {
+		return nil, unplaced(err)
+	}
+	if query, ok := parsed.Statement.(*syntax.Query); ok {
+		if selected, ok := query.Body.(*syntax.Select); ok {
+			return selected.Where, nil
+		}
+	}
+	return nil, errs.New(errs.Syntax, "it is more than one expression")
 }
-
-var sqlPlace = regexp.MustCompile(`(at )?line \d+, column \d+, `)
 
 // unplaced takes the line and column out of an error, as they count in a
 // statement that the user never saw. The text that it is near remains.
 func unplaced(err error) error {
-	if err == nil || !sqlPlace.MatchString(err.Error()) {
+	if errs.PlaceOf(err) == nil {
 		return err
 	}
-	return errs.New(err, "%s", sqlPlace.ReplaceAllString(err.Error(), ""))
+	return errs.New(err, "%s", errs.Wording{Place: errs.Place.Excerpt}.Text(err))
 }
 
 // open runs the query.

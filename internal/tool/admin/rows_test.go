@@ -170,9 +170,13 @@ func TestBlankingAValueIsSaid(t *testing.T) {
 	path := newStaff(t)
 	file := open(t, path)
 	file.Strict = true
-	for _, set := range []string{"pay=pay/0", "pay=(SELECT 1 FROM teams WHERE code = name)", "pay=CASE WHEN hired IS NULL THEN 1 END"} {
+	for _, set := range []string{
+		"pay=pay/0", "pay=(SELECT 1 FROM teams WHERE code = name)", "pay=CASE WHEN hired IS NULL THEN 1 END",
+		"pay=length('a, null')/0", "pay=pay/0 /* then null */", "pay=CASE WHEN age IN (1, NULL) THEN 1 END", "pay=pay+NULL",
+	} {
 		refuse(t, path, func() error { return update(t, file, "people", "", set) }, "_recno 1, column pay: its value is replaced by NULL")
 	}
 	refuse(t, path, func() error { return update(t, file, "people", "", "pay=1, age=2") }, "a --set of its own")
 	must(t, update(t, file, "people", "", "pay=pay+1", "age=nullif(age, 9)", "hired=NULL")) // Cy's pay was NULL before.
+	must(t, update(t, file, "people", "", "pay=pay/nullif(0, 0)", "age=/* unknown */ CAST(NULL AS INTEGER)"))
 }

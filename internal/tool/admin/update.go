@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -71,19 +70,22 @@ func (u *updating) addColumn(name string) error {
 // plan runs the query once to learn how wide the new values are. Writing runs
 // it again, so that no more than a row is ever held.
 func (u *updating) plan(assignments []Assignment) error {
+	var trees []syntax.Expr
 	for _, assignment := range assignments {
-		if err := u.selection.vet(assignment.Expression); err != nil {
-			if strings.Contains(err.Error(), `near ",`) {
+		tree, err := u.selection.parse(assignment.Expression)
+		if err != nil {
+			if place := errs.PlaceOf(err); place != nil && strings.HasPrefix(place.Near, ",") {
 				err = fmt.Errorf("%w; give each column a --set of its own", err)
 			}
 			return fmt.Errorf("in --set %s: %w", assignment.Column, err)
 		}
+		trees = append(trees, tree)
 		u.selection.expressions = append(u.selection.expressions, assignment.Expression)
 	}
 	if err := u.keepFiveStates(); err != nil {
 		return err
 	}
-	u.askForOldValues(assignments)
+	u.askForOldValues(trees)
 	m, err := u.selection.open()
 	extents, changes := make([]sizing.Extent, len(u.columns)), map[int]storage.Value{}
 	watches := make([]watch, len(u.columns))
@@ -116,14 +118,12 @@ func (u *updating) plan(assignments []Assignment) error {
 	return err
 }
 
-var asksForNull = regexp.MustCompile(`(?i)(^|\b(then|else)\b|[(,])\s*null\b|\bnullif\b`)
-
 // askForOldValues adds an expression for each column that is not NULL where
 // the column has a value that its assignment may not be meant to blank.
-func (u *updating) askForOldValues(assignments []Assignment) {
+func (u *updating) askForOldValues(assigned []syntax.Expr) {
 	for i, column := range u.columns {
 		old, name := "NULL", u.fields()[column].Name
-		if !asksForNull.MatchString(assignments[i].Expression) && u.require(rights.Read, name) == nil {
+		if !asksForNull(assigned[i]) && u.require(rights.Read, name) == nil {
 			old = "CASE WHEN " + syntax.QuoteName(name) + " IS NOT NULL THEN 1 END"
 		}
 		u.selection.expressions = append(u.selection.expressions, old)

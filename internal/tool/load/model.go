@@ -156,11 +156,3 @@ func (j *job) splitPath(path, preferred string) (t *table, rest string, err erro
 	}
 	return nil, "", err
 }
-
-// at starts an error with where its cause is stated.
-func at(place schemafile.Place, err error) error {
-	if err == nil || place == "" {
-		return err
-	}
-	return fmt.Errorf("%s: %w", place, err)
-}

@@ -198,6 +198,15 @@ func TestMessagesHaveNoPaths(t *testing.T) {
 	}
 	check("SELECT * FROM broken", "broken.tps")
 	check("SELECT x /* /c/d */", "/c/d") // The client's own text is left alone.
+	check("SELECT DATE '/2024/01/02'", "/2024/01/02")
+	check("SELECT CAST(concat('/2024/', '01/02') AS DATE)", "/2024/01/02")
+	fixture.Write(t, folder, "cut.pld", []byte("PLDATA01"))
+	fixture.Write(t, folder, "empty.tps", nil)
+	fixture.Write(t, folder, "text.tps", []byte("not a data file"))
+	for _, name := range []string{"cut.pld", "empty.tps", "text.tps"} {
+		check("SELECT * FROM `"+name+"\\!t`", name)
+	}
+	check("SELECT * FROM nosuch", "not everything could be searched")
 	if err := os.RemoveAll(folder); err != nil {
 		t.Fatal(err)
 	}

@@ -51,12 +51,24 @@ func TestErrorsLeaveTheConnectionUsable(t *testing.T) {
 		"LOAD DATA LOCAL INFILE 'x' INTO TABLE staff": 1290, "LOCK TABLES staff WRITE": 1290, "SET GLOBAL time_zone = '+01:00'": 1290,
 		"SELECT load_file('x')": 1235, "CALL p()": 1235, "SELECT @@nothing": 1193, "SET time_zone = 'Mars'": 1231, " ": 1065,
 		"KILL 99": 1094, "SELECT * FROM `../firm.pld\\!staff`": 1146, "SELECT ?": 1064,
+		"SELECT * FROM staff a JOIN staff b USING (nosuch)": 1054, "SELECT name COLLATE no_such FROM staff": 1273,
 	} {
 		c.Gives(query, fmt.Sprint("error ", number))
 	}
 	c.Command("\x12")
 	c.Expect(servetest.Failure(1047))
 	c.Gives("SELECT name FROM staff", "Ann; Борис; NULL")
+}
+
+func TestAMissingColumnInAViewIsNoMissingTable(t *testing.T) {
+	folder := t.TempDir()
+	fixture.PLDATA(t, folder, "firm.pld", fixture.Main(fixture.Marker("staff", "Ann")))
+	described := fixture.Write(t, folder, "firm.yaml", []byte("path: firm.pld\nviews:\n  odd: SELECT nosuch FROM staff\n"))
+	c := servetest.Start(t, described, serve.Config{}).LoggedIn(t)
+	c.Command("\x03SELECT * FROM odd")
+	if got := string(c.Expect(servetest.Failure(1054))); !strings.Contains(got, "42S22firm.yaml, line 3: view odd: ") {
+		t.Errorf("got %q", got)
+	}
 }
 
 func TestARefusalAdvisesWhatAClientCanDo(t *testing.T) {

@@ -47,7 +47,7 @@ func Collation(name string) (*Collator, error) {
 	}
 	tag, err := language.Parse(lower)
 	if err != nil || !hasCollation(tag) {
-		return nil, errs.New(errs.NotFound, `no collation %s: use binary, nocase or a language tag such as "ru" or "de-AT"%s`,
+		return nil, errs.New(errs.NoCollation, `no collation %s: use binary, nocase or a language tag such as "ru" or "de-AT"%s`,
 			describe(value.Text(name)), errs.Suggest(name, []string{"binary", "nocase", "rtrim"}))
 	}
 	c, _ := byLanguage.LoadOrStore(tag.String(), languageCollator(tag))

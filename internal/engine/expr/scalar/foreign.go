@@ -102,7 +102,7 @@ func NoForm(name string, count int) error {
 	case remedy != "" || isLacking(name):
 		return errs.New(errs.Unsupported, "the function %s is not supported%s", name, remedy)
 	}
-	return errs.New(errs.NotFound, "no function %s%s", describe(value.Text(name)), errs.Suggest(name, Names()))
+	return errs.New(errs.NoFunction, "no function %s%s", describe(value.Text(name)), errs.Suggest(name, Names()))
 }
 
 // argumentHint adds a remedy to the error about an argument of the wrong type.

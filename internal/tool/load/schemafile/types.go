@@ -79,7 +79,7 @@ func parseType(text string) (Type, error) {
 // ParseTypeFlag reads the value of --type, such as orders.code=text. The
 // column's Name is all that precedes the type.
 func ParseTypeFlag(text string) (c Column, err error) {
-	c.Place = Place("--type " + text)
+	c.Place = Place{Source: "--type " + text}
 	equals := strings.LastIndexByte(text, '=')
 	if equals < 1 {
 		return c, fmt.Errorf("%s: write a column and its type, as in orders.code=text", c.Place)

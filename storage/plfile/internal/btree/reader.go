@@ -80,7 +80,7 @@ func (f *File) readHeader() error {
 	case order.Uint32(b[sumAt:]) != checksum(&b):
 		return f.damaged(0)
 	case string(h.Version[:]) != version:
-		return errs.New(errs.Unsupported, "%s: index version %q needs a later release", f.file.Name, h.Version[:])
+		return errs.New(errs.Unsupported, "%s: index version %q needs a later release", errs.Path(f.file.Name), h.Version[:])
 	case int64(h.Blocks)*blockSize != f.file.Size || directoryBlocks(h.Trees) >= h.Blocks:
 		return f.file.Corrupt("the file has %d bytes instead of %d", f.file.Size, int64(h.Blocks)*blockSize)
 	}

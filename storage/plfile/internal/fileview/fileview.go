@@ -4,7 +4,6 @@ package fileview
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"runtime/debug"
 
@@ -62,7 +61,7 @@ var errCut = errors.Join(errs.Changed, errs.Corrupt)
 // Cut returns the error for bytes that the file had when it was opened and no
 // longer has. It matches both errs.Changed and errs.Corrupt.
 func (f *File) Cut() error {
-	return errs.New(errCut, "%s: the file was cut while it was open; replace a file by renaming, not by writing over it", f.Name)
+	return errs.New(errCut, "%s: the file was cut while it was open; replace a file by renaming, not by writing over it", errs.Path(f.Name))
 }
 
 // Read fills dst from offset, without using the mapping.
@@ -77,7 +76,7 @@ func (f *File) Read(dst []byte, offset int64) error {
 	case err == nil || errors.Is(err, io.EOF):
 		return f.Cut()
 	}
-	return fmt.Errorf("%s: reading at offset %d: %w", f.Name, offset, err)
+	return errs.New(nil, "%s: reading at offset %d: %w", errs.Path(f.Name), offset, err)
 }
 
 // View returns size bytes from offset, which the caller knows to be in the
@@ -109,5 +108,5 @@ func resize(buffer *[]byte, size int) []byte {
 
 // Corrupt returns an errs.Corrupt that names the file.
 func (f *File) Corrupt(format string, args ...any) error {
-	return errs.New(errs.Corrupt, "%s: %s", f.Name, fmt.Sprintf(format, args...))
+	return errs.InFile(f.Name, errs.New(errs.Corrupt, format, args...))
 }
