@@ -12,7 +12,8 @@ import (
 // failure is the panic that carries an error out to Parse.
 type failure struct{ err error }
 
-// attempt returns the failure, if any, of a step of the parser.
+// attempt returns the failure, if any, of a step of the parser. Any other panic
+// is a fault of ours, and becomes an error too.
 func attempt(step func()) (err error) {
 	defer func() {
 		switch stop := recover().(type) {
@@ -20,7 +21,7 @@ func attempt(step func()) (err error) {
 		case failure:
 			err = stop.err
 		default:
-			panic(stop)
+			err = errs.Panicked(stop)
 		}
 	}()
 	step()
@@ -28,7 +29,11 @@ func attempt(step func()) (err error) {
 }
 
 // explainFailure returns err, unless the statement failed because it writes.
-func (p *parser) explainFailure(err error) error { return cmp.Or(p.refuseWrite(), err) }
+func (p *parser) explainFailure(err error) error {
+	var refusal error
+	crash := attempt(func() { refusal = p.refuseWrite() })
+	return cmp.Or(crash, refusal, err)
+}
 
 // nearLength is the most characters of SQL that a message quotes.
 const nearLength = 30

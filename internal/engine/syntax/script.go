@@ -4,28 +4,36 @@ import "strings"
 
 // Cut splits a script around its first semicolon outside quotes and comments.
 // If there is none yet, it returns the whole script and false. The SQL need
-// not be valid.
+// not be valid. Should the lexer panic, the whole script is taken as one
+// statement, for which Parse gives the error.
 func Cut(script string, dialect Dialect) (statement, rest string, found bool) {
-	l := scriptLexer(script, dialect)
-	for at := l.skipBlanks(0); at < len(script); at = l.skipBlanks(at) {
-		switch script[at] {
+	end := -1
+	if attempt(func() { end = scriptLexer(script, dialect).firstSemicolon() }) != nil {
+		return script, "", true
+	}
+	if end < 0 {
+		return script, "", false
+	}
+	return script[:end], script[end+1:], true
+}
+
+func (l *lexer) firstSemicolon() int {
+	for at := l.skipBlanks(0); at < len(l.text) && !strings.HasPrefix(l.text[at:], "/*"); at = l.skipBlanks(at) {
+		switch l.text[at] {
 		case ';':
-			return script[:at], script[at+1:], true
+			return at
 		case '\'', '"', '`', '[':
 			at, _ = l.endOfQuoted(at)
 		default:
-			if strings.HasPrefix(script[at:], "/*") {
-				return script, "", false
-			}
 			at++
 		}
 	}
-	return script, "", false
+	return -1
 }
 
 // Blank reports whether text holds only white space and whole comments.
-func Blank(text string, dialect Dialect) bool {
-	return scriptLexer(text, dialect).skipBlanks(0) == len(text)
+func Blank(text string, dialect Dialect) (blank bool) {
+	return attempt(func() { blank = scriptLexer(text, dialect).skipBlanks(0) == len(text) }) == nil && blank
 }
 
 // scriptLexer returns a lexer that is good only for finding quotes and

@@ -234,7 +234,7 @@ type Frame struct {
 // BoundKind is where a frame starts or ends.
 type BoundKind uint8
 
-// The bounds, in the order of the rows they name.
+// The kinds of bound.
 const (
 	UnboundedPreceding BoundKind = iota
 	Preceding

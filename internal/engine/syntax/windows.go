@@ -163,11 +163,19 @@ func (p *parser) frame() *Frame {
 		p.expect("AND")
 		frame.End = p.bound()
 	}
-	if frame.Start.Kind > frame.End.Kind || frame.Start.Kind == UnboundedFollowing || frame.End.Kind == UnboundedPreceding {
+	if !slices.Contains(frameEnds[frame.Start.Kind], frame.End.Kind) {
 		p.syntaxError(pos, "this frame ends before it starts")
 	}
 	p.accept("EXCLUDE NO OTHERS")
 	return frame
+}
+
+// frameEnds has, for each start of a frame, the ends that may go with it.
+var frameEnds = map[BoundKind][]BoundKind{
+	UnboundedPreceding: {Preceding, CurrentRow, Following, UnboundedFollowing},
+	Preceding:          {Preceding, CurrentRow, Following, UnboundedFollowing},
+	CurrentRow:         {CurrentRow, Following, UnboundedFollowing},
+	Following:          {Following, UnboundedFollowing},
 }
 
 func (p *parser) bound() Bound {
