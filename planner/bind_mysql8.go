@@ -150,7 +150,7 @@ func (c *clause) mysql8Binary(e *syntax.Binary) (*expr.Expr, error) {
 	switch op := operators[e.Op]; {
 	case op.Compares(), slices.ContainsFunc(sides, isInterval):
 		return c.binary(e)
-	case op >= expr.BitAnd && op <= expr.ShiftRight:
+	case op.Bitwise():
 		return c.unsignedBits(e.Op, sides...)
 	case op == expr.Concat:
 		return c.call(&syntax.Call{Pos: e.Pos, Name: "concat", Args: sides})

@@ -57,7 +57,7 @@ func (c *clause) binary(e *syntax.Binary) (*expr.Expr, error) {
 		return nil, err
 	case op == expr.Concat:
 		return expr.NewConcat(sides[0], sides[1])
-	case op >= expr.BitAnd && op <= expr.ShiftRight:
+	case op.Bitwise():
 		return expr.NewBits(op, sides[0], sides[1])
 	case e.Op == syntax.DivideReal:
 		if sides[0], err = expr.AsNumber(sides[0]); err != nil {

@@ -104,9 +104,6 @@ func (c *clause) windowFrame(bound *windowCall, call *syntax.Call, order []order
 	if frame == nil {
 		frame = &syntax.Frame{End: syntax.Bound{Kind: syntax.CurrentRow}}
 	}
-	if frame.Start.Kind > frame.End.Kind || frame.Start.Kind == syntax.UnboundedFollowing || frame.End.Kind == syntax.UnboundedPreceding {
-		return invalid(call.Pos, "the frame of %s starts after it ends", call.Name)
-	}
 	bound.unit = frame.Unit
 	if bound.start, err = c.frameBound(frame.Unit, frame.Start, order); err == nil {
 		bound.end, err = c.frameBound(frame.Unit, frame.End, order)

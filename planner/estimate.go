@@ -121,7 +121,7 @@ func distinctAmong(values, rows float64) float64 { return -values * math.Expm1(-
 // unique key. That is often a page of rows, far fewer than the estimate.
 func seeksIDRange(scan *plan.Scan) bool {
 	return scan != nil && slices.ContainsFunc(scan.Filters, func(e *expr.Expr) bool {
-		return e.Op >= expr.Less && e.Op <= expr.GreaterEqual && !perRow(e.Args[1]) && isUnique(scan, e.Args[:1])
+		return e.Op.Orders() && !perRow(e.Args[1]) && isUnique(scan, e.Args[:1])
 	})
 }
 

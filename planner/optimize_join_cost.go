@@ -182,7 +182,7 @@ func (t *joinTree) weighRows(pairs, otherShare float64) {
 
 func (g *joinGraph) chooseMethod(t *joinTree, pairs, rightShare float64, ranged bool, d demand) {
 	left, right, kind := t.left, t.right, t.right.kind()
-	passes := g.o.runs(plan.PassKeys) && !t.varies
+	passes := g.o.runs(plan.RuntimeFilters) && !t.varies
 	kept := 1.0
 	if passes && (kind == plan.Inner || kind == plan.Semi) {
 		kept = t.leftShare

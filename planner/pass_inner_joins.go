@@ -39,7 +39,7 @@ func isNullWith(e *expr.Expr, ids idRange) bool {
 		return ids.has(e.ID)
 	case e.Op == expr.In && e.Width == 1:
 		return isNullWith(e.Args[0], ids)
-	case e.Op >= expr.Cast && e.Op < expr.Same, e.Op == expr.Not, e.Op == expr.Like, e.Op == expr.Call && e.Call.Strict:
+	case e.Op.KeepsNull(), e.Op == expr.Call && e.Call.Strict:
 		return slices.ContainsFunc(e.Args, func(arg *expr.Expr) bool { return isNullWith(arg, ids) })
 	}
 	return false

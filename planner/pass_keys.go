@@ -11,7 +11,7 @@ import (
 // passKeys lets the scans of one side of a join drop the rows whose keys the other side lacks.
 func (o *optimizer) passKeys(join *plan.Join, t *joinTree) {
 	const dropsTooFew, fewLeftRows = 0.97, 64
-	if !o.runs(plan.PassKeys) || join.Right.Base().Varies {
+	if !o.runs(plan.RuntimeFilters) || join.Right.Base().Varies {
 		return
 	}
 	leftFirst := t.method == byLeftFirst
@@ -20,17 +20,17 @@ func (o *optimizer) passKeys(join *plan.Join, t *joinTree) {
 		switch {
 		case !isPassable(left, right) || slices.ContainsFunc(join.LeftKeys, varies):
 		case leftFirst:
-			o.pass(&plan.Passed{Join: join, OfLeft: true, Key: i}, join.Right, right)
+			o.pass(&plan.RuntimeFilter{Join: join, OfLeft: true, Key: i}, join.Right, right)
 		case (join.Kind == plan.Inner || join.Kind == plan.Semi) && (t.leftShare < dropsTooFew || t.right.input == nil || t.right.input.scan == nil || len(t.right.input.scan.Filters) > 0):
-			o.pass(&plan.Passed{Join: join, Key: i}, join.Left, left)
+			o.pass(&plan.RuntimeFilter{Join: join, Key: i}, join.Left, left)
 		}
 	}
 	if r := join.Range; r != nil && !t.varies && t.left.rows <= fewLeftRows {
 		if ends := present(r.AtMost.Right, r.AtLeast.Right); ends[0].Equals(ends[len(ends)-1]) && isWhole(ends[0].Type) {
-			o.pass(&plan.Passed{Join: join, OfLeft: true, Key: plan.RangeKey}, join.Right, ends[0])
+			o.pass(&plan.RuntimeFilter{Join: join, OfLeft: true, Key: plan.RangeKey}, join.Right, ends[0])
 		}
 	}
-	if slices.ContainsFunc(join.Passes, func(p *plan.Passed) bool { return p.OfLeft }) {
+	if slices.ContainsFunc(join.RuntimeFilters, func(p *plan.RuntimeFilter) bool { return p.OfLeft }) {
 		left := join.Left.Base()
 		held := finish(o, &plan.Shared{Unary: plan.Unary{Input: join.Left}, Name: "for its keys"}, left.Columns, left.Estimate)
 		join.Left = held
@@ -42,15 +42,15 @@ func isPassable(a, b *expr.Expr) bool {
 	return a.Type.Kind == b.Type.Kind && (isWhole(a.Type) || a.Type.Kind == storage.Text)
 }
 
-func (o *optimizer) pass(p *plan.Passed, side plan.Node, key *expr.Expr) {
+func (o *optimizer) pass(p *plan.RuntimeFilter, side plan.Node, key *expr.Expr) {
 	if o.narrow(side, key, p); p.Rows > 0 {
-		p.Join.Passes = append(p.Join.Passes, p)
+		p.Join.RuntimeFilters = append(p.Join.RuntimeFilters, p)
 	}
 }
 
 // narrow follows a column down to the scans that it comes from, through the
 // steps for which dropping a row early only drops the rows that come of it.
-func (o *optimizer) narrow(n plan.Node, column *expr.Expr, by *plan.Passed) {
+func (o *optimizer) narrow(n plan.Node, column *expr.Expr, by *plan.RuntimeFilter) {
 	at := slices.IndexFunc(n.Base().Columns, func(c *expr.Expr) bool { return c.ID == column.ID })
 	if column.Op != expr.Column || at < 0 {
 		return
@@ -87,7 +87,7 @@ func (o *optimizer) narrow(n plan.Node, column *expr.Expr, by *plan.Passed) {
 	}
 }
 
-func (o *optimizer) narrowJoin(n *plan.Join, column *expr.Expr, by *plan.Passed) {
+func (o *optimizer) narrowJoin(n *plan.Join, column *expr.Expr, by *plan.RuntimeFilter) {
 	own, other, ownKeys, otherKeys := n.Left, n.Right, n.LeftKeys, n.RightKeys
 	if !hasColumn(own, column.ID) {
 		own, other, ownKeys, otherKeys = other, own, otherKeys, ownKeys
@@ -101,17 +101,17 @@ func (o *optimizer) narrowJoin(n *plan.Join, column *expr.Expr, by *plan.Passed)
 	}
 }
 
-func (o *optimizer) narrowScan(scan *plan.Scan, column *expr.Expr, by *plan.Passed) {
+func (o *optimizer) narrowScan(scan *plan.Scan, column *expr.Expr, by *plan.RuntimeFilter) {
 	const fewRows = 64
 	rows := scan.Table.Info().Rows
 	if rows < fewRows {
 		return
 	}
-	narrowing := plan.Narrowing{Column: column, By: by, Key: plan.NoKey}
+	narrowing := plan.FilteredColumn{Column: column, By: by, Key: plan.NoKey}
 	for _, k := range usableKeys(scan.Table) {
 		if first := k.Parts[0]; o.useKeys && first.Column == scan.Fields[column.ID] && (narrowing.Key == plan.NoKey || len(k.Parts) == 1) {
 			narrowing.Key, narrowing.RowsPerSeek = k.number, o.rowsEqual(scan.Table, k, 1, float64(rows))
 		}
 	}
-	scan.Narrowings, by.Rows = append(scan.Narrowings, narrowing), max(by.Rows, rows)
+	scan.RuntimeFilters, by.Rows = append(scan.RuntimeFilters, narrowing), max(by.Rows, rows)
 }

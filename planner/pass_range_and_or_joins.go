@@ -21,7 +21,7 @@ func rightFirst(e *expr.Expr, isRight func(id int) bool) (*expr.Expr, bool) {
 
 // findsPartners reports whether findWays might use a condition.
 func findsPartners(e *expr.Expr) bool {
-	return e.Op >= expr.Less && e.Op <= expr.GreaterEqual || e.Op == expr.Or && !slices.ContainsFunc(e.Args, func(term *expr.Expr) bool {
+	return e.Op.Orders() || e.Op == expr.Or && !slices.ContainsFunc(e.Args, func(term *expr.Expr) bool {
 		return !slices.ContainsFunc(expr.Conjuncts(term), func(e *expr.Expr) bool { return e.Op == expr.Equal && perRow(e.Args[0]) && perRow(e.Args[1]) })
 	})
 }

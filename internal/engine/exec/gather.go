@@ -292,7 +292,7 @@ func (g *gather) next(want int) (*vec.Batch, error) {
 func (g *gather) handsOver(want int) bool {
 	s, isScan := g.lead.source.(*scan)
 	return g.divided() && want == vec.BatchRows && g.shown > 0 && g.shown <= vec.BatchRows && !g.lead.lane.run.statement.Analyze &&
-		len(g.lead.joins) == 0 && isScan && s.cutoff == nil && len(s.node.Narrowings) == 0
+		len(g.lead.joins) == 0 && isScan && s.cutoff == nil && len(s.node.RuntimeFilters) == 0
 }
 
 func (g *gather) startHands(first int) error {

@@ -70,8 +70,8 @@ func (r *Run) rightSideOf(n *plan.Join) *rightSide {
 	side := sharedFor[rightSide](r, n)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(side.passed) < len(n.Passes) {
-		side.passed = make([]atomic.Pointer[passedKeys], len(n.Passes))
+	if len(side.passed) < len(n.RuntimeFilters) {
+		side.passed = make([]atomic.Pointer[passedKeys], len(n.RuntimeFilters))
 	}
 	return side
 }

@@ -19,13 +19,13 @@ type passedKeys struct {
 	low, high int64 // if filter is nil
 }
 
-func newPassedKeys(values *storage.Vector, p *plan.Passed) *passedKeys {
+func newPassedKeys(values *storage.Vector, p *plan.RuntimeFilter) *passedKeys {
 	const bitsPerRow, mostBits = 8, 1 << 26
 	return &passedKeys{filter: vec.NewKeyFilterOf(values, uint64(min(p.Rows*bitsPerRow, mostBits))), values: values}
 }
 
 func (b *joinBuilder) passRightKeys(table *joinTable) {
-	for i, p := range b.node.Passes {
+	for i, p := range b.node.RuntimeFilters {
 		if !p.OfLeft {
 			b.side.passed[i].Store(newPassedKeys(table.indexes[0].keys.Keys.Columns[p.Key], p))
 		}
@@ -40,7 +40,7 @@ type leftReader struct {
 
 // passLeftKeys passes nothing if the keys would take much memory: they would then drop few rows.
 func (b *joinBuilder) passLeftKeys() error {
-	if !slices.ContainsFunc(b.node.Passes, func(p *plan.Passed) bool { return p.OfLeft }) {
+	if !slices.ContainsFunc(b.node.RuntimeFilters, func(p *plan.RuntimeFilter) bool { return p.OfLeft }) {
 		return nil
 	}
 	if b.left == nil {
@@ -48,7 +48,7 @@ func (b *joinBuilder) passLeftKeys() error {
 	}
 	w, keys := b.left.way, vec.NewBuffer(b.keyTypes)
 	low, high := int64(math.MaxInt64), int64(math.MinInt64)
-	ranged := slices.ContainsFunc(b.node.Passes, func(p *plan.Passed) bool { return p.Key == plan.RangeKey })
+	ranged := slices.ContainsFunc(b.node.RuntimeFilters, func(p *plan.RuntimeFilter) bool { return p.Key == plan.RangeKey })
 	err := drain(b.left.input, func(batch *vec.Batch) error {
 		if err := w.evalKeys(batch); err != nil {
 			return err
@@ -76,7 +76,7 @@ func (b *joinBuilder) passLeftKeys() error {
 	if w.atLeast == nil {
 		low = math.MinInt64
 	}
-	for i, p := range b.node.Passes {
+	for i, p := range b.node.RuntimeFilters {
 		if p.Key == plan.RangeKey {
 			b.side.passed[i].Store(&passedKeys{low: low, high: high})
 		} else if p.OfLeft {

@@ -88,7 +88,7 @@ func (f *keyFinder) allowance(cursor storage.Cursor) int {
 		for _, e := range f.node.Filters {
 			e.Columns(note)
 		}
-		for _, narrowing := range f.node.Narrowings {
+		for _, narrowing := range f.node.RuntimeFilters {
 			note(narrowing.Column)
 		}
 	}
@@ -100,7 +100,7 @@ func (f *keyFinder) allowance(cursor storage.Cursor) int {
 
 // findPassed is find for the keys that joins have passed on.
 func (f *keyFinder) findPassed(most int) ([]storage.RowID, bool, error) {
-	for _, n := range f.node.Narrowings {
+	for _, n := range f.node.RuntimeFilters {
 		keys := f.lane.run.passedBy(n.By).Load()
 		if n.Key == plan.NoKey || keys == nil || keys.values != nil && float64(keys.values.Len)*(n.RowsPerSeek+2) > float64(most) {
 			continue

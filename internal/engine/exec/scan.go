@@ -88,7 +88,7 @@ func (s *scan) open() error {
 	s.start(bySpan)
 	if s.sieves != nil {
 		s.sieves.open()
-	} else if len(s.node.Narrowings) > 0 {
+	} else if len(s.node.RuntimeFilters) > 0 {
 		s.sieves = s.newSieves()
 	}
 	if s.follows {

@@ -81,7 +81,7 @@ func (s *scan) newSieves() *sieves {
 			}
 		}
 	}
-	for _, narrowing := range n.Narrowings {
+	for _, narrowing := range n.RuntimeFilters {
 		v := on(narrowing.Column)
 		v.passed, v.changes = s.lane.run.passedBy(narrowing.By), true
 		v.verdicts.Judge = func(words *storage.Vector) ([]int32, error) {
@@ -91,8 +91,8 @@ func (s *scan) newSieves() *sieves {
 	return z
 }
 
-func (r *Run) passedBy(p *plan.Passed) *atomic.Pointer[passedKeys] {
-	return &r.rightSideOf(p.Join).passed[slices.Index(p.Join.Passes, p)]
+func (r *Run) passedBy(p *plan.RuntimeFilter) *atomic.Pointer[passedKeys] {
+	return &r.rightSideOf(p.Join).passed[slices.Index(p.Join.RuntimeFilters, p)]
 }
 
 // onlyColumn returns the column that e reads, if it reads exactly one.
@@ -108,7 +108,7 @@ func onlyColumn(e *expr.Expr) (column *expr.Expr, only bool) {
 
 // isRange reports whether e confines a column of whole numbers, or of decimals with fixed places, to a range.
 func isRange(e *expr.Expr) bool {
-	if e.Op != expr.Equal && (e.Op < expr.Less || e.Op > expr.GreaterEqual) || e.Args[1].Has(expr.PerRow) {
+	if e.Op != expr.Equal && !e.Op.Orders() || e.Args[1].Has(expr.PerRow) {
 		return false
 	}
 	column := e.Args[0]

@@ -120,7 +120,7 @@ func HashType(list ...*Expr) storage.Type {
 	return t
 }
 
-// NewCompare returns a op b for Equal to Same.
+// NewCompare returns a op b for an operator that compares.
 func NewCompare(op Op, a, b *Expr) (*Expr, error) {
 	a, b, err := Comparable(a, b)
 	if err != nil {
@@ -130,17 +130,6 @@ func NewCompare(op Op, a, b *Expr) (*Expr, error) {
 		return NewIsNull(a), nil
 	}
 	return Fold(node(op, BoolType, a, b)), nil
-}
-
-// Mirror returns the comparison that holds with its sides swapped.
-func (op Op) Mirror() Op {
-	switch op {
-	case Less, LessEqual:
-		return op + Greater - Less
-	case Greater, GreaterEqual:
-		return op - (Greater - Less)
-	}
-	return op
 }
 
 // NewRowCompare compares two rows of one width, item by item.
@@ -255,9 +244,6 @@ func NewLike(text, pattern, escape *Expr, matchCase bool) (*Expr, error) {
 	}
 	return Fold(finish(Expr{Op: Like, Type: BoolType, Args: args, MatchCase: matchCase, Pos: text.Pos})), nil
 }
-
-// Compares reports whether op is one of Equal to Same.
-func (op Op) Compares() bool { return op >= Equal && op <= Same }
 
 // NewCompared returns a op b for two results of Comparable.
 func NewCompared(op Op, a, b *Expr) *Expr { return node(op, BoolType, a, b) }

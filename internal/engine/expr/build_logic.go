@@ -125,17 +125,13 @@ func Conjuncts(e *Expr) []*Expr {
 	return all
 }
 
-var opposites = map[Op]Op{
-	Equal: NotEqual, NotEqual: Equal, Less: GreaterEqual, GreaterEqual: Less, Greater: LessEqual, LessEqual: Greater,
-}
-
 // NewNot returns NOT e.
 func NewNot(e *Expr) (*Expr, error) {
 	e, err := asTruth(e)
 	if err != nil {
 		return nil, err
 	}
-	if opposite, ok := opposites[e.Op]; ok {
+	if opposite := operators[e.Op].opposite; opposite.Compares() {
 		return node(opposite, BoolType, e.Args...), nil
 	}
 	if e.Op == Not {

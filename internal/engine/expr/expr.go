@@ -14,62 +14,6 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// Op is what a node computes.
-type Op uint8
-
-// The operators. Comments give the arguments where the name does not.
-const (
-	Constant Op = iota
-	Param       // argument ID of the statement
-	Column      // column ID of the input row
-	Outer       // value ID of an enclosing query's row
-	Local       // the value of the enclosing Let with this ID
-	Let         // value, body
-	Cast
-	Coerce // an implicit conversion, which loses nothing or fails
-	Round  // a decimal to the places of its type; see Settle
-	CollationKey
-	RowKey
-	WholeKey // stands for a Float beside an Int
-	Negate
-	BitNot
-	Add
-	Subtract
-	Multiply
-	Divide // integers or floats
-	Ratio  // decimals: the product of the first Width, divided by that of the others
-	DivideInt
-	Modulo
-	BitAnd
-	BitOr
-	BitXor
-	ShiftLeft
-	ShiftRight
-	Concat
-	Equal
-	NotEqual
-	Less
-	LessEqual
-	Greater
-	GreaterEqual
-	Same // equal, or both NULL
-	And
-	Or
-	Not
-	IsNull
-	IsTrue
-	In       // Width operands, then rows of Width items, the same for every row
-	Like     // text, pattern, escape
-	Case     // condition, result, …, else
-	Coalesce // the first that is not NULL
-	LogicLetter
-	NullsKey // a RowKey that takes NULL as a value
-	Call
-	ScalarQuery // a value for each of Query.Slots
-	Exists      // likewise
-	InQuery     // Width operands, then likewise
-)
-
 // Traits are facts about a whole tree.
 type Traits uint8
 
@@ -179,8 +123,6 @@ func (e *Expr) ownTraits() Traits {
 			return HasQuery | Costly | UsesRun | e.Query.Traits
 		}
 		return HasQuery | Costly | UsesRun | e.Query.Traits&^Volatile
-	case Cast, Like, CollationKey, Add, Subtract, Multiply, Concat:
-		return Costly
 	case Ratio:
 		if len(e.Args) > 2 {
 			return Costly
@@ -189,6 +131,9 @@ func (e *Expr) ownTraits() Traits {
 		if e.Args[0].Type.Kind == storage.Text && e.Args[0].Has(PerRow) {
 			return Costly
 		}
+	}
+	if e.Op.is(mayFail) {
+		return Costly
 	}
 	return 0
 }

@@ -11,28 +11,18 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-var infixes = map[Op]string{
-	Add: "+", Subtract: "-", Multiply: "*", Divide: "/", DivideInt: "DIV", Modulo: "%",
-	BitAnd: "&", BitOr: "|", BitXor: "^", ShiftLeft: "<<", ShiftRight: ">>", Concat: "||",
-	Equal: "=", NotEqual: "<>", Less: "<", LessEqual: "<=", Greater: ">", GreaterEqual: ">=",
-	Same: "IS", And: "AND", Or: "OR",
-}
-
-var unaryFormats = map[Op]string{
-	Negate: "-%s", BitNot: "~%s", Not: "NOT %s",
-}
-
 // listedItems is how much of a long list String shows.
 const listedItems = 8
 
 // String returns e much as SQL would write it, for EXPLAIN.
 func (e *Expr) String() string {
+	symbol := operators[e.Op].symbol
 	if e.Op == And || e.Op == Or {
-		return join(e.Args, " "+infixes[e.Op]+" ", (*Expr).Term)
+		return join(e.Args, " "+symbol+" ", (*Expr).Term)
 	}
-	if infix, ok := infixes[e.Op]; ok {
-		return join(e.Args, " "+infix+" ", func(arg *Expr) string {
-			if e.Op.Compares() && arg.Op >= Add && arg.Op <= Concat {
+	if symbol != "" && len(e.Args) == 2 {
+		return join(e.Args, " "+symbol+" ", func(arg *Expr) string {
+			if e.Op.Compares() && arg.Op.is(infix) {
 				return arg.String()
 			}
 			return arg.operand()
@@ -46,10 +36,9 @@ func (e *Expr) String() string {
 	if text, ok := e.predicate(""); ok {
 		return text
 	}
-	if format, ok := unaryFormats[e.Op]; ok {
-		return fmt.Sprintf(format, e.Args[0].operand())
-	}
 	switch e.Op {
+	case Negate, BitNot, Not:
+		return symbol + e.Args[0].operand()
 	case Constant:
 		return literal(e)
 	case Local:
@@ -121,7 +110,7 @@ func (e *Expr) operand() string {
 	if e.Op == Coerce || e.Op == Round || e.Op == WholeKey {
 		return e.Args[0].operand()
 	}
-	if e.Op >= Add && e.Op <= Like || e.Op == InQuery {
+	if e.Op.is(infix | predicate) {
 		return "(" + e.String() + ")"
 	}
 	return e.String()

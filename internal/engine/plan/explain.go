@@ -93,18 +93,18 @@ func (n *Scan) describe() string {
 		ways = append(slices.DeleteFunc(ways, func(other string) bool { return other == way }), way+order)
 	}
 	if len(ways) == 0 {
-		return "Scan " + n.Name + clause(" where ", n.Filters) + n.narrowed()
+		return "Scan " + n.Name + clause(" where ", n.Filters) + n.runtimeFilters()
 	}
 	if n.CountsKey {
 		return "Count " + n.Name + " using " + ways[0] + clause(" where ", n.Filters)
 	}
-	return "Seek " + n.Name + " using " + strings.Join(ways, " or ") + clause(" where ", n.Filters) + n.narrowed()
+	return "Seek " + n.Name + " using " + strings.Join(ways, " or ") + clause(" where ", n.Filters) + n.runtimeFilters()
 }
 
-func (n *Scan) narrowed() string {
+func (n *Scan) runtimeFilters() string {
 	var names []string
-	for _, narrowing := range n.Narrowings {
-		if name := narrowing.Column.String(); !slices.Contains(names, name) {
+	for _, filter := range n.RuntimeFilters {
+		if name := filter.Column.String(); !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}

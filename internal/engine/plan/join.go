@@ -30,8 +30,8 @@ type Join struct {
 	Range  *Range
 	Either []Keys
 
-	// Passes is what the join tells the scans below it.
-	Passes []*Passed
+	// RuntimeFilters are those that the join builds for the scans below it.
+	RuntimeFilters []*RuntimeFilter
 
 	// Lookup, if not nil, finds partners through a key of Right, a Scan, for as
 	// long as that is cheaper than building the hash table.
@@ -48,18 +48,18 @@ type Range struct{ AtMost, AtLeast Sides }
 // Sides is an expression over each side of a join.
 type Sides struct{ Left, Right *expr.Expr }
 
-// Passed is the values of one key on one side of a join, for scans of the other
-// side. The left side's can be passed only if it is a Shared, which is read for
-// them before the right side is.
-type Passed struct {
+// RuntimeFilter is the values that one key has on one side of a join, by which
+// scans of the other side drop rows that can have no partner. The left side can
+// give one only if it is a Shared, which is read for it before the right side is.
+type RuntimeFilter struct {
 	Join   *Join
 	OfLeft bool
 	Key    int // its number among the join's keys, or RangeKey
 
-	Rows int64 // of the largest table that it narrows
+	Rows int64 // of the largest table that it filters
 }
 
-// RangeKey passes on the least and the greatest that the left side's Range allows.
+// RangeKey marks a runtime filter of the least and the greatest value that the join's Range allows.
 const RangeKey = -1
 
 // Lookup gives a value, over the left side's columns, for each leading part of a key.

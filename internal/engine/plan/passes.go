@@ -19,7 +19,7 @@ const (
 	SharedFilters                       // what every mention of a WITH table implies
 	InlineWith                          // a WITH table that is cheap to compute is computed for each mention
 	RangeAndOrJoins                     // partners found by sorting, or through several keys
-	PassKeys                            // one side of a join narrows the scans of the other
+	RuntimeFilters                      // one side of a join narrows the scans of the other
 
 	AllPasses Passes = 1<<iota - 1
 )

@@ -28,14 +28,14 @@ type Scan struct {
 	// Cutoff, if not nil, is the first key of a Sort with a limit above.
 	Cutoff *Cutoff
 
-	// Narrowings let the scan drop rows that joins above would, once those know their keys.
-	Narrowings []Narrowing
+	// RuntimeFilters let the scan drop rows that joins above would, once those know their keys.
+	RuntimeFilters []FilteredColumn
 }
 
-// Narrowing says that a scan's rows are of use only if a column has one of the values that a join passes on.
-type Narrowing struct {
+// FilteredColumn is a column of a scan to which a runtime filter applies.
+type FilteredColumn struct {
 	Column *expr.Expr
-	By     *Passed
+	By     *RuntimeFilter
 
 	Key         int     // a key that starts with the column, or NoKey
 	RowsPerSeek float64 // an estimate
