@@ -12,9 +12,9 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 )
 
-// Create makes a new file that is to replace the file like, and gives it the
+// create makes a new file that is to replace the file like, and gives it the
 // owner and the permissions of that, if it exists.
-func Create(path, like string) (*os.File, error) {
+func create(path, like string) (*os.File, error) {
 	old, err := os.Stat(like)
 	switch {
 	case err != nil:

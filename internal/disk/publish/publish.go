@@ -1,6 +1,7 @@
-// Package publish replaces a data file and its index file so that every moment
-// in between, a crash included, shows one whole data file. An index that does
-// not match it is told by its stamp, and not used.
+// Package publish replaces files so that none is ever seen half written. A [Pair]
+// is a data file and its index file: every moment, a crash included, shows one
+// whole data file, and an index that does not match it is told by its stamp.
+// [Files] is for what commands write.
 package publish
 
 import (
@@ -87,7 +88,7 @@ func (p *Pair) Open(ctx context.Context) (file *os.File, err error) {
 // Create starts the new content of p.Data or p.Index. It gets the permissions
 // of the present data file, if there is one.
 func (p *Pair) Create(d *Draft) (err error) {
-	if d.File, err = Create(p.temporary(d), p.Data.Path); err != nil {
+	if d.File, err = create(p.temporary(d), p.Data.Path); err != nil {
 		return err
 	}
 	p.step()

@@ -10,6 +10,8 @@ import (
 
 func rename(draft, path string) error { return explain(path, os.Rename(draft, path)) }
 
+func moveAside(path, aside string) error { return explain(path, os.Rename(path, aside)) }
+
 // explain recognises how a mount of a Windows share says that a file is open there.
 func explain(path string, err error) error {
 	switch {
@@ -28,7 +30,7 @@ func isShareViolation(err error) bool {
 // reserve makes sure that a file can be moved aside, by doing so. Once settle
 // has been told whether it is to go, it is aside or else back in its place.
 func reserve(path, aside string, moved func()) (settle func(goes bool), err error) {
-	if err := explain(path, os.Rename(path, aside)); err != nil {
+	if err := moveAside(path, aside); err != nil {
 		return nil, err
 	}
 	moved()

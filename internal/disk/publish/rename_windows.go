@@ -63,6 +63,16 @@ func claim(path string) (release func(), err error) {
 
 var errReadOnly = errs.New(fs.ErrPermission, "it is marked read-only; clear that in its properties, or with attrib -r")
 
+// moveAside asks first, so that a refusal names the file and its reason.
+func moveAside(path, aside string) error {
+	release, err := claim(path)
+	if err != nil {
+		return err
+	}
+	defer release()
+	return rename(path, aside)
+}
+
 // reserve makes sure that a file can be moved aside. Once settle has been told
 // whether it is to go, it is aside or else still in its place. Unlike replacing
 // a file, moving it works everywhere while it is read.
