@@ -11,6 +11,7 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/tool/load/infer"
 	"github.com/pldata-go/pldata/internal/tool/load/sizing"
+	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
@@ -160,8 +161,8 @@ func (a *appending) makeRoom() error {
 	}
 	var ids sizing.Extent // Each cell takes at most one id.
 	lastID = min(lastID+a.input.Rows*int64(len(a.fields())), math.MaxUint32)
-	ids.Add(storage.Value{Kind: storage.Int, Int: lastID})
-	ids.Add(storage.Value{Kind: storage.Decimal, Number: decimal.New(lastID, 0)})
+	ids.Add(value.Int(lastID))
+	ids.Add(value.Decimal(decimal.New(lastID, 0)))
 	for i, f := range a.fields() {
 		if f.AutoIncrement {
 			err = cmp.Or(err, a.widen(i, &ids))

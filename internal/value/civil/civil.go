@@ -110,3 +110,12 @@ func AppendDateTime(dst []byte, ticks int64, places int) []byte {
 }
 
 func appendPair(dst []byte, n int) []byte { return append(dst, byte('0'+n/10), byte('0'+n%10)) }
+
+// FractionDigits returns how many digits the fraction of a second needs.
+func FractionDigits(nanos int64) int {
+	digits := 0
+	for fraction := nanos % 1e9; fraction != 0; fraction = fraction % 1e8 * 10 {
+		digits++
+	}
+	return digits
+}

@@ -7,6 +7,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -78,7 +79,7 @@ func (p Profile) Add(row Row) {
 		case storage.Date, storage.DateTime:
 			e.addMoment(Moment(cell))
 		case storage.Time:
-			e.addFraction(int(cell.Int % 1e9))
+			e.Places = max(e.Places, civil.FractionDigits(cell.Int))
 		case storage.Decimal:
 			e.addDecimal(cell.Number.String())
 		case storage.Text:
@@ -92,15 +93,7 @@ func (e *Extent) addMoment(t time.Time) {
 		e.FirstYear = t.Year()
 	}
 	e.LastYear = max(e.LastYear, t.Year())
-	e.addFraction(t.Nanosecond())
-}
-
-func (e *Extent) addFraction(nanos int) {
-	places := 9
-	for ; places > 0 && nanos%10 == 0; nanos /= 10 {
-		places--
-	}
-	e.Places = max(e.Places, places)
+	e.Places = max(e.Places, civil.FractionDigits(int64(t.Nanosecond())))
 }
 
 func (e *Extent) addDecimal(text string) {

@@ -160,7 +160,7 @@ func (c *Column) convertMoment(text string, calendar spelling.Calendar, v *stora
 			ok = m.Nanos == 0
 		}
 	}
-	if !ok || m.Places > c.Type.Scale && !c.anyScale && sizing.FractionDigits(m.Nanos) > c.Type.Scale {
+	if !ok || m.Places > c.Type.Scale && !c.anyScale && civil.FractionDigits(m.Nanos) > c.Type.Scale {
 		return c.misfit()
 	}
 	return ""

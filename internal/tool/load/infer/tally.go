@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/tool/load/sizing"
+	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/spelling"
 )
 
@@ -136,7 +137,7 @@ func (t *momentTally) add(at sample, m *spelling.Moment) {
 	}
 	if m.HasTime {
 		t.times++
-		if m.Places > dateTimePlaces && sizing.FractionDigits(m.Nanos) > dateTimePlaces {
+		if m.Places > dateTimePlaces && civil.FractionDigits(m.Nanos) > dateTimePlaces {
 			t.tooFine.keep(at)
 		}
 		if m.EndsDay() {

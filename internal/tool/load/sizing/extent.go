@@ -53,10 +53,10 @@ func (e *Extent) Add(v storage.Value) {
 	case storage.Float:
 		e.Double = e.Double || !fitsSingle(v.Float)
 	case storage.Time:
-		e.Places = max(e.Places, FractionDigits(v.Int))
+		e.Places = max(e.Places, civil.FractionDigits(v.Int))
 	case storage.DateTime:
 		_, nanos := civil.Split(v.Int)
-		e.Places = max(e.Places, FractionDigits(nanos))
+		e.Places = max(e.Places, civil.FractionDigits(nanos))
 	}
 }
 
@@ -71,15 +71,6 @@ func WholeDigits(n storage.Number) int {
 		digits++
 	}
 	return max(digits-n.Scale(), 0)
-}
-
-// FractionDigits returns how many digits the fraction of a second needs.
-func FractionDigits(nanos int64) int {
-	digits := 0
-	for fraction := nanos % 1e9; fraction != 0; fraction = fraction % 1e8 * 10 {
-		digits++
-	}
-	return digits
 }
 
 // AddText takes a text into account.
