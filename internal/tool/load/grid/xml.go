@@ -12,7 +12,7 @@ import (
 )
 
 // tagReader steps through the tags of an XML document. Sheets are read with it
-// because encoding/xml, which a test compares it with, takes several times as long.
+// because encoding/xml, which a test compares it with, makes an import over twice as slow.
 type tagReader struct {
 	// The present tag, valid until the next call of next.
 	opens      bool   // it is a start tag
