@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"unicode/utf16"
 
+	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage/plfile/internal/cell"
 )
 
@@ -72,20 +73,12 @@ func (r *record) hex(size int) int64 {
 
 // name takes UTF-16 text, trimmed like a cell.
 func (r *record) name() string {
-	var room [nameUnits]uint16
-	units := room[:0]
-	for raw := r.take(nameSize); len(raw) > 0; raw = raw[2:] {
-		units = append(units, binary.LittleEndian.Uint16(raw))
-	}
-	for _, padding := range []uint16{' ', 0} {
-		for len(units) > 0 && units[len(units)-1] == padding {
-			units = units[:len(units)-1]
-		}
-	}
-	if len(units) == 0 && r.fault == "" {
+	name := charset.UTF16LE.DecodeAll(nil, r.take(nameSize))
+	name = bytes.TrimRight(bytes.TrimRight(name, " "), "\x00")
+	if len(name) == 0 && r.fault == "" {
 		r.fault = "a name is blank"
 	}
-	return string(utf16.Decode(units))
+	return string(name)
 }
 
 // blankRecord reports whether raw is padding of any kind: spaces of one or two

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/pldata-go/pldata/internal/catalog/description/picture"
 	"github.com/pldata-go/pldata/internal/disk/yamlfile"

@@ -3,21 +3,18 @@
 package yamlfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
-	"go.yaml.in/yaml/v3"
-	encodings "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/value/charset"
 )
 
 // Largest is the most bytes in a file.
@@ -50,9 +47,11 @@ func Parse(name, kind string, data []byte) (*Decoder, *yaml.Node, error) {
 			return nil, nil, fault(next.Line, "a second document starts here; %s has one", kind)
 		}
 	}
-	if !errors.Is(err, io.EOF) {
-		line, problem := locate(err, lines)
-		return nil, nil, fault(line, "%s; %s", problem, remedy(kind, problem, lines[line-1]))
+	if problem, ok := errors.AsType[*yaml.LoadError](err); ok {
+		line := lineOf(problem, lines)
+		return nil, nil, fault(line, "%s; %s", problem.Message, remedy(kind, problem, lines[line-1]))
+	} else if !errors.Is(err, io.EOF) {
+		return nil, nil, errs.New(errs.Syntax, "%s: %v", errs.Path(name), err)
 	}
 	return &Decoder{path: name}, document.Content[0], nil
 }
@@ -64,52 +63,28 @@ func absent() *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
-// toUTF8 undoes what editors do: UTF-16 with a mark or without, other line
-// ends, and DOS's mark of the end.
+// toUTF8 undoes what editors do: UTF-16, other line ends, and DOS's mark of the end.
 func toUTF8(data []byte) string {
-	var order encodings.Endianness
-	switch head := data[:min(len(data), 2)]; {
-	case string(head) == "\xff\xfe" || bytes.IndexByte(head, 0) == 1:
-		order = encodings.LittleEndian
-	case string(head) == "\xfe\xff" || bytes.IndexByte(head, 0) == 0:
-		order = encodings.BigEndian
-	default:
-		return tidy(data)
-	}
-	data, _, _ = transform.Bytes(encodings.UTF16(order, encodings.IgnoreBOM).NewDecoder(), data) // It replaces what it cannot decode.
-	return tidy(data)
+	return lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(charset.Narrow(data)), "\ufeff"), "\x1a"))
 }
 
-func tidy(data []byte) string {
-	return lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a"))
-}
-
-var placeInMessage = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-
-// locate finds the line of a fault. The library names none, or the line where
-// the enclosing block starts, so this seeks the shortest start of the text that
-// fails in the same way.
-func locate(err error, lines []string) (line int, problem string) {
-	problemOf := func(err error) string { return placeInMessage.ReplaceAllString(err.Error(), "") }
-	problem, low, high := problemOf(err), 1, len(lines)
-	if match := placeInMessage.FindStringSubmatch(err.Error()); match != nil {
-		named, _ := strconv.Atoi(match[1])
-		low = min(max(named-1, 1), high)
-	}
-	for low < high {
-		middle := (low + high) / 2
-		if err := yaml.Unmarshal([]byte(strings.Join(lines[:middle], "\n")), new(yaml.Node)); err != nil && problemOf(err) == problem {
-			high = middle
-		} else {
-			low = middle + 1
+// lineOf returns the line to correct. A quote or a bracket that is left open is
+// noticed only further down, so its own line is named if the text fails there already.
+func lineOf(fault *yaml.LoadError, lines []string) int {
+	if start := fault.ContextMark; start.Line > 0 && start.Line < min(fault.Mark.Line, len(lines)+1) {
+		err := yaml.Unmarshal([]byte(strings.Join(lines[:start.Line], "\n")), new(yaml.Node))
+		if earlier, ok := errors.AsType[*yaml.LoadError](err); ok && earlier.ContextMark == start {
+			return start.Line
 		}
 	}
-	return low, problem
+	return min(max(fault.Mark.Line, 1), len(lines))
 }
 
 var reservedStart = regexp.MustCompile("[:\\[,-]\\s*[@*%`]")
 
-func remedy(kind, problem, line string) string {
+func remedy(kind string, problem *yaml.LoadError, line string) string {
+	characters, column := []rune(line), problem.Mark.Column-1
+	atColon := column >= 0 && column < len(characters) && characters[column] == ':'
 	switch {
 	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 		return "indent with spaces, not with tabs"
@@ -119,7 +94,7 @@ func remedy(kind, problem, line string) string {
 		return `put a Windows path in single quotes, or in none`
 	case reservedStart.MatchString(line):
 		return "put quotes round a value that starts with @, *, % or `"
-	case strings.Contains(problem, "mapping values") && strings.Count(line, ":") > 1:
+	case problem.Stage == yaml.ScannerStage && atColon && strings.Count(line, ":") > 1:
 		return "put quotes round a value that has a colon and a space in it"
 	}
 	return kind + " is YAML, indented with spaces"

@@ -12,9 +12,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/pldata-go/pldata/internal/disk/sniff"
 	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/value/charset"
@@ -112,15 +109,7 @@ var (
 
 // decode does not believe XML that claims to be UTF-8 and is not.
 func decode(stored []byte, usual *charset.Charset) (text string, assumed *charset.Charset) {
-	var unmarked transform.Transformer = transform.Nop
-	if len(stored) > 2 && stored[1] == 0 {
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	} else if len(stored) > 2 && stored[0] == 0 {
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	}
-	if plain, _, err := transform.Bytes(unicode.BOMOverride(unmarked), stored); err == nil {
-		stored = plain
-	}
+	stored = charset.Narrow(stored)
 	stored = bytes.ReplaceAll(bytes.ReplaceAll(stored, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	if utf8.Valid(stored) {
 		return string(stored), nil

@@ -2,12 +2,10 @@ package grid
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/value/charset"
@@ -16,80 +14,26 @@ import (
 // encoding is how a file holds its text. The zero value is UTF-8.
 type encoding struct {
 	start int64 // past the byte-order mark
-	unit  int   // 2 for UTF-16, 4 for UTF-32
-	order binary.ByteOrder
+	wide  *charset.Wide
 	page  *charset.Charset
 
 	fallback *charset.Charset // of the bytes that are not UTF-8; may be nil
 }
 
-var unicodeForms = []struct {
-	name, mark string
-	encoding
-}{
-	{"utf32le", "\xff\xfe\x00\x00", encoding{unit: 4, order: binary.LittleEndian}},
-	{"utf32be", "\x00\x00\xfe\xff", encoding{unit: 4, order: binary.BigEndian}},
-	{"utf16le", "\xff\xfe", encoding{unit: 2, order: binary.LittleEndian}},
-	{"utf16be", "\xfe\xff", encoding{unit: 2, order: binary.BigEndian}},
-	{"utf8", "\xef\xbb\xbf", encoding{}},
-}
-
 // detectEncoding trusts a byte-order mark, then the zero bytes of UTF-16 and
 // UTF-32, then the stated name.
 func detectEncoding(head []byte, stated string) (encoding, error) {
-	for _, form := range unicodeForms {
-		if bytes.HasPrefix(head, []byte(form.mark)) {
-			form.start = int64(len(form.mark))
-			return form.encoding, nil
-		}
+	if wide, mark := charset.Detect(head); wide != nil || mark > 0 {
+		return encoding{start: int64(mark), wide: wide}, nil
 	}
-	for _, form := range unicodeForms {
-		if form.unit > 0 && form.explains(head) {
-			return form.encoding, nil
-		}
-	}
-	name := strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(stated))
-	for _, form := range unicodeForms {
-		if name == form.name || name+"le" == form.name {
-			return form.encoding, nil
-		}
-	}
-	if stated == "" {
-		return encoding{}, nil
+	if wide := charset.LookupWide(stated); wide != nil || stated == "" {
+		return encoding{wide: wide}, nil
 	}
 	page, err := charset.Lookup(stated)
 	if err != nil || page.CodePage() == charset.UTF8 {
 		return encoding{}, err
 	}
 	return encoding{page: page}, nil
-}
-
-// explains reports whether head has the zero bytes that e gives ASCII: in
-// every line end, and seldom in the other half of a unit.
-func (e encoding) explains(head []byte) bool {
-	var ascii, lineEnds, swapped, units int
-	for ; len(head) >= e.unit; head = head[e.unit:] {
-		units++
-		switch r := e.unitAt(head); {
-		case r > utf8.MaxRune:
-			return false
-		case r == '\n' || r == '\r':
-			lineEnds++
-			fallthrough
-		case r > 0 && r < utf8.RuneSelf:
-			ascii++
-		case r&0xff == 0:
-			swapped++
-		}
-	}
-	return ascii > 2*swapped && (lineEnds > 0 && ascii*20 > units || ascii*2 > units)
-}
-
-func (e encoding) unitAt(data []byte) uint32 {
-	if e.unit == 2 {
-		return uint32(e.order.Uint16(data))
-	}
-	return e.order.Uint32(data)
 }
 
 // encodingError says that the bytes after what was decoded are not text.
@@ -121,7 +65,7 @@ func (d *decoder) read(dst []byte, n int) ([]byte, error) {
 	}
 	dst, used := d.decode(dst, d.raw)
 	last := d.offset+int64(n) == d.size
-	for d.fallback != nil && d.unit == 0 && d.page == nil && used < n && (last || n-used >= longestCharacter) {
+	for d.fallback != nil && d.wide == nil && d.page == nil && used < n && (last || n-used >= longestCharacter) {
 		dst, _ = d.fallback.Decode(dst, d.raw[used:used+1])
 		valid := d.raw[used+1:][:validPrefix(d.raw[used+1:])]
 		dst, used = append(dst, valid...), used+1+len(valid)
@@ -140,8 +84,8 @@ func (d *decoder) read(dst []byte, n int) ([]byte, error) {
 // decode appends the whole, valid characters that src starts with.
 func (d *decoder) decode(dst, src []byte) (_ []byte, used int) {
 	switch {
-	case d.unit > 0:
-		return d.decodeUnits(dst, src)
+	case d.wide != nil:
+		return d.wide.Decode(dst, src)
 	case d.page != nil:
 		for cut := range min(longestCharacter, len(src)) {
 			if text, ok := d.page.Decode(dst, src[:len(src)-cut]); ok {
@@ -168,27 +112,11 @@ func (d *decoder) decode(dst, src []byte) (_ []byte, used int) {
 	return append(dst, src[:used]...), used
 }
 
-func (d *decoder) decodeUnits(dst, src []byte) (_ []byte, used int) {
-	for len(src)-used >= d.unit {
-		r, size := rune(d.unitAt(src[used:])), d.unit
-		if d.unit == 2 && utf16.IsSurrogate(r) && len(src)-used >= 4 {
-			if pair := utf16.DecodeRune(r, rune(d.unitAt(src[used+2:]))); pair != utf8.RuneError {
-				r, size = pair, 4
-			}
-		}
-		if !utf8.ValidRune(r) {
-			break
-		}
-		dst, used = utf8.AppendRune(dst, r), used+size
-	}
-	return dst, used
-}
-
 // explain describes the bytes at raw[at:], which are not text.
 func (d *decoder) explain(at int) error {
 	switch {
-	case d.unit > 0:
-		return &encodingError{fmt.Sprintf("the text is not valid UTF-%d; the file is damaged or cut short", d.unit*8)}
+	case d.wide != nil:
+		return &encodingError{fmt.Sprintf("the text is not valid UTF-%d; the file is damaged or cut short", d.wide.Unit*8)}
 	case d.page != nil:
 		return &encodingError{fmt.Sprintf("the text is not valid %s; name its code page with --charset", d.page.Name())}
 	}

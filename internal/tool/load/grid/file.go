@@ -144,7 +144,7 @@ func (t *Table) openText(head []byte) error {
 	if err != nil {
 		return err
 	}
-	if encoding.unit == 0 && isBinary(head) {
+	if encoding.wide == nil && isBinary(head) {
 		return f.errNotText()
 	}
 	if t.Charset = encoding.page; t.Charset != nil && looksLikeUTF8(head) {

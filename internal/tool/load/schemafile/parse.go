@@ -5,7 +5,7 @@ import (
 	"maps"
 	"os"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/pldata-go/pldata/internal/disk/yamlfile"
 	"github.com/pldata-go/pldata/internal/errs"

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/pldata-go/pldata/internal/value/charset"
 )
 
 // space and nul are cut to the length of a unit where they are used.
@@ -28,22 +30,14 @@ func (c *Codec) appendText(dst, cell []byte) ([]byte, bool) {
 	if c.Physical == 'C' {
 		return c.Charset.Decode(dst, cell)
 	}
-	out := dst
-	for len(cell) > 0 {
-		r, size := rune(binary.LittleEndian.Uint16(cell)), 2
-		if c.Physical == 'U' {
-			r, size = rune(binary.LittleEndian.Uint32(cell)), 4
-		} else if utf16.IsSurrogate(r) && len(cell) >= 4 {
-			if pair := utf16.DecodeRune(r, rune(binary.LittleEndian.Uint16(cell[2:]))); pair != utf8.RuneError {
-				r, size = pair, 4
-			}
-		}
-		if !utf8.ValidRune(r) {
-			return dst, false
-		}
-		out, cell = utf8.AppendRune(out, r), cell[size:]
+	wide := charset.UTF16LE
+	if c.Physical == 'U' {
+		wide = charset.UTF32LE
 	}
-	return out, true
+	if text, used := wide.Decode(dst, cell); used == len(cell) {
+		return text, true
+	}
+	return dst, false
 }
 
 // appendEncoded appends text in the field's encoding, if that can hold it.
