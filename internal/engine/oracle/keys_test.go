@@ -46,14 +46,14 @@ func TestGeneratedKeys(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			seeks := askEveryKey(t, generatedTPS(t, c.key, c.descending, c.codePage, 200), 20)
-			if c.key.OutOfDate == 0 && seeks < 100 {
+			if c.key.OutOfDate == 0 && seeks < min(scaled(100), 100) {
 				t.Errorf("only %d plans use a key", seeks)
 			}
 		})
 	}
 	t.Run("PLDATA", func(t *testing.T) {
 		t.Parallel()
-		if seeks := askEveryKey(t, generatedPLDATA(t, shape{"small", 200, 21, 15}, shape{"large", 1500, 300, 15}), 20); seeks < 100 {
+		if seeks := askEveryKey(t, generatedPLDATA(t, shape{"small", 200, 21, 15}, shape{"large", 1500, 300, 15}), 20); seeks < min(scaled(100), 100) {
 			t.Errorf("only %d plans use a key", seeks)
 		}
 	})

@@ -17,9 +17,20 @@ import (
 )
 
 var (
-	scale     = flag.Int("scale", 1, "run this many times the usual number of random queries")
+	scale     = flag.Int("scale", 0, "run this many times the full number of random queries; 0 runs a sample")
 	firstSeed = flag.Uint64("seed", 1, "the seed of each test's first random query")
 )
+
+// scaled returns how many of n cases to run.
+func scaled(n int) int {
+	switch {
+	case *scale > 0:
+		return n * *scale
+	case testing.Short():
+		return (n + 19) / 20
+	}
+	return (n + 3) / 4
+}
 
 // kind is a type whose values compare alike here and in SQLite.
 type kind uint8
@@ -186,7 +197,7 @@ func (q question) canonical(rows [][]any) []string {
 }
 
 // lostName matches SQLite's failures to see names and aggregates through nested joins, windows and unions.
-var lostName = regexp.MustCompile("^(no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right|HAVING clause on a non-aggregate|misuse of aggregate)")
+var lostName = regexp.MustCompile(": (no such column|ambiguous column name|ambiguous reference|ON clause references tables to its right|HAVING clause on a non-aggregate|misuse of aggregate)")
 
 // disagreement asks a question in every way, and describes the first wrong answer.
 func (w *world) disagreement(t *testing.T, q question) string {
@@ -249,7 +260,7 @@ func prepares(db *sql.DB, query string) error {
 func (w *world) askRandom(t *testing.T, seeds int, questions func(*rand.Rand) []question) {
 	const mostSought, mostShown = 100, 3
 	var failures []string
-	for seed := *firstSeed; seed < *firstSeed+uint64(seeds**scale) && len(failures) < mostSought; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+uint64(scaled(seeds)) && len(failures) < mostSought; seed++ {
 		for _, q := range questions(rand.New(rand.NewPCG(seed, 0))) {
 			if failure := w.disagreement(t, q); failure != "" {
 				failures = append(failures, fmt.Sprintf("seed %d: %s", seed, failure))
@@ -257,7 +268,7 @@ func (w *world) askRandom(t *testing.T, seeds int, questions func(*rand.Rand) []
 			}
 		}
 	}
-	if w.unjudged > 5+seeds**scale/20 {
+	if w.unjudged > 5+scaled(seeds)/20 {
 		t.Errorf("SQLite refused %d questions", w.unjudged)
 	}
 	slices.SortFunc(failures, func(a, b string) int { return strings.Index(a, "\n") - strings.Index(b, "\n") })

@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"database/sql/driver"
 	"math"
 	"slices"
 	"strconv"
@@ -9,46 +10,48 @@ import (
 
 // references are SQLite functions that compute, in the plainest way, what it
 // lacks. Each takes the group_concat of some integers.
-var references = map[string]any{
-	"interpolated": func(list any, fraction float64, reversed bool) any {
-		return ofSorted(list, reversed, func(sorted []int64) any {
-			place := fraction * float64(len(sorted)-1)
+var references = []function{
+	{"interpolated", 3, func(args []driver.Value) any {
+		return ofSorted(args[0], args[2] != int64(0), func(sorted []int64) any {
+			place := number(args[1]) * float64(len(sorted)-1)
 			low, high := sorted[int(math.Floor(place))], sorted[int(math.Ceil(place))]
 			return float64(low) + float64(high-low)*(place-math.Floor(place))
 		})
-	},
-	"reaching": func(list any, fraction float64, reversed bool) any {
-		return ofSorted(list, reversed, func(sorted []int64) any {
+	}},
+	{"reaching", 3, func(args []driver.Value) any {
+		return ofSorted(args[0], args[2] != int64(0), func(sorted []int64) any {
 			i := 0
-			for float64(i+1) < fraction*float64(len(sorted)) {
+			for float64(i+1) < number(args[1])*float64(len(sorted)) {
 				i++
 			}
 			return sorted[i]
 		})
-	},
-	"commonest": func(list any, reversed bool) any {
-		return ofSorted(list, reversed, func(sorted []int64) any {
+	}},
+	{"commonest", 2, func(args []driver.Value) any {
+		return ofSorted(args[0], args[1] != int64(0), func(sorted []int64) any {
 			counts := map[int64]int{}
 			for _, n := range sorted {
 				counts[n]++
 			}
 			return slices.MaxFunc(sorted, func(a, b int64) int { return counts[a] - counts[b] })
 		})
-	},
-	"different": func(list any) int { return len(slices.Compact(slices.Sorted(slices.Values(integers(list))))) },
+	}},
+	{"different", 1, func(args []driver.Value) any {
+		return int64(len(slices.Compact(slices.Sorted(slices.Values(integers(args[0]))))))
+	}},
 	// The variance times the square of the count, which is a whole number.
-	"scatter": func(list any) any {
-		return ofSorted(list, false, func(sorted []int64) any {
+	{"scatter", 1, func(args []driver.Value) any {
+		return ofSorted(args[0], false, func(sorted []int64) any {
 			var sum, squares int64
 			for _, n := range sorted {
 				sum, squares = sum+n, squares+n*n
 			}
 			return int64(len(sorted))*squares - sum*sum
 		})
-	},
+	}},
 	// Item n, counted from 1 or back from -1.
-	"item": func(list any, n int) any {
-		items := integers(list)
+	{"item", 2, func(args []driver.Value) any {
+		items, n := integers(args[0]), int(args[1].(int64))
 		if n < 0 {
 			slices.Reverse(items)
 		}
@@ -56,7 +59,14 @@ var references = map[string]any{
 			return nil
 		}
 		return items[n-1]
-	},
+	}},
+}
+
+func number(v driver.Value) float64 {
+	if n, ok := v.(int64); ok {
+		return float64(n)
+	}
+	return v.(float64)
 }
 
 func integers(list any) (items []int64) {

@@ -97,14 +97,5 @@ func TestPassesChangeNoAnswer(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, generatedPLDATA(t, shape{"few", 70, 30, 10}, shape{"some", 400, 200, 15}, shape{"more", 1300, 900, 5}), everyWay...)
 	w.everyPass = true
-	w.askRandom(t, 6, func(r *rand.Rand) (questions []question) {
-		for _, shape := range passShapes {
-			query := fillShape(r, shape)
-			questions = append(questions, question{sql: query, ordered: endsOrdered(query)})
-		}
-		return questions
-	})
-	if w.answered < w.asked/2 {
-		t.Errorf("only %d of %d answers have rows", w.answered, w.asked)
-	}
+	w.askShapes(t, 6, passShapes)
 }

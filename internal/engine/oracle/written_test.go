@@ -11,7 +11,7 @@ func TestWrittenQueries(t *testing.T) {
 	t.Parallel()
 	text, err := os.ReadFile("testdata/shop.sql")
 	must(t, err)
-	w := newWorld(t, "../../testdata/shop?dates=*_date", everyWay...)
+	w := newWorld(t, "../../../testdata/shop?dates=*_date", everyWay...)
 	for _, table := range w.tables { // It is no part of *.
 		mustFetch(t, w.lite, "ALTER TABLE "+table.name+" DROP COLUMN _recno")
 	}

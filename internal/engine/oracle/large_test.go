@@ -69,6 +69,9 @@ var largeQueries = []string{
 	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE id < 500",
 	"SELECT id, (SELECT count(*) FROM big y WHERE y.a + 0 = x.id) FROM few x",
 	"SELECT id FROM big WHERE a NOT IN (SELECT skewed FROM big WHERE skewed IS NOT NULL) AND b > (SELECT avg(b) FROM big)",
+	"SELECT id, s || 'x' || u IN (SELECT s || 'x' || u FROM big WHERE b < 40), n * 2 NOT IN (SELECT v FROM big WHERE v IS NOT NULL) FROM mid",
+	"SELECT id, (s, a) IN (SELECT u, skewed FROM big) FROM mid WHERE id < 200",
+	"SELECT sum(length(long)), max(substr(long, 3000)) FROM (SELECT hex(zeroblob(1500)) || s AS long FROM mid ORDER BY a, id LIMIT 2999)",
 	"WITH c AS (SELECT id, a, s FROM big WHERE b > 2) SELECT x.id, y.s FROM c x JOIN c y ON x.a = y.id",
 	"WITH RECURSIVE r(id, s, n) AS (SELECT id, s, 0 FROM big UNION SELECT a, r.s, r.n + 1 FROM r JOIN big USING (id) WHERE r.n < 2) SELECT n, count(*), max(s) FROM r GROUP BY n",
 }
@@ -93,7 +96,14 @@ var largeReports = []twins{
 
 func TestLargeTables(t *testing.T) {
 	t.Parallel()
-	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, shape{"big", 70_000, 40_000, 3})
+	if testing.Short() {
+		t.Skip("too slow for -short")
+	}
+	big := shape{"big", 70_000, 40_000, 3}
+	if *scale == 0 { // Still enough to spill, and to start workers.
+		big.rows, big.distinct = 21_000, 12_000
+	}
+	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, big)
 	w := newWorld(t, path, "threads=4", "threads=4&memory=1MiB&cache=256KiB", "keys=false&threads=1&memory=1MiB&cache=off")
 	w.exactSums = true
 	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0", "v * 1000000000000000"} { // SQLite would take minutes without them.
@@ -114,6 +124,9 @@ func TestLargeTables(t *testing.T) {
 
 func TestLargeRealTable(t *testing.T) {
 	t.Parallel()
+	if *scale == 0 {
+		t.Skip("runs with -scale 1")
+	}
 	w := newWorld(t, sharedtest.Path(t, "tps/knapsack/INVOICES.TPS"), everyWay...)
 	w.askRandom(t, 3, func(r *rand.Rand) []question { return w.randomQuery(r, 50_000) })
 }

@@ -27,6 +27,9 @@ type record struct {
 
 func TestSQLLogicTest(t *testing.T) {
 	t.Parallel()
+	if *scale == 0 {
+		t.Skip("runs with -scale 1")
+	}
 	paths, err := filepath.Glob(filepath.Join(sharedtest.Path(t, "sqllogictest"), "*.test.gz"))
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no files: %v", err)
