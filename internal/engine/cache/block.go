@@ -10,7 +10,7 @@ import (
 // greatest values show that all do, and otherwise in the memory of dst. That has
 // room for them all, and may be the memory of rows.
 type Block struct {
-	strip        *strip
+	segment      *segment
 	offset, rows int
 }
 
@@ -24,7 +24,7 @@ func (b Block) listed(rows []int32) []int32 {
 
 // KeepRange keeps the whole numbers from low to high.
 func (b Block) KeepRange(dst, rows []int32, low, high int64) []int32 {
-	s := b.strip
+	s := b.segment
 	switch low, high = max(low, s.least), min(high, s.greatest); {
 	case low > high:
 		return dst[:0]
@@ -36,7 +36,7 @@ func (b Block) KeepRange(dst, rows []int32, low, high int64) []int32 {
 
 // KeepKeys keeps the whole numbers that a filter passes.
 func (b Block) KeepKeys(dst, rows []int32, f *vec.KeyFilter, scratch *storage.Vector) []int32 {
-	s := b.strip
+	s := b.segment
 	if !f.Meets(s.least, s.greatest) {
 		return dst[:0]
 	}
@@ -53,4 +53,4 @@ func (b Block) KeepKeys(dst, rows []int32, f *vec.KeyFilter, scratch *storage.Ve
 }
 
 // IsText reports whether the codes stand for the words of a dictionary.
-func (b Block) IsText() bool { return b.strip.words != nil }
+func (b Block) IsText() bool { return b.segment.words != nil }

@@ -2,8 +2,8 @@
 // contract and so for every format.
 //
 // A table is cut into its spans, and a span into chunks: the blocks that the
-// format's own cursor yields. One column of a chunk is a strip, which holds
-// narrow codes and its least and greatest values. Strips are what a budget keeps
+// format's own cursor yields. One column of a chunk is a segment, which holds
+// narrow codes and its least and greatest values. Segments are what a budget keeps
 // and evicts; a missing one is read from the file again. They belong to one
 // state of the file, and go when its source is closed.
 package cache
@@ -74,9 +74,9 @@ type column struct {
 	typ    storage.Type
 	long   bool // its values may be of any length, and are never kept
 
-	keptRows   atomic.Int64
-	stripBytes atomic.Int64 // of the last strip made
-	words      words
+	keptRows     atomic.Int64
+	segmentBytes atomic.Int64 // of the last segment made
+	words        words
 
 	sampling sync.Mutex
 	sample   *Sample
@@ -101,11 +101,11 @@ type chunk struct {
 // gapless reports whether the chunk's ids follow from its first.
 func (k chunk) gapless() bool { return int(k.Last-k.First) == k.rows-1 }
 
-// slot is the place of one strip.
+// slot is the place of one segment.
 type slot struct {
-	strip atomic.Pointer[strip]
-	miss  budget.Miss
-	unfit atomic.Bool // it has an invalid cell, which must fail only the reads that include it
+	segment atomic.Pointer[segment]
+	miss    budget.Miss
+	invalid atomic.Bool // it has an invalid cell, which must fail only the reads that include it
 }
 
 func (l *layout) slotsOf(c *column) []slot {
@@ -118,7 +118,7 @@ func (l *layout) slotsOf(c *column) []slot {
 }
 
 func (t *table) Cursor() storage.Cursor {
-	return &cursor{table: t, under: t.Table.Cursor(), direct: true, pace: chunkRows}
+	return &cursor{table: t, under: t.Table.Cursor(), direct: true, blockRows: chunkRows}
 }
 
 func (t *table) allSpans() ([]span, error) {
@@ -159,11 +159,11 @@ func isLong(t storage.Type) bool {
 	return (t.Kind == storage.Text || t.Kind == storage.Blob) && (t.Size == 0 || t.Size > longestKept)
 }
 
-// keep offers the budget a strip for a slot.
-func (t *table) keep(s *strip, into *slot) {
+// keep offers the budget a segment for a slot.
+func (t *table) keep(s *segment, into *slot) {
 	s.slot = into
 	t.owner.Keep(s, s.heapSize(), func() bool {
-		kept := into.strip.CompareAndSwap(nil, s)
+		kept := into.segment.CompareAndSwap(nil, s)
 		if kept {
 			s.column.keptRows.Add(int64(s.rows))
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/pldata-go/pldata/tps"
 )
 
-// varied has a column for each form of strip, and gaps in its ids.
+// varied has a column for each form of segment, and gaps in its ids.
 func varied(t *testing.T, rows int) storage.Source {
 	r := rand.New(rand.NewPCG(1, 2))
 	data, err := tpsgen.File{Tables: []tpsgen.Table{{

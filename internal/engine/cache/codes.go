@@ -14,7 +14,7 @@ import (
 // for them all in dst, which may be rows itself, and return how many they kept.
 type codes interface {
 	widen(dst []int64, base int64, offset int, rows []int32)
-	spell(dst *storage.Vector, words []string, offset int, rows []int32)
+	lookUp(dst *storage.Vector, words []string, offset int, rows []int32)
 
 	keepRange(dst []int32, low, high uint64, offset int, rows []int32) int
 	keepBits(dst []int32, bits []uint64, base, size uint64, offset int, rows []int32) int
@@ -70,7 +70,7 @@ func (c codesOf[T]) widen(dst []int64, base int64, offset int, rows []int32) {
 	}
 }
 
-func (c codesOf[T]) spell(dst *storage.Vector, words []string, offset int, rows []int32) {
+func (c codesOf[T]) lookUp(dst *storage.Vector, words []string, offset int, rows []int32) {
 	if c = c[offset:]; rows == nil {
 		rows = vec.All(dst.Len)
 	}

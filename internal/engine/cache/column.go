@@ -14,7 +14,7 @@ type Column struct {
 	slots  []slot
 
 	serial  uint64 // the chunk that held and refused are for
-	held    *strip
+	held    *segment
 	refused bool
 }
 
@@ -35,14 +35,14 @@ func (c *cursor) Column(number int) *Column {
 	if c.columns[number+1] == nil {
 		col := &Column{column: c.table.column(number), cursor: c}
 		if c.columns[number+1] = col; col.long {
-			c.pace = firstLongRows
+			c.blockRows = firstLongRows
 		}
 	}
 	return c.columns[number+1]
 }
 
-// Cheap reports whether scanning the column is as quick as memory is, or would
-// be worth making so because of all the rows that were fetched instead.
+// Cheap reports whether a scan of the column beats fetching rows by id: it is
+// nearly all cached, or so many rows have been fetched that caching it would pay.
 func (c *Column) Cheap() bool {
 	const rowsPerFetch, usualRowBytes = 64, 16
 	t := c.cursor.table
@@ -51,9 +51,9 @@ func (c *Column) Cheap() bool {
 		t.fetched.Load()*rowsPerFetch > rows && rows*usualRowBytes < t.owner.Limit())
 }
 
-// strip returns the column's strip of the current chunk, of which so many rows
+// segment returns the column's segment of the current chunk, of which so many rows
 // are wanted, or nil if they are better read from the file.
-func (c *Column) strip(wanted int) *strip {
+func (c *Column) segment(wanted int) *segment {
 	k := c.cursor
 	if c.serial != k.serial {
 		c.serial, c.held, c.refused = k.serial, nil, c.long
@@ -61,10 +61,10 @@ func (c *Column) strip(wanted int) *strip {
 	if c.held != nil || c.refused {
 		return c.held
 	}
-	// For a few of its rows, a strip is made only when it is asked for again.
+	// For a few of its rows, a segment is made only when it is asked for again.
 	many := 8*wanted >= k.chunk.rows
-	if k.survey != nil {
-		c.held = c.surveyed(many)
+	if k.firstScan != nil {
+		c.held = c.inFirstScan(many)
 	} else {
 		c.held = c.kept(many)
 	}
@@ -73,29 +73,29 @@ func (c *Column) strip(wanted int) *strip {
 }
 
 func (c *Column) guessBytes() int {
-	return max(int(c.stripBytes.Load()), c.cursor.chunk.rows) * 9 / 8
+	return max(int(c.segmentBytes.Load()), c.cursor.chunk.rows) * 9 / 8
 }
 
-func (c *Column) surveyed(many bool) (s *strip) {
+func (c *Column) inFirstScan(many bool) (s *segment) {
 	const mostUnpublished = 16 << 20
 	k := c.cursor
-	if owner := k.table.owner; many && !owner.Frugal() && int64(k.survey.bytes) < min(mostUnpublished, owner.Limit()) &&
-		owner.InUse()+int64(k.survey.bytes+c.guessBytes()) <= owner.Limit() {
+	if owner := k.table.owner; many && !owner.Frugal() && int64(k.firstScan.bytes) < min(mostUnpublished, owner.Limit()) &&
+		owner.InUse()+int64(k.firstScan.bytes+c.guessBytes()) <= owner.Limit() {
 		if s = c.decode(); s != nil {
-			k.survey.bytes += s.heapSize()
+			k.firstScan.bytes += s.heapSize()
 		}
 	}
-	k.survey.notes = append(k.survey.notes, note{c.column, k.at, s})
+	k.firstScan.notes = append(k.firstScan.notes, note{c.column, k.at, s})
 	return s
 }
 
-func (c *Column) kept(many bool) *strip {
+func (c *Column) kept(many bool) *segment {
 	k, owner := c.cursor, c.cursor.table.owner
 	if c.layout != k.layout {
 		c.layout, c.slots = k.layout, k.layout.slotsOf(c.column)
 	}
 	slot := &c.slots[k.at]
-	if s := slot.strip.Load(); s != nil {
+	if s := slot.segment.Load(); s != nil {
 		owner.Touch(&s.used)
 		return s
 	}
@@ -104,27 +104,27 @@ func (c *Column) kept(many bool) *strip {
 		return nil
 	}
 	// A failure to load is told by the read that follows.
-	if slot.unfit.Load() || !owner.MakeRoom(&slot.miss, c.guessBytes()) || k.load() != nil {
+	if slot.invalid.Load() || !owner.MakeRoom(&slot.miss, c.guessBytes()) || k.load() != nil {
 		return nil
 	}
 	s := c.decode()
 	if s == nil {
-		slot.unfit.Store(true)
+		slot.invalid.Store(true)
 		return nil
 	}
 	k.table.keep(s, slot)
 	return s
 }
 
-// decode makes a strip of the loaded chunk, or returns nil if it cannot.
-func (c *Column) decode() *strip {
+// decode makes a segment of the loaded chunk, or returns nil if it cannot.
+func (c *Column) decode() *segment {
 	k := c.cursor
 	if k.under.Read(c.number, nil, &k.scratch) != nil {
 		return nil
 	}
-	s := newStrip(c.column, &k.scratch)
+	s := newSegment(c.column, &k.scratch)
 	if s != nil {
-		c.stripBytes.Store(int64(s.heapSize()))
+		c.segmentBytes.Store(int64(s.heapSize()))
 	}
 	return s
 }
@@ -136,6 +136,6 @@ func (c *Column) Block(wanted int) (Block, bool) {
 	if k.direct {
 		return Block{}, false
 	}
-	s := c.strip(wanted)
+	s := c.segment(wanted)
 	return Block{s, k.offset, k.rows}, s != nil && s.codes != nil
 }

@@ -21,55 +21,55 @@ const (
 	firstLongRows = 4
 )
 
-// cursor serves forward scans of whole spans from chunks, and passes all else on.
+// cursor serves forward scans of whole spans from chunks, and leaves all else to the format's cursor, under.
 type cursor struct {
 	table  *table
 	under  storage.Cursor
 	direct bool // the block is under's own
 
-	asked   storage.Span
-	pending bool   // Scan was called, and Next not yet
-	spans   []span // those left, the current one first
-	layout  *layout
-	survey  *survey // in place of a layout that is not yet known
-	at      int     // the chunk's number in its span, or -1 before the first
-	chunk   chunk
-	serial  uint64 // changes with the chunk
-	loaded  bool   // under's block is the chunk
+	asked     storage.Span
+	pending   bool   // Scan was called, and Next not yet
+	spans     []span // those left, the current one first
+	layout    *layout
+	firstScan *firstScan // in place of a layout that is not yet known
+	at        int        // the chunk's number in its span, or -1 before the first
+	chunk     chunk
+	serial    uint64 // changes with the chunk
+	loaded    bool   // under's block is the chunk
 
-	offset, rows    int // the block within the chunk
-	pace, longBytes int
+	offset, rows         int // the block within the chunk
+	blockRows, longBytes int
 
 	columns []*Column // by number plus one
 	picks   []int32
 	ids     []storage.RowID
 	scratch storage.Vector
-	sieves  sieves
+	finders finders
 }
 
-// survey is a first scan of a span. What it learns is published only at the
-// span's end, where the format checks that no row is missing.
-type survey struct {
+// firstScan is the scan that finds the chunks of a span. What it learns is published
+// only at the span's end, where the format checks that no row is missing.
+type firstScan struct {
 	chunks []chunk
 	notes  []note
 	bytes  int
 }
 
-// note is a column that a survey was asked for, and its strip if it made one.
+// note is a column that a first scan was asked for, and its segment if it made one.
 type note struct {
-	column *column
-	chunk  int
-	strip  *strip
+	column  *column
+	chunk   int
+	segment *segment
 }
 
 func (c *cursor) Scan(span storage.Span, reverse bool) {
 	c.asked, c.pending, c.direct = span, !reverse && c.table.owner != nil, true
-	c.survey, c.layout = nil, nil
+	c.firstScan, c.layout = nil, nil
 	c.under.Scan(span, reverse)
 }
 
 func (c *cursor) Fetch(ids []storage.RowID) (int, error) {
-	c.pending, c.direct, c.survey = false, true, nil
+	c.pending, c.direct, c.firstScan = false, true, nil
 	if len(ids) >= fewRows {
 		c.table.fetched.Add(int64(len(ids)))
 	}
@@ -107,9 +107,9 @@ func (c *cursor) Next(limit int) (int, error) {
 		return c.under.Next(limit)
 	}
 	if c.longBytes > blockBytes {
-		c.pace = max(1, c.rows/(c.longBytes/blockBytes+1))
-	} else if c.rows == c.pace && c.longBytes < blockBytes/2 {
-		c.pace = min(2*c.pace, chunkRows)
+		c.blockRows = max(1, c.rows/(c.longBytes/blockBytes+1))
+	} else if c.rows == c.blockRows && c.longBytes < blockBytes/2 {
+		c.blockRows = min(2*c.blockRows, chunkRows)
 	}
 	c.offset, c.rows, c.longBytes = c.offset+c.rows, 0, 0
 	for c.offset == c.chunk.rows {
@@ -120,7 +120,7 @@ func (c *cursor) Next(limit int) (int, error) {
 			return 0, err
 		}
 	}
-	c.rows = min(c.chunk.rows-c.offset, max(limit, 1), c.pace)
+	c.rows = min(c.chunk.rows-c.offset, max(limit, 1), c.blockRows)
 	return c.rows, nil
 }
 
@@ -128,14 +128,14 @@ func (c *cursor) Next(limit int) (int, error) {
 func (c *cursor) nextChunk() error {
 	c.chunk, c.offset, c.loaded = chunk{}, 0, false
 	c.serial++
-	if c.layout == nil && c.survey == nil {
+	if c.layout == nil && c.firstScan == nil {
 		if c.layout, c.at = c.spans[0].layout.Load(), -1; c.layout == nil {
-			c.survey = new(survey)
+			c.firstScan = new(firstScan)
 			c.under.Scan(c.spans[0].Span, false)
 		}
 	}
-	if c.at++; c.survey != nil {
-		return c.surveyChunk()
+	if c.at++; c.firstScan != nil {
+		return c.readChunk()
 	}
 	if c.at < len(c.layout.chunks) {
 		c.chunk = c.layout.chunks[c.at]
@@ -145,14 +145,14 @@ func (c *cursor) nextChunk() error {
 	return nil
 }
 
-func (c *cursor) surveyChunk() error {
+func (c *cursor) readChunk() error {
 	n, err := c.under.Next(chunkRows)
 	if err != nil {
 		return err
 	}
 	if n == 0 {
 		c.publish()
-		c.spans, c.survey = c.spans[1:], nil
+		c.spans, c.firstScan = c.spans[1:], nil
 		return nil
 	}
 	c.picks = append(c.picks[:0], 0, int32(n-1))[:min(n, 2)]
@@ -161,28 +161,29 @@ func (c *cursor) surveyChunk() error {
 	}
 	ends := c.scratch.Ints
 	c.chunk, c.loaded = chunk{storage.Span{First: storage.RowID(ends[0]), Last: storage.RowID(ends[len(ends)-1])}, n}, true
-	c.survey.chunks = append(c.survey.chunks, c.chunk)
+	c.firstScan.chunks = append(c.firstScan.chunks, c.chunk)
 	return nil
 }
 
 func (c *cursor) publish() {
-	l := &layout{chunks: slices.Clone(c.survey.chunks), slots: make([]atomic.Pointer[[]slot], len(c.table.Info().Columns)+1)}
+	l := &layout{chunks: slices.Clone(c.firstScan.chunks), slots: make([]atomic.Pointer[[]slot], len(c.table.Info().Columns)+1)}
 	if !c.spans[0].layout.CompareAndSwap(nil, l) {
 		return
 	}
-	for _, n := range c.survey.notes {
+	for _, n := range c.firstScan.notes {
 		slot := &l.slotsOf(n.column)[n.chunk]
-		if c.table.owner.Note(&slot.miss); n.strip != nil {
-			c.table.keep(n.strip, slot)
+		if c.table.owner.Note(&slot.miss); n.segment != nil {
+			c.table.keep(n.segment, slot)
 		}
 	}
 }
 
-func (c *cursor) count(rows []int32) int {
+// listed returns rows, or for nil all the rows of the block.
+func (c *cursor) listed(rows []int32) []int32 {
 	if rows == nil {
-		return c.rows
+		return vec.All(c.rows)
 	}
-	return len(rows)
+	return rows
 }
 
 // inChunk returns the positions in the chunk of some rows of the block.
@@ -190,9 +191,7 @@ func (c *cursor) inChunk(rows []int32) []int32 {
 	if c.rows == c.chunk.rows {
 		return rows
 	}
-	if rows == nil {
-		rows = vec.All(c.rows)
-	}
+	rows = c.listed(rows)
 	c.picks = vec.Resize(c.picks, len(rows))
 	for i, row := range rows {
 		c.picks[i] = row + int32(c.offset)
@@ -205,7 +204,7 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 		return c.under.Read(column, rows, dst)
 	}
 	col := c.Column(column)
-	if c.count(rows) == 0 {
+	if len(c.listed(rows)) == 0 {
 		dst.Reset(col.typ, 0)
 		return nil
 	}
@@ -213,8 +212,8 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 		c.countIDs(rows, dst)
 		return nil
 	}
-	if s := col.strip(c.count(rows)); s != nil {
-		s.read(c.offset, rows, c.count(rows), dst)
+	if s := col.segment(len(c.listed(rows))); s != nil {
+		s.read(c.offset, rows, len(c.listed(rows)), dst)
 		return nil
 	}
 	err := c.readStored(col, rows, dst)
@@ -225,9 +224,7 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 }
 
 func (c *cursor) countIDs(rows []int32, dst *storage.Vector) {
-	if rows == nil {
-		rows = vec.All(c.rows)
-	}
+	rows = c.listed(rows)
 	dst.Reset(storage.Type{Kind: storage.Int}, len(rows))
 	first := int64(c.chunk.First) + int64(c.offset)
 	for i, row := range rows {
@@ -238,12 +235,12 @@ func (c *cursor) countIDs(rows []int32, dst *storage.Vector) {
 // readStored reads cells from the file: a few by their ids, and more with their whole chunk.
 func (c *cursor) readStored(col *Column, rows []int32, dst *storage.Vector) error {
 	const fewCells = 8
-	if !c.loaded && c.count(rows) <= fewCells && col.number != storage.RowIDColumn {
+	if !c.loaded && len(c.listed(rows)) <= fewCells && col.number != storage.RowIDColumn {
 		if err := c.Read(storage.RowIDColumn, rows, &c.scratch); err != nil {
 			return err
 		}
 		if !c.loaded { // Finding the ids may have loaded it.
-			c.setIDs(c.ids[:0])
+			c.ids = vec.AppendIDs(c.ids[:0], c.scratch.Ints)
 			if err := c.fetchIDs(); err != nil {
 				return err
 			}
@@ -254,14 +251,6 @@ func (c *cursor) readStored(col *Column, rows []int32, dst *storage.Vector) erro
 		return err
 	}
 	return c.under.Read(col.number, c.inChunk(rows), dst)
-}
-
-// setIDs makes c.ids the given ones followed by those in c.scratch.
-func (c *cursor) setIDs(before []storage.RowID) {
-	c.ids = before
-	for _, id := range c.scratch.Ints {
-		c.ids = append(c.ids, storage.RowID(id))
-	}
 }
 
 func (c *cursor) fetchIDs() error {
@@ -282,7 +271,7 @@ func (c *cursor) load() error {
 		return nil
 	}
 	c.under.Scan(c.chunk.Span, false)
-	for c.ids = c.ids[:0]; len(c.ids) < c.chunk.rows; c.setIDs(c.ids) {
+	for c.ids = c.ids[:0]; len(c.ids) < c.chunk.rows; c.ids = vec.AppendIDs(c.ids, c.scratch.Ints) {
 		n, err := c.under.Next(chunkRows)
 		if c.loaded = n == c.chunk.rows; c.loaded || err != nil {
 			return err

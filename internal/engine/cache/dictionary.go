@@ -16,7 +16,7 @@ const (
 	mostWordBytes = 512 << 10
 )
 
-// dictionary numbers the texts of a column, for all its strips. Word 0 is NULL.
+// dictionary numbers the texts of a column, for all its segments. Word 0 is NULL.
 type dictionary struct {
 	words atomic.Pointer[[]string] // only appended to
 	codes map[string]int64
@@ -25,7 +25,7 @@ type dictionary struct {
 
 func (d *dictionary) list() []string { return *d.words.Load() }
 
-// words is a column's hold on its dictionary, which goes with the last strip.
+// words is a column's hold on its dictionary, which goes with the last segment.
 type words struct {
 	mu         sync.RWMutex
 	dictionary weak.Pointer[dictionary]
@@ -45,7 +45,7 @@ func (w *words) get() *dictionary {
 }
 
 // encode gives s the codes of v's texts, unless they are too many for the dictionary.
-func (w *words) encode(s *strip, v *storage.Vector) bool {
+func (w *words) encode(s *segment, v *storage.Vector) bool {
 	if w.useless.Load() {
 		return false
 	}

@@ -60,10 +60,7 @@ func takeSample(t storage.Table, c storage.Cursor, number int) *Sample {
 	}
 	values, some := vec.NewBuffer([]storage.Type{typ}), new(storage.Vector)
 	for part := range slices.Chunk(ids.Values.Ints, chunkRows) {
-		wanted := make([]storage.RowID, len(part))
-		for i, id := range part {
-			wanted[i] = storage.RowID(id)
-		}
+		wanted := vec.AppendIDs(nil, part)
 		if n, err := c.Fetch(wanted); n != len(wanted) || err != nil || c.Read(number, nil, some) != nil {
 			return nil
 		}
@@ -123,10 +120,9 @@ func (s *Sample) describe(rows float64) {
 	s.Low, s.High, s.Distinct = math.Inf(1), math.Inf(-1), 1
 	var lookup vec.Lookup
 	table := vec.NewTable([]storage.Type{{Kind: v.Kind, Scale: storage.VaryingScale * vec.Bit[int](v.Kind == storage.Decimal)}})
-	ids, part := make([]int32, 0, v.Len), new(storage.Vector)
-	for from := 0; from < v.Len; from += chunkRows {
-		vec.View(part, v, from, min(from+chunkRows, v.Len))
-		table.Insert(&lookup, []*storage.Vector{part}, part.Len)
+	ids := make([]int32, 0, v.Len)
+	for _, part := range (&vec.Batch{Len: v.Len, Columns: []*storage.Vector{v}}).Chunks(chunkRows) {
+		table.Insert(&lookup, part.Columns, part.Len)
 		ids = append(ids, lookup.IDs...)
 	}
 	counts := make([]int, table.Len())

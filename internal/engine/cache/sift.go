@@ -5,21 +5,21 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// sieves remembers the finder of each test.
-type sieves map[*storage.TextTest]*fold.Finder
+// finders remembers the finder of each test.
+type finders map[*storage.TextTest]*fold.Finder
 
-func (s *sieves) finder(test *storage.TextTest) *fold.Finder {
+func (s *finders) finder(test *storage.TextTest) *fold.Finder {
 	const mostRemembered = 16
 	if (*s)[test] == nil {
 		if *s == nil || len(*s) == mostRemembered {
-			*s = sieves{}
+			*s = finders{}
 		}
 		(*s)[test] = fold.NewFinder(test.Contains)
 	}
 	return (*s)[test]
 }
 
-// Sift searches joined text, and leaves a dictionary's words to KeepJudged.
+// Sift searches joined text, and leaves a dictionary's words to KeepMatches.
 func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
 	if c.direct {
 		return c.under.Sift(test, rows)
@@ -27,7 +27,7 @@ func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, erro
 	if len(rows) == 0 {
 		return rows, true, nil
 	}
-	s := c.Column(test.Column).strip(len(rows))
+	s := c.Column(test.Column).segment(len(rows))
 	switch {
 	case s == nil && c.rows == c.chunk.rows && (c.loaded || len(rows) >= fewRows):
 		if err := c.load(); err != nil {
@@ -37,7 +37,7 @@ func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, erro
 	case s == nil || s.bounds == nil || len(test.OneOf) > 0:
 		return rows, false, nil
 	}
-	return searchJoined(c.sieves.finder(test), s.text, s.bounds[c.offset:], rows), true, nil
+	return searchJoined(c.finders.finder(test), s.text, s.bounds[c.offset:], rows), true, nil
 }
 
 // searchJoined keeps the rows that hold a needle. Where they lie close together,

@@ -36,15 +36,15 @@ func scansOf(n *plan.Concat) (scans []*plan.Scan) {
 	return scans
 }
 
-func (l *lane) newConcat(n *plan.Concat) *concat {
+func (w *worker) newConcat(n *plan.Concat) *concat {
 	c, isSource := &concat{}, scansOf(n) != nil
 	for i, part := range n.Parts {
 		if !isSource {
-			c.parts = append(c.parts, l.build(part))
+			c.parts = append(c.parts, w.build(part))
 			continue
 		}
-		c.parts = append(c.parts, l.buildSerial(part))
-		c.pipelines = append(c.pipelines, pipelineOf(l, c.parts[i]))
+		c.parts = append(c.parts, w.buildSerial(part))
+		c.pipelines = append(c.pipelines, pipelineOf(w, c.parts[i]))
 	}
 	return c
 }

@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -14,7 +15,7 @@ import (
 type distinct struct {
 	input    operator
 	keys     []expr.Evaluator
-	passes   keyPasses
+	seen     spill.Table
 	inputEnd bool
 
 	keyed vec.Batch // the keys, then the input's columns
@@ -22,39 +23,40 @@ type distinct struct {
 	out   *vec.Batch
 }
 
-func (l *lane) newDistinct(n *plan.Distinct) *distinct {
+func (w *worker) newDistinct(n *plan.Distinct) *distinct {
 	types := slices.Concat(expr.Types(n.Keys), typesOf(n))
 	d := &distinct{
-		input:  l.buildThinned(n),
-		keys:   l.compiler(n.Columns).CompileAll(n.Keys),
-		passes: l.newKeyPasses(types, len(n.Keys)),
-		keyed:  vec.Batch{Columns: make([]*storage.Vector, len(types))},
-		out:    vec.NewBatch(len(n.Columns)),
+		input: w.buildDistinctInput(n),
+		keys:  w.compiler(n.Columns).CompileAll(n.Keys),
+		seen:  w.run.store.NewTable(types, len(n.Keys), w.env.Stop),
+		keyed: vec.Batch{Columns: make([]*storage.Vector, len(types))},
+		out:   vec.NewBatch(len(n.Columns)),
 	}
-	d.passes.loan = l.run.loanOf(n.Input, n.Keys)
+	d.seen.Pinned = w.run.pinnedColumns(n.Input, n.Keys)
 	return d
 }
 
-// buildThinned builds the input of a Distinct. Goroutines that share it each drop
+// buildDistinctInput builds the input of a Distinct. Goroutines that share it each drop
 // the rows whose keys they have already seen. They take their spans in order, so
 // the first row with a key always gets through.
-func (l *lane) buildThinned(n *plan.Distinct) operator {
-	if l.run.threads == 1 || !worthSpreading(n.Input) || slices.ContainsFunc(n.Keys, func(e *expr.Expr) bool { return e.Has(expr.Volatile) }) {
-		return l.build(n.Input)
+func (w *worker) buildDistinctInput(n *plan.Distinct) operator {
+	if w.run.threads == 1 || !worthParallel(n.Input) || slices.ContainsFunc(n.Keys, func(e *expr.Expr) bool { return e.Has(expr.Volatile) }) {
+		return w.build(n.Input)
 	}
-	return l.newGather(n.Input, func(l *lane, input operator) operator {
-		t := &thinner{operator: input, keys: l.compiler(n.Columns).CompileAll(n.Keys), types: expr.Types(n.Keys), loan: l.run.loanOf(n.Input, n.Keys),
-			mostBytes: l.run.share / int64(4*l.run.threads), values: make([]*storage.Vector, len(n.Keys)), out: vec.NewBatch(len(n.Columns))}
-		l.holders = append(l.holders, t)
+	return w.newGather(n.Input, func(w *worker, input operator) operator {
+		t := &partialDistinct{operator: input, keys: w.compiler(n.Columns).CompileAll(n.Keys), types: expr.Types(n.Keys), pinned: w.run.pinnedColumns(n.Input, n.Keys),
+			mostBytes: w.run.Share / int64(4*w.run.threads), values: make([]*storage.Vector, len(n.Keys)), out: vec.NewBatch(len(n.Columns))}
+		w.releasers = append(w.releasers, t)
 		return t
 	})
 }
 
-type thinner struct {
+// partialDistinct is one worker's own DISTINCT. It gives up when it takes much memory or drops few rows.
+type partialDistinct struct {
 	operator
 	keys      []expr.Evaluator
 	types     []storage.Type
-	loan      *vec.Loan
+	pinned    *vec.Pinned
 	mostBytes int64
 
 	seen   *vec.Table // nil once it has given up
@@ -64,20 +66,20 @@ type thinner struct {
 	out    *vec.Batch
 }
 
-func (t *thinner) feeder() operator { return t.operator }
+func (t *partialDistinct) upstream() operator { return t.operator }
 
-func (t *thinner) release() {
+func (t *partialDistinct) release() {
 	t.seen.Recycle()
 	t.seen = nil
 }
 
-func (t *thinner) open() error {
+func (t *partialDistinct) open() error {
 	t.seen, t.rows = vec.NewTable(t.types), 0
-	t.seen.Keys.Loan = t.loan
+	t.seen.Keys.Pinned = t.pinned
 	return t.operator.open()
 }
 
-func (t *thinner) next(want int) (*vec.Batch, error) {
+func (t *partialDistinct) next(want int) (*vec.Batch, error) {
 	const trialRows = 1 << 15
 	for ; ; want = wantMore(want) {
 		batch, err := t.operator.next(want)
@@ -98,12 +100,12 @@ func (t *thinner) next(want int) (*vec.Batch, error) {
 }
 
 func (d *distinct) open() error {
-	d.passes.start()
+	d.seen.Start()
 	d.inputEnd = false
 	return d.input.open()
 }
 
-func (d *distinct) release() { d.passes.release() }
+func (d *distinct) release() { d.seen.Release() }
 
 func (d *distinct) next(want int) (*vec.Batch, error) {
 	for ; !d.inputEnd; want = wantMore(want) {
@@ -119,11 +121,11 @@ func (d *distinct) next(want int) (*vec.Batch, error) {
 		if err := expr.EvalAll(d.keyed.Columns, d.keys, batch, vec.All(batch.Len)); err != nil {
 			return nil, err
 		}
-		if rows, err := d.passes.fresh(&d.keyed); len(rows) > 0 || err != nil {
+		if rows, err := d.seen.Fresh(&d.keyed); len(rows) > 0 || err != nil {
 			return subset(d.out, batch, rows), err
 		}
 	}
-	keyed, rows, err := d.passes.nextFresh()
+	keyed, rows, err := d.seen.NextFresh()
 	if keyed == nil || err != nil {
 		return nil, err
 	}

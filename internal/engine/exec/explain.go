@@ -45,7 +45,7 @@ type measured struct {
 	measure *measure
 }
 
-func (m *measured) feeder() operator { return m.operator }
+func (m *measured) upstream() operator { return m.operator }
 
 func (m *measured) since(start time.Time) { m.measure.nanos.Add(int64(time.Since(start))) }
 
@@ -65,17 +65,17 @@ func (m *measured) next(want int) (*vec.Batch, error) {
 
 // explain yields the lines of the plan, after running it for EXPLAIN ANALYZE.
 type explain struct {
-	lane  *lane
-	lines []string
+	worker *worker
+	lines  []string
 }
 
 func (e *explain) open() error {
-	r := e.lane.run
+	r := e.worker.run
 	if !r.statement.Analyze {
 		e.lines = r.statement.Lines(nil)
 		return nil
 	}
-	err := drain(e.lane.build(r.statement.Root), func(*vec.Batch) error { return nil })
+	err := drain(e.worker.build(r.statement.Root), func(*vec.Batch) error { return nil })
 	e.lines = r.statement.Lines(func(n plan.Node) string { return sharedFor[measure](r, n).String() })
 	return err
 }

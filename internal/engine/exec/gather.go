@@ -10,11 +10,11 @@ import (
 )
 
 const (
-	// fewestSpreadRows is the smallest table worth starting goroutines for.
-	fewestSpreadRows = 20_000
-	// mostLanes bounds the memory of rows that wait their turn.
-	mostLanes = 8
-	// waitingBytes is how far all the lanes together may run ahead of the reader.
+	// fewestParallelRows is the smallest table worth starting goroutines for.
+	fewestParallelRows = 20_000
+	// mostWorkers bounds the memory of rows that wait their turn.
+	mostWorkers = 8
+	// waitingBytes is how far all the workers together may run ahead of the reader.
 	waitingBytes = 12 << 20
 )
 
@@ -40,14 +40,14 @@ func sourceOf(n plan.Node) plan.Node {
 	return nil
 }
 
-func worthSpreading(n plan.Node) bool {
+func worthParallel(n plan.Node) bool {
 	switch source := sourceOf(n).(type) {
 	case *plan.Scan:
-		return !n.Base().Varies && source.Table.Info().Rows >= fewestSpreadRows
+		return !n.Base().Varies && source.Table.Info().Rows >= fewestParallelRows
 	case *plan.Concat:
-		return !n.Base().Varies && slices.ContainsFunc(scansOf(source), func(scan *plan.Scan) bool { return worthSpreading(scan) })
+		return !n.Base().Varies && slices.ContainsFunc(scansOf(source), func(scan *plan.Scan) bool { return worthParallel(scan) })
 	case *plan.Shared: // Its rows are counted when it has run.
-		return !n.Base().Varies && source.Estimate >= fewestSpreadRows/100
+		return !n.Base().Varies && source.Estimate >= fewestParallelRows/100
 	}
 	return false
 }
@@ -65,20 +65,20 @@ type source interface {
 	startSpan(span int)
 }
 
-// fed is an operator of a pipeline other than its source.
-type fed interface{ feeder() operator }
+// streaming is an operator of a pipeline other than its source.
+type streaming interface{ upstream() operator }
 
-// pipeline is one lane's copy of a pipeline.
+// pipeline is one worker's copy of a pipeline.
 type pipeline struct {
-	lane   *lane
+	worker *worker
 	root   operator
 	source source
 	joins  []*join
 }
 
-func pipelineOf(l *lane, root operator) *pipeline {
-	p := &pipeline{lane: l, root: root}
-	for op := root; ; op = op.(fed).feeder() {
+func pipelineOf(w *worker, root operator) *pipeline {
+	p := &pipeline{worker: w, root: root}
+	for op := root; ; op = op.(streaming).upstream() {
 		switch op := op.(type) {
 		case source:
 			p.source = op
@@ -93,41 +93,41 @@ func pipelineOf(l *lane, root operator) *pipeline {
 
 // divide returns how many spans an open pipeline can run in.
 func (p *pipeline) divide() (spans int, err error) {
-	if slices.ContainsFunc(p.joins, func(j *join) bool { return j.passes != nil }) { // A join on disk must see all its rows at once.
+	if slices.ContainsFunc(p.joins, func(j *join) bool { return j.spilled != nil }) { // A spilled join must see all its rows at once.
 		return 0, nil
 	}
 	return p.source.divide()
 }
 
-// gather runs a pipeline on the spans of its table at once, and yields the
-// rows in the order that one goroutine would. The caller's goroutine starts on
-// the first span alone, so a query that wants few rows starts no other.
+// gather runs a pipeline on the spans of its table at once, and yields the rows
+// in the order that one worker would. The caller's worker, the lead, starts on the
+// first span alone, so a query that wants few rows starts none of the followers.
 type gather struct {
-	node   plan.Node
-	lead   *pipeline
-	hands  []*pipeline
-	top    func(*lane, operator) operator // if not nil, each lane's last step
-	spans  int                            // 0 unless the work is divided
-	taken  atomic.Int64                   // spans that a lane has taken
-	active sync.WaitGroup
+	node      plan.Node
+	lead      *pipeline
+	followers []*pipeline
+	top       func(*worker, operator) operator // if not nil, each worker's last step
+	spans     int                              // 0 unless the work is divided
+	taken     atomic.Int64                     // spans that a worker has taken
+	active    sync.WaitGroup
 
 	shown int        // rows of the first span that the caller's goroutine has yielded
 	queue *spanQueue // nil until other goroutines are at work
 }
 
-func (l *lane) newGather(n plan.Node, top func(*lane, operator) operator) *gather {
+func (w *worker) newGather(n plan.Node, top func(*worker, operator) operator) *gather {
 	g := &gather{node: n, top: top}
-	l.holders = append(l.holders, g)
-	g.lead = g.newPipeline(l)
+	w.releasers = append(w.releasers, g)
+	g.lead = g.newPipeline(w)
 	return g
 }
 
-func (g *gather) newPipeline(l *lane) *pipeline {
-	root := l.buildSerial(g.node)
+func (g *gather) newPipeline(w *worker) *pipeline {
+	root := w.buildSerial(g.node)
 	if g.top != nil {
-		root = g.top(l, root)
+		root = g.top(w, root)
 	}
-	return pipelineOf(l, root)
+	return pipelineOf(w, root)
 }
 
 func (g *gather) open() (err error) {
@@ -149,8 +149,8 @@ func (g *gather) divided() bool { return g.spans > 0 }
 
 // halt stops the goroutines and waits for them.
 func (g *gather) halt() {
-	for _, hand := range g.hands {
-		hand.lane.halted.Store(true)
+	for _, follower := range g.followers {
+		follower.worker.halted.Store(true)
 	}
 	if g.queue != nil {
 		g.queue.abandon()
@@ -160,31 +160,31 @@ func (g *gather) halt() {
 }
 
 func (g *gather) release() {
-	if len(g.hands) > 0 {
+	if len(g.followers) > 0 {
 		g.halt()
-		for _, hand := range g.hands {
-			hand.lane.release()
+		for _, follower := range g.followers {
+			follower.worker.release()
 		}
 	}
 }
 
-// hire returns n pipelines on lanes of their own, ready for a span.
-func (g *gather) hire(n int) ([]*pipeline, error) {
-	parent := g.lead.lane
-	for len(g.hands) < n {
-		g.hands = append(g.hands, g.newPipeline(newLane(parent.run, parent)))
+// readyFollowers returns n pipelines on workers of their own, which are ready for a span.
+func (g *gather) readyFollowers(n int) ([]*pipeline, error) {
+	parent := g.lead.worker
+	for len(g.followers) < n {
+		g.followers = append(g.followers, g.newPipeline(newWorker(parent.run, parent)))
 	}
-	for _, hand := range g.hands[:n] {
-		hand.lane.halted.Store(false)
-		hand.source.follow(g.lead.source)
-		env := &hand.lane.env
+	for _, follower := range g.followers[:n] {
+		follower.worker.halted.Store(false)
+		follower.source.follow(g.lead.source)
+		env := &follower.worker.env
 		env.Env, env.Params, env.Run = parent.env.Env, parent.env.Params, parent.env.Run
 		env.OuterRun++
-		if err := hand.root.open(); err != nil {
+		if err := follower.root.open(); err != nil {
 			return nil, err
 		}
 	}
-	return g.hands[:n], nil
+	return g.followers[:n], nil
 }
 
 // take gives p the next span and returns its number, or false if none is left.
@@ -199,14 +199,14 @@ func (g *gather) take(p *pipeline) (int, bool) {
 
 // runSpan gives the batches of p's span to visit.
 func (p *pipeline) runSpan(visit func(*vec.Batch) error) (err error) {
-	defer p.lane.run.guard(&err)
+	defer p.worker.run.guard(&err)
 	return each(p.root, visit)
 }
 
-// each runs all the spans in no order. It asks visitor, for one lane after
-// another, what to do with that lane's batches.
-func (g *gather) each(visitor func(l *lane) func(*vec.Batch) error) error {
-	hands, err := g.hire(min(g.lead.lane.run.threads, g.spans) - 1)
+// each runs all the spans in no order. It asks visitor, for one worker after
+// another, what to do with that worker's batches.
+func (g *gather) each(visitor func(w *worker) func(*vec.Batch) error) error {
+	followers, err := g.readyFollowers(min(g.lead.worker.run.threads, g.spans) - 1)
 	if err != nil {
 		return err
 	}
@@ -218,12 +218,12 @@ func (g *gather) each(visitor func(l *lane) func(*vec.Batch) error) error {
 			}
 		}
 	}
-	leadVisit := visitor(g.lead.lane)
-	for _, hand := range hands {
-		visit := visitor(hand.lane)
+	leadVisit := visitor(g.lead.worker)
+	for _, follower := range followers {
+		visit := visitor(follower.worker)
 		g.active.Go(func() {
-			span, more := g.take(hand)
-			work(hand, span, more, visit)
+			span, more := g.take(follower)
+			work(follower, span, more, visit)
 		})
 	}
 	work(g.lead, 0, true, leadVisit)
@@ -265,11 +265,11 @@ func (g *gather) next(want int) (*vec.Batch, error) {
 			}
 			first, g.shown = 1, 0
 		}
-		if err := g.startHands(first); err != nil {
+		if err := g.startFollowers(first); err != nil {
 			return nil, err
 		}
 	}
-	if err := g.lead.lane.stop(); err != nil {
+	if err := g.lead.worker.stop(); err != nil {
 		return nil, err
 	}
 	batch, err := g.queue.next()
@@ -291,22 +291,22 @@ func (g *gather) next(want int) (*vec.Batch, error) {
 // EXPLAIN ANALYZE would count those twice.
 func (g *gather) handsOver(want int) bool {
 	s, isScan := g.lead.source.(*scan)
-	return g.divided() && want == vec.BatchRows && g.shown > 0 && g.shown <= vec.BatchRows && !g.lead.lane.run.statement.Analyze &&
+	return g.divided() && want == vec.BatchRows && g.shown > 0 && g.shown <= vec.BatchRows && !g.lead.worker.run.statement.Analyze &&
 		len(g.lead.joins) == 0 && isScan && s.cutoff == nil && len(s.node.RuntimeFilters) == 0
 }
 
-func (g *gather) startHands(first int) error {
-	hands, err := g.hire(min(g.lead.lane.run.threads, g.spans-first, mostLanes))
+func (g *gather) startFollowers(first int) error {
+	followers, err := g.readyFollowers(min(g.lead.worker.run.threads, g.spans-first, mostWorkers))
 	if err != nil {
 		return err
 	}
 	g.taken.Store(int64(first))
-	queue := newSpanQueue(first, g.spans, min(waitingBytes, g.lead.lane.run.share/4))
+	queue := newSpanQueue(first, g.spans, min(waitingBytes, g.lead.worker.run.Share/4))
 	g.queue = queue
-	for _, hand := range hands {
+	for _, follower := range followers {
 		g.active.Go(func() {
-			for span, more := g.take(hand); more; span, more = g.take(hand) {
-				err := hand.runSpan(func(batch *vec.Batch) error { return queue.put(span, batch) })
+			for span, more := g.take(follower); more; span, more = g.take(follower) {
+				err := follower.runSpan(func(batch *vec.Batch) error { return queue.put(span, batch) })
 				if queue.end(span, err); err != nil {
 					return
 				}

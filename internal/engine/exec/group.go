@@ -14,18 +14,18 @@ import (
 // group is GROUP BY. Where the order of rows does not matter, each goroutine
 // of its input groups its own rows and the groups are merged.
 type group struct {
-	lane   *lane
+	worker *worker
 	node   *plan.Aggregate
 	input  operator
 	groups *groups
 
 	started bool
-	yielded int // groups of this pass
+	yielded int // of the groups in memory
 	out     *vec.Batch
 }
 
-func (l *lane) newGroup(n *plan.Aggregate) *group {
-	return &group{lane: l, node: n, input: l.build(n.Input), groups: l.newGroups(n), out: vec.NewBatch(len(n.Columns))}
+func (w *worker) newGroup(n *plan.Aggregate) *group {
+	return &group{worker: w, node: n, input: w.build(n.Input), groups: w.newGroups(n), out: vec.NewBatch(len(n.Columns))}
 }
 
 func (g *group) open() error {
@@ -40,8 +40,8 @@ var errOverBudget = errors.New("over budget")
 
 func (g *group) consume() error {
 	g.groups.start()
-	if spread, ok := g.input.(*gather); ok && spread.divided() && anyOrder(g.node) {
-		if err := g.consumeSpread(spread); !errors.Is(err, errOverBudget) {
+	if parallel, ok := g.input.(*gather); ok && parallel.divided() && anyOrder(g.node) {
+		if err := g.consumeParallel(parallel); !errors.Is(err, errOverBudget) {
 			return err
 		}
 		// Only one goroutine's groups can spill. The work lost is bounded by the budget.
@@ -53,7 +53,7 @@ func (g *group) consume() error {
 	if err := each(g.input, g.groups.addInput); err != nil {
 		return err
 	}
-	return g.groups.finishPass()
+	return g.groups.finishPartition()
 }
 
 func anyOrder(n *plan.Aggregate) bool {
@@ -61,12 +61,12 @@ func anyOrder(n *plan.Aggregate) bool {
 		!slices.ContainsFunc(n.Keys, func(e *expr.Expr) bool { return e.Type.Scale == storage.VaryingScale })
 }
 
-func (g *group) consumeSpread(spread *gather) error {
+func (g *group) consumeParallel(parallel *gather) error {
 	var all []*groups
-	err := spread.each(func(l *lane) func(*vec.Batch) error {
+	err := parallel.each(func(w *worker) func(*vec.Batch) error {
 		own := g.groups
 		if len(all) > 0 {
-			own = l.newGroups(g.node)
+			own = w.newGroups(g.node)
 			own.start()
 		}
 		own.mustFit, all = true, append(all, own)
@@ -90,17 +90,17 @@ func (g *group) next(int) (*vec.Batch, error) {
 		}
 	}
 	for g.yielded == g.groups.count() {
-		if more, err := g.groups.nextPass(); !more || err != nil {
+		if more, err := g.groups.nextPartition(); !more || err != nil {
 			return nil, err
 		}
 		g.yielded = 0
 	}
 	first := g.yielded
-	g.out.Len = min(g.groups.count()-first, g.lane.run.batchRows)
+	g.out.Len = min(g.groups.count()-first, g.worker.run.BatchRows)
 	g.yielded += g.out.Len
 	keys := len(g.node.Keys)
 	for k := range keys {
-		vec.View(g.out.Columns[k], g.groups.passes.table.Keys.Columns[k], first, g.yielded)
+		vec.View(g.out.Columns[k], g.groups.table.Keys.Columns[k], first, g.yielded)
 	}
 	for c, call := range g.groups.calls {
 		column := g.out.Columns[keys+c]
@@ -109,5 +109,5 @@ func (g *group) next(int) (*vec.Batch, error) {
 			return nil, err
 		}
 	}
-	return g.out, g.lane.stop()
+	return g.out, g.worker.stop()
 }

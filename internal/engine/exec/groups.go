@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/engine/plan"
@@ -10,13 +11,14 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// groups is the groups of one pass of an aggregation on one goroutine. It
+// groups is the groups of an aggregation that one worker has in memory. It
 // works on rows of the keys followed by what each call reads.
 type groups struct {
-	lane   *lane
+	worker *worker
 	values []expr.Evaluator
 	calls  []*groupCall
-	passes keyPasses
+	keyed  bool // there are keys; else there is one group, and no table
+	table  spill.Table
 
 	mustFit bool // they are one goroutine's of several, and cannot spill
 
@@ -30,7 +32,7 @@ type groupCall struct {
 	from, to    int // its columns of the row: the DISTINCT value if any, then the arguments
 
 	// For DISTINCT, seen takes rows of a group's id and then the call's columns.
-	seen   keyPasses
+	seen   spill.Table
 	tagged vec.Batch
 	tags   storage.Vector
 	fresh  *vec.Batch
@@ -40,79 +42,69 @@ type groupCall struct {
 // onlyGroup is the group of every row where there are no keys.
 var onlyGroup [vec.BatchRows]int32
 
-func (l *lane) newGroups(n *plan.Aggregate) *groups {
-	g := &groups{lane: l}
+func (w *worker) newGroups(n *plan.Aggregate) *groups {
+	g := &groups{worker: w, keyed: len(n.Keys) > 0}
 	values := slices.Clone(n.Keys)
 	for _, call := range n.Calls {
-		c := &groupCall{Call: call, from: len(values), accumulator: l.newAccumulator(call)}
+		c := &groupCall{Call: call, from: len(values), accumulator: w.newAccumulator(call)}
 		if call.Distinct != nil {
 			values = append(values, call.Distinct)
 		}
 		values = append(values, call.Args...)
 		if c.to = len(values); call.Distinct != nil {
 			types := append([]storage.Type{expr.IntType}, expr.Types(values[c.from:])...)
-			c.seen, c.fresh = l.newKeyPasses(types, 2), vec.NewBatch(len(types))
+			c.seen, c.fresh = w.run.store.NewTable(types, 2, w.env.Stop), vec.NewBatch(len(types))
 		}
 		g.calls = append(g.calls, c)
 	}
-	g.values = l.compiler(columnsOf(n.Input)).CompileAll(values)
-	g.passes = l.newKeyPasses(expr.Types(values), len(n.Keys))
-	g.passes.loan = l.run.loanOf(n.Input, n.Keys)
+	g.values = w.compiler(columnsOf(n.Input)).CompileAll(values)
+	g.table = w.run.store.NewTable(expr.Types(values), len(n.Keys), w.env.Stop)
+	g.table.Pinned = w.run.pinnedColumns(n.Input, n.Keys)
 	g.row.Columns, g.kept = make([]*storage.Vector, len(values)), vec.NewBatch(len(values))
 	return g
 }
 
 func (g *groups) start() {
-	if g.passes.keyCount > 0 {
-		g.passes.start()
+	if g.keyed {
+		g.table.Start()
 	}
-	g.startPass()
+	g.startPartition()
 }
 
-func (g *groups) startPass() {
+func (g *groups) startPartition() {
 	for _, call := range g.calls {
-		if call.accumulator != nil {
-			call.accumulator.Resize(0)
-		}
-		if g.passes.keyCount > 0 {
-			call.accumulator = g.lane.newAccumulator(call.Call)
-		}
+		call.accumulator.Resize(0)
 		call.accumulator.Resize(g.count())
 		if call.Distinct != nil {
-			call.seen.start()
+			call.seen.Start()
 		}
 	}
 }
 
 func (g *groups) release() {
-	g.passes.release()
+	g.table.Release()
 	for _, call := range g.calls {
-		if call.accumulator != nil {
-			call.accumulator.Resize(0)
-		}
-		if g.passes.keyCount > 0 {
-			call.accumulator = nil
-		}
+		call.accumulator.Resize(0)
 		if call.Distinct != nil {
-			call.seen.release()
+			call.seen.Release()
 		}
 	}
 }
 
 func (g *groups) count() int {
-	if g.passes.keyCount == 0 {
+	if !g.keyed {
 		return 1
 	}
-	return g.passes.table.Len()
+	return g.table.Len()
 }
 
 // full reports whether the groups have used up their memory.
 func (g *groups) full() bool {
-	total := g.passes.table.Bytes()
+	total := g.table.Bytes()
 	for _, call := range g.calls {
 		total += call.accumulator.Bytes()
 	}
-	return g.passes.memory.over(total)
+	return g.table.Memory.MustSpill(total)
 }
 
 func (g *groups) addInput(batch *vec.Batch) error {
@@ -125,16 +117,16 @@ func (g *groups) addInput(batch *vec.Batch) error {
 
 func (g *groups) add(row *vec.Batch) error {
 	ids := onlyGroup[:row.Len]
-	if g.passes.keyCount > 0 {
+	if g.keyed {
 		full := g.full()
 		if full && g.mustFit {
 			return errOverBudget
 		}
-		rows, err := g.passes.add(row, full)
+		rows, err := g.table.Add(row, full)
 		if len(rows) == 0 || err != nil {
 			return err
 		}
-		row, ids = subset(g.kept, row, rows), g.passes.lookup.IDs
+		row, ids = subset(g.kept, row, rows), g.table.Lookup.IDs
 	}
 	for _, call := range g.calls {
 		call.accumulator.Resize(g.count())
@@ -154,12 +146,12 @@ func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
 		c.tags.Ints[i] = int64(id)
 	}
 	c.tagged.Len, c.tagged.Columns = len(ids), append(append(c.tagged.Columns[:0], &c.tags), columns...)
-	// Putting rows off would change their order, and such a result is as large as the table anyway.
-	full := !c.NeedsOrder && c.seen.memory.over(c.seen.table.Bytes())
-	if _, err := c.seen.add(&c.tagged, full); err != nil {
+	// Spilling rows would change their order, and such a result is as large as the table anyway.
+	full := !c.NeedsOrder && c.seen.Memory.MustSpill(c.seen.Bytes())
+	if _, err := c.seen.Add(&c.tagged, full); err != nil {
 		return err
 	}
-	return c.addTagged(&c.tagged, c.seen.lookup.Added)
+	return c.addTagged(&c.tagged, c.seen.Lookup.Added)
 }
 
 func (c *groupCall) addTagged(tagged *vec.Batch, rows []int32) error {
@@ -174,11 +166,11 @@ func (c *groupCall) addTagged(tagged *vec.Batch, rows []int32) error {
 	return c.accumulator.Add(c.ids, fresh.Columns[2:])
 }
 
-// finishPass adds the values that DISTINCT calls have put off.
-func (g *groups) finishPass() error {
+// finishPartition adds the values that DISTINCT calls have spilled.
+func (g *groups) finishPartition() error {
 	for _, call := range g.calls {
 		for call.Distinct != nil {
-			tagged, rows, err := call.seen.nextFresh()
+			tagged, rows, err := call.seen.NextFresh()
 			if err != nil {
 				return err
 			}
@@ -193,35 +185,29 @@ func (g *groups) finishPass() error {
 	return nil
 }
 
-// nextPass replaces the groups with some that were put off, if there are any.
-func (g *groups) nextPass() (bool, error) {
-	if more, err := g.passes.nextPass(); !more {
+// nextPartition replaces the groups with those of a spilled partition, if there are any.
+func (g *groups) nextPartition() (bool, error) {
+	if more, err := g.table.NextPartition(); !more {
 		return false, err
 	}
-	g.startPass()
-	for {
-		row, err := g.passes.read()
-		if err != nil {
-			return false, err
-		}
-		if row == nil {
-			return true, g.finishPass()
-		}
-		if err := g.add(row); err != nil {
-			return false, err
-		}
+	g.startPartition()
+	if err := g.table.EachSpilled(g.add); err != nil {
+		return false, err
 	}
+	return true, g.finishPartition()
 }
 
 // merge adds the groups of another goroutine.
 func (g *groups) merge(other *groups) error {
-	keys := vec.NewBatch(g.passes.keyCount)
-	for first := 0; first < other.count(); first += vec.BatchRows {
+	all := &vec.Batch{Len: 1}
+	if g.keyed {
+		all = &other.table.Keys.Batch
+	}
+	for first, keys := range all.Chunks(vec.BatchRows) {
 		ids := onlyGroup[:1]
-		if g.passes.keyCount > 0 {
-			keys.View(&other.passes.table.Keys.Batch, first, min(first+vec.BatchRows, other.count()))
-			g.passes.table.Insert(&g.passes.lookup, keys.Columns, keys.Len)
-			ids = g.passes.lookup.IDs
+		if g.keyed {
+			g.table.Insert(&g.table.Lookup, keys.Columns, keys.Len)
+			ids = g.table.Lookup.IDs
 		}
 		for c, call := range g.calls {
 			call.accumulator.Resize(g.count())
@@ -231,7 +217,7 @@ func (g *groups) merge(other *groups) error {
 				}
 			}
 		}
-		if err := g.lane.stop(); err != nil {
+		if err := g.worker.stop(); err != nil {
 			return err
 		}
 	}

@@ -15,19 +15,19 @@ const noRow = -1
 // join takes its left side a batch at a time. A hash table or a key proposes
 // partners for some of the batch's rows, the conditions thin these pairs out,
 // and the kind of join decides what is yielded. Rows keep the left side's order
-// unless the right side had to go to disk.
+// unless the right side was spilled.
 type join struct {
-	lane       *lane
+	worker     *worker
 	node       *plan.Join
 	left       operator
-	ways       []*way // of the left side
+	keySets    []*keySet // of the left side
 	conditions []expr.Evaluator
 	outputs    []int // positions among the left and then the right columns
 
 	builder joinBuilder
-	lookup  *joinLookup // nil without a key
-	table   *joinTable  // nil while the key is used
-	passes  *joinPasses // nil unless the right side is on disk
+	lookup  *joinLookup  // nil without a key
+	table   *joinTable   // nil while the key is used
+	spilled *spilledJoin // nil unless the right side was spilled
 
 	matched  []bool  // by left row
 	proposed int     // left rows whose every partner has been proposed
@@ -47,29 +47,29 @@ type join struct {
 	own   *vec.Batch
 }
 
-func (l *lane) newJoin(n *plan.Join) *join {
+func (w *worker) newJoin(n *plan.Join) *join {
 	left, right := columnsOf(n.Left), columnsOf(n.Right)
 	j := &join{
-		lane: l, node: n,
-		left:    l.buildStreamed(n, n.Left),
-		ways:    l.newWays(n, true),
-		builder: l.newJoinBuilder(n),
+		worker: w, node: n,
+		left:    w.buildStreamed(n, n.Left),
+		keySets: w.newKeySets(n, true),
+		builder: w.newJoinBuilder(n),
 		pairs:   pairs{leftWidth: len(left)},
 		out:     vec.Batch{Columns: make([]*storage.Vector, len(n.Columns))},
 		own:     vec.NewBatch(len(n.Columns)),
 	}
-	both := l.compiler(left, right)
+	both := w.compiler(left, right)
 	j.conditions = both.CompileAll(n.Conditions)
 	for _, column := range n.Columns {
 		j.outputs = append(j.outputs, both.Position(column.ID))
 	}
 	if n.Lookup != nil {
-		j.lookup = l.newJoinLookup(n)
+		j.lookup = w.newJoinLookup(n)
 	}
 	return j
 }
 
-func (j *join) feeder() operator { return j.left }
+func (j *join) upstream() operator { return j.left }
 
 func (j *join) open() error {
 	j.release()
@@ -85,7 +85,7 @@ func (j *join) open() error {
 }
 
 func (j *join) release() {
-	j.table, j.passes, j.rightMatched, j.pairs.left, j.pairs.right, j.leftEnded = nil, nil, nil, nil, nil, false
+	j.table, j.spilled, j.rightMatched, j.pairs.left, j.pairs.right, j.leftEnded = nil, nil, nil, nil, nil, false
 }
 
 func (j *join) useHashTable() error {
@@ -93,8 +93,8 @@ func (j *join) useHashTable() error {
 	if err != nil {
 		return err
 	}
-	if side.onDisk != nil {
-		j.passes = newJoinPasses(j, side.onDisk)
+	if side.spilled != nil {
+		j.spilled = newSpilledJoin(j, side.spilled)
 	} else {
 		j.setTable(side.table)
 	}
@@ -110,7 +110,7 @@ func (j *join) setTable(table *joinTable) {
 
 func (j *join) next(want int) (*vec.Batch, error) {
 	for ; ; want = wantMore(want) {
-		if err := j.lane.stop(); err != nil {
+		if err := j.worker.stop(); err != nil {
 			return nil, err
 		}
 		var err error
@@ -127,11 +127,11 @@ func (j *join) next(want int) (*vec.Batch, error) {
 			}
 		default:
 			j.leftEnded = false // A gather may give the scan another span.
-			if j.passes == nil {
+			if j.spilled == nil {
 				return nil, nil
 			}
 			var more bool
-			if more, err = j.passes.nextPass(); !more {
+			if more, err = j.spilled.nextRound(); !more {
 				return nil, err
 			}
 		}
@@ -144,22 +144,22 @@ func (j *join) next(want int) (*vec.Batch, error) {
 // nextLeft takes the next left batch and finds where its partners are.
 func (j *join) nextLeft(want int) (err error) {
 	var batch *vec.Batch
-	if j.passes != nil {
-		batch, err = j.passes.nextLeft()
+	if j.spilled != nil {
+		batch, err = j.spilled.nextLeft()
 	} else {
 		batch, err = j.left.next(want)
 	}
 	if j.pairs.left, j.leftEnded = batch, batch == nil; batch == nil || err != nil {
 		return err
 	}
-	for _, w := range j.ways {
-		if err := w.evalKeys(batch); err != nil {
+	for _, k := range j.keySets {
+		if err := k.evalKeys(batch); err != nil {
 			return err
 		}
 	}
 	j.proposed, j.settled, j.rest = 0, 0, nil
-	if j.passes != nil {
-		j.matched = j.passes.matchedSoFar(batch.Len)
+	if j.spilled != nil {
+		j.matched = j.spilled.matchedSoFar(batch.Len)
 	} else {
 		j.matched = vec.Extend(j.matched[:0], batch.Len)
 	}
@@ -167,16 +167,16 @@ func (j *join) nextLeft(want int) (err error) {
 		if err := j.lookup.find(batch, j.builder.side); !declined(err) {
 			return err
 		}
-		if err := j.useHashTable(); err != nil || j.passes != nil {
+		if err := j.useHashTable(); err != nil || j.spilled != nil {
 			j.pairs.left = nil
 			if err == nil {
-				err = j.passes.addLeft(batch)
+				err = j.spilled.addLeft(batch)
 			}
 			return err
 		}
 	}
-	for i := 0; i < len(j.ways) && err == nil; i++ {
-		err = j.ways[i].find(j.table.indexes[i], batch, j.node.NullsMatch)
+	for i := 0; i < len(j.keySets) && err == nil; i++ {
+		err = j.keySets[i].find(j.table.indexes[i], batch, j.node.NullsMatch)
 	}
 	return err
 }
@@ -224,7 +224,7 @@ func (j *join) settleLeft() {
 		return
 	}
 	y.clear()
-	final := j.passes == nil || j.passes.lastOfPartition()
+	final := j.spilled == nil || j.spilled.lastOfPartition()
 	settle := func(end int) {
 		for ; j.settled < end; j.settled++ {
 			if final && j.matched[j.settled] == (j.node.Kind == plan.Semi) {
@@ -248,7 +248,7 @@ func (j *join) settleLeft() {
 func (j *join) settleRight() {
 	y := &j.yield
 	y.left, y.right = nil, &j.table.rows.Batch
-	for y.clear(); j.rightSettled < len(j.rightMatched) && y.Rows() < j.lane.run.batchRows; j.rightSettled++ {
+	for y.clear(); j.rightSettled < len(j.rightMatched) && y.Rows() < j.worker.run.BatchRows; j.rightSettled++ {
 		if !j.rightMatched[j.rightSettled] {
 			y.add(noRow, int32(j.rightSettled))
 		}
@@ -275,7 +275,7 @@ func (j *join) assemble() *vec.Batch {
 		}
 	}
 	if y.right != nil && y.right.Len > rowsInCache {
-		j.out.Warm()
+		j.out.Prefetch()
 	}
 	return &j.out
 }

@@ -27,17 +27,17 @@ type joinLookup struct {
 	owners                []int32
 }
 
-func (l *lane) newJoinLookup(n *plan.Join) *joinLookup {
+func (w *worker) newJoinLookup(n *plan.Join) *joinLookup {
 	right := n.Right.(*plan.Scan)
 	k := &joinLookup{
-		scan:      l.newScan(right),
-		values:    l.compiler(columnsOf(n.Left)).CompileAll(n.Lookup.Values),
-		rightKeys: l.compiler(right.Columns).CompileAll(n.RightKeys),
+		scan:      w.newScan(right),
+		values:    w.compiler(columnsOf(n.Left)).CompileAll(n.Lookup.Values),
+		rightKeys: w.compiler(right.Columns).CompileAll(n.RightKeys),
 		allowance: fewIDs + right.Table.Info().Rows*hashCost/fetchCost(right.Table),
 		vectors:   make([]*storage.Vector, len(n.Lookup.Values)), rightVectors: make([]*storage.Vector, len(n.RightKeys)),
 	}
 	k.key = k.scan.keys.reader(n.Lookup.Key)
-	if guessedRowBytes := 48 + 24*len(right.Columns); n.Lookup.Only || k.scan.hasLong || right.Estimate*float64(guessedRowBytes) > float64(l.run.share) {
+	if guessedRowBytes := 48 + 24*len(right.Columns); n.Lookup.Only || k.scan.hasLong || right.Estimate*float64(guessedRowBytes) > float64(w.run.Share) {
 		k.allowance = unlimited // Look-ups need no memory, and beat a join on disk.
 	}
 	return k
@@ -85,10 +85,10 @@ func (k *joinLookup) collect(row int) (err error) {
 // propose fetches the next ids and makes pairs of those rows that pass the
 // right side's filters and do have the left row's keys.
 func (k *joinLookup) propose(j *join) error {
-	defer j.lane.run.noteRead()
+	defer j.worker.run.noteRead()
 	s, first := k.scan, k.done
 	k.owners = k.owners[:0]
-	room := j.lane.run.batchRows
+	room := j.worker.run.BatchRows
 	if s.hasLong {
 		room = firstBlockRows
 	}
@@ -120,7 +120,7 @@ func (k *joinLookup) propose(j *join) error {
 	j.pairs.right = right
 	for i, row := range s.passed {
 		owner := int(k.owners[row])
-		if vec.RowsEqual(j.ways[0].values, owner, k.rightVectors, i) && !expr.HasNull(j.ways[0].values, owner) {
+		if vec.RowsEqual(j.keySets[0].values, owner, k.rightVectors, i) && !expr.HasNull(j.keySets[0].values, owner) {
 			j.pairs.add(int32(owner), int32(i))
 		}
 	}

@@ -50,7 +50,7 @@ func (p *pairs) keep(rows []int32) {
 
 // proposeOnly proposes the pairs of the whole left batch, where no key repeats.
 func (j *join) proposeOnly() {
-	p, ids := &j.pairs, j.ways[0].lookup.IDs
+	p, ids := &j.pairs, j.keySets[0].lookup.IDs
 	leftRows, rightRows, n := vec.Resize(p.leftRows, len(ids)), vec.Resize(p.rightRows, len(ids)), 0
 	for left, id := range ids {
 		leftRows[n], rightRows[n] = int32(left), id
@@ -62,7 +62,7 @@ func (j *join) proposeOnly() {
 // proposeAll proposes pairs until they could fill a batch. A left row counts as
 // one even without a partner, since an outer join yields it.
 func (j *join) proposeAll() {
-	for room := j.lane.run.batchRows; room > 0 && j.proposed < j.pairs.left.Len; j.proposed++ {
+	for room := j.worker.run.BatchRows; room > 0 && j.proposed < j.pairs.left.Len; j.proposed++ {
 		rows := j.rest
 		if len(rows) == 0 {
 			rows = j.partners(j.proposed)
@@ -77,14 +77,14 @@ func (j *join) proposeAll() {
 	}
 }
 
-// partners returns the rows that any way finds for a left row, each once.
+// partners returns the rows that any index finds for a left row, each once.
 func (j *join) partners(row int) []int32 {
-	if len(j.ways) == 1 {
-		return j.ways[0].partners(j.table.indexes[0], row)
+	if len(j.keySets) == 1 {
+		return j.keySets[0].partners(j.table.indexes[0], row)
 	}
 	j.merged = j.merged[:0]
-	for i, w := range j.ways {
-		j.merged = append(j.merged, w.partners(j.table.indexes[i], row)...)
+	for i, k := range j.keySets {
+		j.merged = append(j.merged, k.partners(j.table.indexes[i], row)...)
 	}
 	slices.Sort(j.merged)
 	return slices.Compact(j.merged)
@@ -100,24 +100,24 @@ type waitingRow struct {
 // for each row and then more, since often the first will do.
 func (j *join) matchAny() error {
 	p := &j.pairs
-	for i, w := range j.ways {
+	for i, k := range j.keySets {
 		waiting := j.waiting[:0]
 		for row := range p.left.Len {
-			if partners := w.partners(j.table.indexes[i], row); len(partners) > 0 && !j.matched[row] {
+			if partners := k.partners(j.table.indexes[i], row); len(partners) > 0 && !j.matched[row] {
 				waiting = append(waiting, waitingRow{int32(row), partners})
 			}
 		}
 		for j.waiting = waiting; len(waiting) > 0; {
-			each := max(j.lane.run.batchRows/len(waiting), 1)
-			for k := range waiting[:min(len(waiting), j.lane.run.batchRows)] {
-				w := &waiting[k]
+			each := max(j.worker.run.BatchRows/len(waiting), 1)
+			for at := range waiting[:min(len(waiting), j.worker.run.BatchRows)] {
+				w := &waiting[at]
 				n := min(each, len(w.partners))
 				for _, partner := range w.partners[:n] {
 					p.add(w.row, partner)
 				}
 				w.partners = w.partners[n:]
 			}
-			if err := cmp.Or(j.testPairs(), j.lane.stop()); err != nil {
+			if err := cmp.Or(j.testPairs(), j.worker.stop()); err != nil {
 				return err
 			}
 			for _, row := range p.leftRows {

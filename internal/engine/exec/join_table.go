@@ -10,7 +10,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// joinTable is rows of a join's right side, and one or more ways to find them.
+// joinTable is rows of a join's right side, and one or more indexes of them.
 type joinTable struct {
 	rows    *vec.Buffer
 	indexes []*joinIndex
@@ -121,8 +121,8 @@ func (x *joinIndex) sort(ids []int32, stop func() error) (err error) {
 	return nil
 }
 
-// way is the compiled expressions of one side of a join for one index.
-type way struct {
+// keySet is one side's key expressions for one joinIndex, and their values for the batch in hand.
+type keySet struct {
 	keys            []expr.Evaluator
 	atMost, atLeast expr.Evaluator // either may be nil
 
@@ -139,13 +139,13 @@ func keysOf(n *plan.Join) []plan.Keys {
 	return []plan.Keys{{Left: n.LeftKeys, Right: n.RightKeys}}
 }
 
-// newWays compiles the left side's expressions, or the right's.
-func (l *lane) newWays(n *plan.Join, left bool) (ways []*way) {
+// newKeySets compiles the left side's expressions, or the right's.
+func (w *worker) newKeySets(n *plan.Join, left bool) (keySets []*keySet) {
 	side := n.Right
 	if left {
 		side = n.Left
 	}
-	compiler := l.compiler(columnsOf(side))
+	compiler := w.compiler(columnsOf(side))
 	compile := func(sides plan.Sides) expr.Evaluator {
 		if sides.Left == nil {
 			return nil
@@ -158,54 +158,54 @@ func (l *lane) newWays(n *plan.Join, left bool) (ways []*way) {
 		if left {
 			keys.Right = keys.Left
 		}
-		w := &way{keys: compiler.CompileAll(keys.Right), values: make([]*storage.Vector, len(keys.Right))}
+		k := &keySet{keys: compiler.CompileAll(keys.Right), values: make([]*storage.Vector, len(keys.Right))}
 		if n.Range != nil {
-			w.atMost, w.atLeast = compile(n.Range.AtMost), compile(n.Range.AtLeast)
+			k.atMost, k.atLeast = compile(n.Range.AtMost), compile(n.Range.AtLeast)
 		}
-		ways = append(ways, w)
+		keySets = append(keySets, k)
 	}
-	return ways
+	return keySets
 }
 
-func (w *way) evalKeys(batch *vec.Batch) error {
-	return expr.EvalAll(w.values, w.keys, batch, vec.All(batch.Len))
+func (k *keySet) evalKeys(batch *vec.Batch) error {
+	return expr.EvalAll(k.values, k.keys, batch, vec.All(batch.Len))
 }
 
 // evalEnds lets one end of a range stand in for the other, if that is missing.
-func (w *way) evalEnds(batch *vec.Batch) error {
-	return expr.EvalAll(w.ends[:], []expr.Evaluator{cmp.Or(w.atMost, w.atLeast), cmp.Or(w.atLeast, w.atMost)}, batch, vec.All(batch.Len))
+func (k *keySet) evalEnds(batch *vec.Batch) error {
+	return expr.EvalAll(k.ends[:], []expr.Evaluator{cmp.Or(k.atMost, k.atLeast), cmp.Or(k.atLeast, k.atMost)}, batch, vec.All(batch.Len))
 }
 
 // find looks up the keys of a left batch, which have been evaluated.
-func (w *way) find(x *joinIndex, batch *vec.Batch, nullsMatch bool) error {
-	x.keys.Find(&w.lookup, w.values, batch.Len)
-	for _, key := range w.values {
+func (k *keySet) find(x *joinIndex, batch *vec.Batch, nullsMatch bool) error {
+	x.keys.Find(&k.lookup, k.values, batch.Len)
+	for _, key := range k.values {
 		for i := 0; i < len(key.Nulls) && !nullsMatch; i++ {
-			w.lookup.IDs[i] |= -int32(vec.Bit[int](key.Nulls[i])) // Absent has every bit set.
+			k.lookup.IDs[i] |= -int32(vec.Bit[int](key.Nulls[i])) // Absent has every bit set.
 		}
 	}
 	if x.ends == nil {
 		return nil
 	}
-	return w.evalEnds(batch)
+	return k.evalEnds(batch)
 }
 
 // partners returns the rows that may pair with a row of the left batch.
-func (w *way) partners(x *joinIndex, row int) []int32 {
-	id := w.lookup.IDs[row]
+func (k *keySet) partners(x *joinIndex, row int) []int32 {
+	id := k.lookup.IDs[row]
 	if id == vec.Absent {
 		return nil
 	}
 	from, to := int(x.starts[id]), int(x.starts[id+1])
 	if x.ends != nil {
-		if expr.HasNull(w.ends[:], row) {
+		if expr.HasNull(k.ends[:], row) {
 			return nil
 		}
-		if w.atMost != nil {
-			to = from + countBelow(x.ends.Columns[0], x.order[from:to], w.ends[0], row, true)
+		if k.atMost != nil {
+			to = from + countBelow(x.ends.Columns[0], x.order[from:to], k.ends[0], row, true)
 		}
-		if w.atLeast != nil {
-			from += countBelow(x.ends.Columns[1], x.reach[from:to], w.ends[1], row, false)
+		if k.atLeast != nil {
+			from += countBelow(x.ends.Columns[1], x.reach[from:to], k.ends[1], row, false)
 		}
 	}
 	return x.order[from:to]

@@ -26,7 +26,7 @@ var errTooMany = errors.New("too many rows")
 
 // keyFinder finds the ids of a scan's rows through the table's keys.
 type keyFinder struct {
-	lane     *lane
+	worker   *worker
 	table    storage.Table
 	node     *plan.Scan
 	accesses [][]*seek
@@ -39,10 +39,10 @@ type keyFinder struct {
 	room int // what is left of the allowance of ids and seeks
 }
 
-func newKeyFinder(l *lane, n *plan.Scan) *keyFinder {
-	f := &keyFinder{lane: l, table: n.Table, node: n, keys: map[int]*keyReader{}}
+func newKeyFinder(w *worker, n *plan.Scan) *keyFinder {
+	f := &keyFinder{worker: w, table: n.Table, node: n, keys: map[int]*keyReader{}}
 	// The ids are held in memory, so the budget bounds them too.
-	f.mostIDs = fewIDs + int(min(n.Table.Info().Rows/fetchCost(n.Table), l.run.share/4, 1<<24))
+	f.mostIDs = fewIDs + int(min(n.Table.Info().Rows/fetchCost(n.Table), w.run.Share/4, 1<<24))
 	for _, access := range n.Accesses {
 		seeks := make([]*seek, len(access))
 		for i, s := range access {
@@ -88,8 +88,8 @@ func (f *keyFinder) allowance(cursor storage.Cursor) int {
 		for _, e := range f.node.Filters {
 			e.Columns(note)
 		}
-		for _, narrowing := range f.node.RuntimeFilters {
-			note(narrowing.Column)
+		for _, filter := range f.node.RuntimeFilters {
+			note(filter.Column)
 		}
 	}
 	if len(f.tested) == 0 || slices.ContainsFunc(f.tested, func(c *cache.Column) bool { return c == nil || !c.Cheap() }) {
@@ -98,22 +98,22 @@ func (f *keyFinder) allowance(cursor storage.Cursor) int {
 	return min(f.mostIDs, fewIDs+int(f.table.Info().Rows/cachedFetchCost))
 }
 
-// findPassed is find for the keys that joins have passed on.
-func (f *keyFinder) findPassed(most int) ([]storage.RowID, bool, error) {
+// findFiltered is find for the keys of runtime filters.
+func (f *keyFinder) findFiltered(most int) ([]storage.RowID, bool, error) {
 	for _, n := range f.node.RuntimeFilters {
-		keys := f.lane.run.passedBy(n.By).Load()
+		keys := f.worker.run.runtimeFilterOf(n.By).Load()
 		if n.Key == plan.NoKey || keys == nil || keys.values != nil && float64(keys.values.Len)*(n.RowsPerSeek+2) > float64(most) {
 			continue
 		}
 		f.ids, f.room = f.ids[:0], most
-		if err := f.collectPassed(f.reader(n.Key), keys, n.Column.Type.Kind); !declined(err) {
+		if err := f.collectFiltered(f.reader(n.Key), keys, n.Column.Type.Kind); !declined(err) {
 			return f.sorted(), err == nil, err
 		}
 	}
 	return nil, false, nil
 }
 
-func (f *keyFinder) collectPassed(key *keyReader, keys *passedKeys, kind storage.Kind) (err error) {
+func (f *keyFinder) collectFiltered(key *keyReader, keys *runtimeFilter, kind storage.Kind) (err error) {
 	if keys.values == nil {
 		if keys.low > keys.high {
 			return nil
@@ -193,7 +193,7 @@ func (f *keyFinder) collect(key *keyReader, r *storage.Range) error {
 		if len(ids) == before {
 			return nil
 		}
-		if err := f.lane.stop(); err != nil {
+		if err := f.worker.stop(); err != nil {
 			return err
 		}
 	}
@@ -208,7 +208,7 @@ func (f *keyFinder) count() (total int, err error) {
 			if f.ids, err = s.key.Next(f.ids[:0], vec.BatchRows); len(f.ids) == 0 {
 				break
 			}
-			total, err = total+len(f.ids), cmp.Or(err, f.lane.stop())
+			total, err = total+len(f.ids), cmp.Or(err, f.worker.stop())
 		}
 		return err
 	})
@@ -225,8 +225,4 @@ func (f *keyFinder) seekInOrder() error {
 		return storage.ErrKeyUnusable
 	}
 	return err
-}
-
-func (f *keyFinder) nextInOrder(ids []storage.RowID, limit int) ([]storage.RowID, error) {
-	return f.ordered.key.Next(ids, limit)
 }

@@ -154,8 +154,5 @@ func (c *rowIDCursor) Next(ids []storage.RowID, limit int) ([]storage.RowID, err
 	if err := c.cursor.Read(storage.RowIDColumn, nil, &c.ids); err != nil {
 		return ids, err
 	}
-	for _, id := range c.ids.Ints {
-		ids = append(ids, storage.RowID(id))
-	}
-	return ids, nil
+	return vec.AppendIDs(ids, c.ids.Ints), nil
 }

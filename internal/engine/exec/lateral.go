@@ -7,9 +7,11 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
+var noRows vec.Batch
+
 // lateral runs its right input for each row of its left, and holds one batch of pairs.
 type lateral struct {
-	lane        *lane
+	worker      *worker
 	node        *plan.Lateral
 	left, right operator
 	args        []expr.Evaluator
@@ -29,9 +31,9 @@ type lateral struct {
 	out    vec.Batch
 }
 
-func (l *lane) newLateral(n *plan.Lateral) *lateral {
-	a := &lateral{lane: l, node: n, left: l.build(n.Left), right: l.build(n.Right),
-		args: l.compiler(columnsOf(n.Left)).CompileAll(n.Args), values: make([]*storage.Vector, len(n.Args)),
+func (w *worker) newLateral(n *plan.Lateral) *lateral {
+	a := &lateral{worker: w, node: n, left: w.build(n.Left), right: w.build(n.Right),
+		args: w.compiler(columnsOf(n.Left)).CompileAll(n.Args), values: make([]*storage.Vector, len(n.Args)),
 		lefts: vec.NewBatch(len(columnsOf(n.Left))), rights: vec.NewBuffer(typesOf(n.Right)), nulls: vec.NewBatch(len(columnsOf(n.Right)))}
 	a.nulls.Len = 1
 	for c, t := range typesOf(n.Right) {
@@ -41,14 +43,14 @@ func (l *lane) newLateral(n *plan.Lateral) *lateral {
 }
 
 func (a *lateral) open() error {
-	a.batch, a.row, a.running, a.waiting = &noRows.Batch, 0, false, nil
+	a.batch, a.row, a.running, a.waiting = &noRows, 0, false, nil
 	return a.left.open()
 }
 
 func (a *lateral) next(want int) (_ *vec.Batch, err error) {
 	a.rows = a.rows[:0]
 	a.rights.Clear()
-	for most := min(want, a.lane.run.batchRows); len(a.rows) < most && a.rights.Bytes() < batchBytes && err == nil; {
+	for most := min(want, a.worker.run.BatchRows); len(a.rows) < most && a.rights.Bytes() < vec.BatchBytes && err == nil; {
 		switch {
 		case a.waiting != nil:
 			a.take(most - len(a.rows))
@@ -78,13 +80,13 @@ func (a *lateral) next(want int) (_ *vec.Batch, err error) {
 }
 
 func (a *lateral) startRow() error {
-	env := &a.lane.env
+	env := &a.worker.env
 	for k, slot := range a.node.Slots {
 		env.Outer[slot] = a.values[k].Value(a.row)
 	}
 	env.OuterRun++
 	a.running, a.matched = true, false
-	if err := a.lane.stop(); err != nil {
+	if err := a.worker.stop(); err != nil {
 		return err
 	}
 	return a.right.open()

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/engine/plan"
@@ -13,27 +14,27 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-func (l *lane) newAccumulator(call *aggregate.Call) aggregate.Accumulator {
+func (w *worker) newAccumulator(call *aggregate.Call) aggregate.Accumulator {
 	if call.Ranking == nil {
 		return call.New()
 	}
 	columns := append([]*expr.Expr{expr.NewInt(0)}, call.Args...)
-	return &ranking{lane: l, call: call, fraction: l.newFraction(call), columns: columns, rows: l.run.newSpool(expr.Types(columns), 0)}
+	return &ranking{worker: w, call: call, fraction: w.newFraction(call), columns: columns, rows: w.run.store.NewRows(expr.Types(columns), 0)}
 }
 
-func (l *lane) newFraction(call *aggregate.Call) *expr.Single {
-	return l.compiler().Single(cmp.Or(call.Ranking.Fraction, expr.NewNull(expr.NumberType)))
+func (w *worker) newFraction(call *aggregate.Call) *expr.Single {
+	return w.compiler().Single(cmp.Or(call.Ranking.Fraction, expr.NewNull(expr.NumberType)))
 }
 
-// ranking is the accumulator of a percentile or a mode. It spools the values of
+// ranking is the accumulator of a percentile or a mode. It lists the values of
 // all its groups, and sorts them by group when the first result is asked for.
 type ranking struct {
-	lane     *lane
+	worker   *worker
 	call     *aggregate.Call
 	fraction *expr.Single
 	columns  []*expr.Expr // of rows: the group, then the arguments
 
-	rows    *spool
+	rows    *spill.Rows
 	counts  []int64
 	results []storage.Value // nil until the rows so far are sorted
 
@@ -43,7 +44,7 @@ type ranking struct {
 
 func (r *ranking) Resize(n int) {
 	if n == 0 {
-		r.rows.clear(r.lane.run.share / 2)
+		r.rows.Clear(r.worker.run.Share / 2)
 	}
 	if r.results = nil; n <= len(r.counts) {
 		r.counts = r.counts[:n]
@@ -61,7 +62,7 @@ func (r *ranking) Add(groups []int32, args []*storage.Vector) error {
 			r.present = append(r.present, int32(i))
 		}
 	}
-	return r.rows.add(append([]*storage.Vector{&r.groups}, args...), r.present)
+	return r.rows.Add(append([]*storage.Vector{&r.groups}, args...), r.present)
 }
 
 // Merge is never needed: a call that NeedsOrder has all its rows added on one goroutine.
@@ -88,11 +89,11 @@ func (r *ranking) pickAll() error {
 		return err
 	}
 	shape := plan.Common{Columns: r.columns}
-	sorted := r.lane.newSort(&plan.Sort{Unary: plan.Unary{Common: shape, Input: &plan.Values{Common: shape}},
+	sorted := r.worker.newSort(&plan.Sort{Unary: plan.Unary{Common: shape, Input: &plan.Values{Common: shape}},
 		Keys: []vec.SortKey{{Column: 0}, {Column: len(r.columns) - 1, Descending: r.call.Ranking.Descending}}})
-	sorted.input = &replay{lane: r.lane, rows: r.rows}
+	sorted.input = &replay{worker: r.worker, rows: &r.rows}
 	defer sorted.release()
-	walk := rankWalk{rows: sorted, batch: &noRows.Batch, err: sorted.open()}
+	walk := rankWalk{rows: sorted, batch: new(vec.Batch), err: sorted.open()}
 	results := make([]storage.Value, len(r.counts))
 	for group, n := range r.counts {
 		results[group], err = r.call.Ranking.Pick(n, fraction, walk.at)
@@ -125,23 +126,4 @@ func (w *rankWalk) at(place int64) aggregate.Ranked {
 	}
 	i, columns := int(w.first+place), w.batch.Columns
 	return aggregate.Ranked{Value: columns[1].Value(i), Key: columns[len(columns)-1].Value(i)}
-}
-
-// replay yields the rows of a spool.
-type replay struct {
-	lane   *lane
-	rows   *spool
-	reader spoolReader
-}
-
-func (r *replay) open() error {
-	r.reader.start(r.rows)
-	return nil
-}
-
-func (r *replay) next(int) (*vec.Batch, error) {
-	if err := r.lane.stop(); err != nil {
-		return nil, err
-	}
-	return r.reader.next()
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -16,38 +17,38 @@ const (
 
 // recursive yields each row as it is made, so a LIMIT above can end it.
 type recursive struct {
-	lane         *lane
+	worker       *worker
 	node         *plan.Recursive
 	anchor, step operator
 	keys         []expr.Evaluator
 
 	current      operator
-	last, coming *spool
+	last, coming *spill.Rows
 	rounds, rows int64
 
-	seen   *seenRows
+	seen   *spill.Seen
 	values []*storage.Vector
 	out    *vec.Batch
 }
 
-func (l *lane) newRecursive(n *plan.Recursive) *recursive {
+func (w *worker) newRecursive(n *plan.Recursive) *recursive {
 	r := &recursive{
-		lane: l, node: n, anchor: l.build(n.Anchor), keys: l.compiler(n.Columns).CompileAll(n.Keys),
-		last: l.run.newSpool(typesOf(n), 0), coming: l.run.newSpool(typesOf(n), 0),
+		worker: w, node: n, anchor: w.build(n.Anchor), keys: w.compiler(n.Columns).CompileAll(n.Keys),
+		last: w.run.store.NewRows(typesOf(n), 0), coming: w.run.store.NewRows(typesOf(n), 0),
 		values: make([]*storage.Vector, len(n.Keys)), out: vec.NewBatch(len(n.Columns)),
 	}
-	if l.rounds == nil {
-		l.rounds = map[int]*recursive{}
+	if w.rounds == nil {
+		w.rounds = map[int]*recursive{}
 	}
-	l.rounds[n.ID] = r
-	r.step = l.build(n.Step)
+	w.rounds[n.ID] = r
+	r.step = w.build(n.Step)
 	return r
 }
 
 func (r *recursive) open() error {
 	r.release()
 	if r.node.Keys != nil {
-		r.seen = r.lane.newSeenRows(expr.Types(r.node.Keys))
+		r.seen = r.worker.run.store.NewSeen(expr.Types(r.node.Keys), r.worker.env.Stop)
 	}
 	r.current, r.rounds, r.rows = r.anchor, 0, 0
 	return r.anchor.open()
@@ -55,15 +56,15 @@ func (r *recursive) open() error {
 
 func (r *recursive) release() {
 	r.seen = nil
-	r.last.clear(0)
-	r.coming.clear(r.lane.run.share / 2)
+	r.last.Clear(0)
+	r.coming.Clear(r.worker.run.Share / 2)
 }
 
 func (r *recursive) next(want int) (*vec.Batch, error) {
 	for {
 		batch, err := r.current.next(want)
 		switch {
-		case err != nil || batch == nil && r.coming.rows == 0:
+		case err != nil || batch == nil && r.coming.Len == 0:
 			return nil, err
 		case batch == nil:
 			err = r.nextRound()
@@ -72,7 +73,7 @@ func (r *recursive) next(want int) (*vec.Batch, error) {
 				if r.rows += int64(batch.Len); r.rows > MaxRecursionRows {
 					return nil, r.endless(MaxRecursionRows, "rows")
 				}
-				return batch, r.coming.addAll(batch)
+				return batch, r.coming.AddAll(batch)
 			}
 		}
 		if err != nil {
@@ -86,7 +87,7 @@ func (r *recursive) nextRound() error {
 		return r.endless(MaxRecursionRounds, "rounds")
 	}
 	r.last, r.coming, r.current = r.coming, r.last, r.step
-	r.coming.clear(r.lane.run.share / 2)
+	r.coming.Clear(r.worker.run.Share / 2)
 	return r.step.open()
 }
 
@@ -102,23 +103,6 @@ func (r *recursive) fresh(batch *vec.Batch) (*vec.Batch, error) {
 	if err := expr.EvalAll(r.values, r.keys, batch, vec.All(batch.Len)); err != nil {
 		return nil, err
 	}
-	rows, err := r.seen.fresh(r.values, batch.Len)
+	rows, err := r.seen.Fresh(r.values, batch.Len)
 	return subset(r.out, batch, rows), err
-}
-
-type lastRound struct {
-	recursion *recursive
-	reader    spoolReader
-}
-
-func (l *lastRound) open() error {
-	l.reader.start(l.recursion.last)
-	return nil
-}
-
-func (l *lastRound) next(int) (*vec.Batch, error) {
-	if err := l.recursion.lane.stop(); err != nil {
-		return nil, err
-	}
-	return l.reader.next()
 }

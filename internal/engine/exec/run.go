@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -23,8 +24,6 @@ type Options struct {
 }
 
 const (
-	// Below this an operator could not hold a batch, so a tiny budget is exceeded.
-	smallestShare = 128 << 10
 	// A batch is shortened until its values, over all expressions, are about this many.
 	valuesPerBatch = 1 << 20
 	shortestBatch  = 16
@@ -34,34 +33,33 @@ const (
 type Program struct {
 	statement *plan.Statement
 	threads   int
-	share     int64 // the budget divided evenly among the operators that hold rows
-	pool      int64 // what their claims may add up to
-	batchRows int
-	quick     bool
-	hasCalls  bool // of functions, which may read the clock
-	idle      sync.Pool
+	spill.Limits
+	quick    bool
+	hasCalls bool // of functions, which may read the clock
+	idle     sync.Pool
 }
 
 // NewProgram prepares to run a statement.
 func NewProgram(statement *plan.Statement, options Options) *Program {
-	holders, spools, values, quick, hasCalls := 0, 0, 1, true, false
+	// Of the steps that hold rows, some reserve memory from a pool, and the others each own a fixed share.
+	pooled, fixed, values, quick, hasCalls := 0, 0, 1, true, false
 	statement.Walk(func(n plan.Node) {
 		hasCalls = hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
-		spools += ownShares(n)
+		fixed += ownShares(n)
 		switch n := n.(type) {
 		case *plan.Scan:
 			quick = quick && len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0
 		case *plan.Values:
 			return // It works a value at a time.
 		case *plan.Aggregate:
-			holders += min(len(n.Keys), 1)
+			pooled += min(len(n.Keys), 1)
 			for _, call := range n.Calls {
-				holders += vec.Bit[int](call.Distinct != nil)
+				pooled += vec.Bit[int](call.Distinct != nil)
 			}
 		case *plan.Join, *plan.Sort, *plan.Distinct:
-			holders++
+			pooled++
 		case *plan.Window, *plan.Shared, *plan.Recursive:
-			spools++ // Each takes its share outright.
+			fixed++
 		}
 		values += len(n.Base().Columns)
 		for _, e := range n.Exprs() {
@@ -69,15 +67,17 @@ func NewProgram(statement *plan.Statement, options Options) *Program {
 		}
 	})
 	// Half is left for growing slices and for garbage.
-	share := options.Memory / int64(2*max(holders+spools, 1))
+	share := options.Memory / int64(2*max(pooled+fixed, 1))
 	return &Program{
 		statement: statement,
 		threads:   options.Threads,
-		share:     max(share, smallestShare),
-		pool:      share * int64(holders) * 3 / 4,
-		batchRows: min(max(valuesPerBatch/values, shortestBatch), vec.BatchRows),
-		quick:     quick,
-		hasCalls:  hasCalls,
+		Limits: spill.Limits{
+			Share:     max(share, spill.SmallestShare),
+			Pool:      share * int64(pooled) * 3 / 4,
+			BatchRows: min(max(valuesPerBatch/values, shortestBatch), vec.BatchRows),
+		},
+		quick:    quick,
+		hasCalls: hasCalls,
 	}
 }
 
@@ -90,13 +90,12 @@ type Run struct {
 	ctx  context.Context
 	done <-chan struct{}
 
-	lane    *lane
-	root    operator
-	opened  bool
-	failed  bool
-	spill   spillFile
-	claimed atomic.Int64
-	read    atomic.Bool // see HasRead
+	worker *worker
+	root   operator
+	opened bool
+	failed bool
+	store  spill.Store
+	read   atomic.Bool // see HasRead
 
 	mu     sync.Mutex
 	shared []sharedEntry
@@ -132,11 +131,11 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 	r, _ := p.idle.Get().(*Run)
 	if r == nil {
 		r = &Run{Program: p}
-		r.lane = newLane(r, nil)
+		r.store.Limits = p.Limits
+		r.worker = newWorker(r, nil)
 	}
 	r.ctx, r.done, r.opened = ctx, ctx.Done(), false
-	r.claimed.Store(0)
-	env := &r.lane.env
+	env := &r.worker.env
 	env.Params = append(env.Params[:0], params...)
 	env.Run++
 	env.OuterRun++
@@ -146,12 +145,15 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 	return r
 }
 
+// InZone sets the local time zone of a run that has yet to be read.
+func (r *Run) InZone(zone *time.Location) { r.worker.env.Now = r.worker.env.Now.In(zone) }
+
 // Next returns the next rows, which last until the next call, or nil at the end.
 func (r *Run) Next() (batch *vec.Batch, err error) {
 	defer r.guard(&err)
 	if !r.opened {
 		if r.root == nil {
-			r.root = r.lane.statement()
+			r.root = r.worker.statement()
 		}
 		if err := r.root.open(); err != nil {
 			return nil, err
@@ -183,15 +185,40 @@ func (r *Run) guard(err *error) {
 
 // Close stops the run's goroutines and removes its temporary file.
 func (r *Run) Close() error {
-	r.lane.release()
+	r.worker.release()
 	for _, entry := range r.shared {
 		entry.state.release()
 	}
-	err := r.spill.close()
+	err := r.store.Close()
 	r.ctx, r.done = nil, nil
-	clear(r.lane.env.Params)
+	clear(r.worker.env.Params)
 	if !r.failed && !r.statement.Explain {
 		r.idle.Put(r)
 	}
 	return err
+}
+
+// ownShares counts the sets and sorted values that a step holds beside its rows. Each owns a fixed share of memory.
+func ownShares(n plan.Node) (shares int) {
+	for _, e := range n.Exprs() {
+		e.Walk(func(part *expr.Expr) bool {
+			shares += vec.Bit[int](part.Op == expr.InQuery)
+			return part.Has(expr.HasQuery)
+		})
+	}
+	switch n := n.(type) {
+	case *plan.Recursive:
+		shares += vec.Bit[int](n.Keys != nil)
+	case *plan.Aggregate:
+		for _, call := range n.Calls {
+			shares += vec.Bit[int](call.Ranking != nil)
+		}
+	case *plan.Window:
+		for _, call := range n.Calls {
+			if a := call.Aggregate; a != nil {
+				shares += vec.Bit[int](a.Ranking != nil) + vec.Bit[int](a.Distinct != nil)
+			}
+		}
+	}
+	return shares
 }

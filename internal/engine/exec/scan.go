@@ -11,8 +11,6 @@ import (
 )
 
 const (
-	// batchBytes is about the most that a batch of long values takes.
-	batchBytes = 1 << 20
 	// firstLongRows starts a scan of values that may be of any length.
 	firstLongRows = 4
 	// firstBlockRows starts a scan that tests rows; blocks then grow.
@@ -32,16 +30,16 @@ const (
 // scan reads a table a block at a time, tests the block's rows, and decodes
 // the wanted columns of those that pass.
 type scan struct {
-	lane    *lane
-	node    *plan.Scan
-	block   block
-	filters []scanFilter
-	sieves  *sieves // nil until a span is scanned, or a join passes keys
-	fields  []int
-	keys    *keyFinder
-	measure *measure // nil unless analysing
+	worker      *worker
+	node        *plan.Scan
+	block       block
+	filters     []scanFilter
+	codeFilters *codeFilters // nil until a span is scanned, unless there are runtime filters
+	fields      []int
+	keys        *keyFinder
+	measure     *measure // nil unless analysing
 
-	// follows is true in a gather's further lanes, which are only given spans.
+	// follows is true in a gather's followers, which are only given spans.
 	follows bool
 	spans   []storage.Span
 
@@ -61,9 +59,9 @@ type scan struct {
 	rowIDs          storage.Vector
 }
 
-func (l *lane) newScan(n *plan.Scan) *scan {
-	s := &scan{lane: l, node: n, out: vec.NewBatch(len(n.Columns)), block: block{cursor: n.Table.Cursor()}}
-	compiler := l.compiler()
+func (w *worker) newScan(n *plan.Scan) *scan {
+	s := &scan{worker: w, node: n, out: vec.NewBatch(len(n.Columns)), block: block{cursor: n.Table.Cursor()}}
+	compiler := w.compiler()
 	compiler.Position = func(id int) int { return s.block.position(n.Fields[id]) }
 	for _, condition := range n.Filters {
 		s.filters = append(s.filters, newScanFilter(compiler, condition, n.Fields))
@@ -71,25 +69,25 @@ func (l *lane) newScan(n *plan.Scan) *scan {
 	for _, column := range n.Columns {
 		s.fields = append(s.fields, compiler.Position(column.ID))
 		isText := column.Type.Kind == storage.Text || column.Type.Kind == storage.Blob
-		s.hasLong = s.hasLong || isText && (column.Type.Size == 0 || column.Type.Size > batchBytes/vec.BatchRows)
+		s.hasLong = s.hasLong || isText && (column.Type.Size == 0 || column.Type.Size > vec.BatchBytes/vec.BatchRows)
 	}
 	if n.Cutoff != nil {
 		s.cutoffValue = compiler.Compile(n.Cutoff.Value)
 	}
-	if l.run.statement.Analyze {
-		s.measure = sharedFor[measure](l.run, n)
+	if w.run.statement.Analyze {
+		s.measure = sharedFor[measure](w.run, n)
 	}
-	s.keys = newKeyFinder(l, n)
+	s.keys = newKeyFinder(w, n)
 	return s
 }
 
 func (s *scan) open() error {
-	defer s.lane.run.noteRead()
+	defer s.worker.run.noteRead()
 	s.start(bySpan)
-	if s.sieves != nil {
-		s.sieves.open()
+	if s.codeFilters != nil {
+		s.codeFilters.open()
 	} else if len(s.node.RuntimeFilters) > 0 {
-		s.sieves = s.newSieves()
+		s.codeFilters = s.newCodeFilters()
 	}
 	if s.follows {
 		return nil
@@ -107,7 +105,7 @@ func (s *scan) open() error {
 	}
 	ids, found, err := s.keys.find(most)
 	if err == nil && !found {
-		ids, found, err = s.keys.findPassed(most)
+		ids, found, err = s.keys.findFiltered(most)
 	}
 	if err == nil && !found && ordered {
 		if err = s.keys.seekInOrder(); err == nil {
@@ -128,7 +126,7 @@ func (s *scan) open() error {
 
 func (s *scan) start(mode scanMode) {
 	s.mode, s.passed, s.skip = mode, nil, nil
-	s.blockRows, s.outRows = firstBlockRows, s.lane.run.batchRows
+	s.blockRows, s.outRows = firstBlockRows, s.worker.run.BatchRows
 	if s.hasLong {
 		s.outRows = firstLongRows
 	}
@@ -142,8 +140,8 @@ func (s *scan) scanWhole() {
 }
 
 func (s *scan) scanSpan(span storage.Span) {
-	if s.sieves == nil {
-		s.sieves = s.newSieves()
+	if s.codeFilters == nil {
+		s.codeFilters = s.newCodeFilters()
 	}
 	s.mode, s.passed = bySpan, nil
 	s.block.cursor.Scan(span, false)
@@ -167,18 +165,18 @@ func (s *scan) next(want int) (*vec.Batch, error) {
 		return nil, nil
 	}
 	if s.mode == counted {
-		if s.out.Len = min(s.left, s.lane.run.batchRows); s.left == 0 {
+		if s.out.Len = min(s.left, s.worker.run.BatchRows); s.left == 0 {
 			return nil, nil
 		}
 		s.left -= s.out.Len
 		return s.out, nil
 	}
-	defer s.lane.run.noteRead()
+	defer s.worker.run.noteRead()
 	for len(s.passed) == 0 {
-		if err := s.lane.stop(); err != nil {
+		if err := s.worker.stop(); err != nil {
 			return nil, err
 		}
-		size := min(max(want, s.blockRows), s.lane.run.batchRows)
+		size := min(max(want, s.blockRows), s.worker.run.BatchRows)
 		s.blockRows = wantMore(s.blockRows)
 		if more, err := s.nextBlock(size); !more || err != nil {
 			return nil, err
@@ -203,7 +201,7 @@ func (s *scan) nextBlock(size int) (more bool, err error) {
 		return true, s.block.set(s.block.cursor.Fetch(ids))
 	case inOrder:
 		read := len(s.ids)
-		ids, err := s.keys.nextInOrder(s.ids, size)
+		ids, err := s.keys.ordered.key.Next(s.ids, size)
 		if read > s.keys.mostIDs || errors.Is(err, storage.ErrKeyUnusable) {
 			// Few rows pass, or the key is damaged. The sort above takes any order.
 			s.scanWhole()
@@ -237,22 +235,22 @@ func (s *scan) test() (err error) {
 			s.mode, s.ids = byIDs, s.ids[:0]
 		}
 	}
-	narrowed := s.sieves == nil
-	if s.sieves != nil {
-		rows = s.sieves.sift(dst, rows, s.filters)
+	runtimeFiltered := s.codeFilters == nil
+	if s.codeFilters != nil {
+		rows = s.codeFilters.apply(dst, rows, s.filters)
 	}
 	for i := range s.filters {
 		f := &s.filters[i]
-		if !narrowed && f.e.Has(expr.Costly) {
-			rows, narrowed = s.sieves.siftDecoded(&s.block, dst, rows), true
+		if !runtimeFiltered && f.e.Has(expr.Costly) {
+			rows, runtimeFiltered = s.codeFilters.applyDecoded(&s.block, dst, rows), true
 		}
 		if !f.settled && len(rows) > 0 && err == nil {
 			rows, err = f.keep(&s.block, dst, rows)
 		}
 		f.settled = false
 	}
-	if !narrowed {
-		rows = s.sieves.siftDecoded(&s.block, dst, rows)
+	if !runtimeFiltered {
+		rows = s.codeFilters.applyDecoded(&s.block, dst, rows)
 	}
 	if s.cutoff != nil && err == nil {
 		rows, err = s.cutoff.keep(s.cutoffValue, &s.block, dst, rows)
@@ -282,8 +280,8 @@ func (s *scan) decode(rows []int32) (_ *vec.Batch, err error) {
 		}
 	}
 	if s.hasLong {
-		fitting := batchBytes * int64(len(rows)) / s.out.Bytes()
-		s.outRows = int(max(min(fitting, int64(2*s.outRows), int64(s.lane.run.batchRows)), 1))
+		fitting := vec.BatchBytes * int64(len(rows)) / s.out.Bytes()
+		s.outRows = int(max(min(fitting, int64(2*s.outRows), int64(s.worker.run.BatchRows)), 1))
 	}
 	return s.out, nil
 }

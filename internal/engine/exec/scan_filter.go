@@ -18,7 +18,7 @@ const mostSiftedTexts = 8
 // constants, the cursor first tries it on the undecoded cells.
 type scanFilter struct {
 	condition expr.Evaluator
-	settled   bool // by a sieve, for this block
+	settled   bool // by a code filter, for this block
 
 	e      *expr.Expr
 	field  int

@@ -22,7 +22,7 @@ type seek struct {
 }
 
 func (f *keyFinder) newSeek(n *plan.Seek) *seek {
-	compiler := f.lane.compiler()
+	compiler := f.worker.compiler()
 	single := func(e *expr.Expr) *expr.Single {
 		if e == nil {
 			return nil

@@ -13,7 +13,7 @@ import (
 )
 
 type series struct {
-	lane              *lane
+	worker            *worker
 	node              *plan.Series
 	start, stop, step *expr.Single
 	advance           expr.Evaluator
@@ -23,9 +23,9 @@ type series struct {
 	one, out             *vec.Batch
 }
 
-func (l *lane) newSeries(n *plan.Series) *series {
-	c := l.compiler(n.Columns)
-	return &series{lane: l, node: n, start: c.Single(n.Start), stop: c.Single(n.Stop), step: c.Single(n.Step),
+func (w *worker) newSeries(n *plan.Series) *series {
+	c := w.compiler(n.Columns)
+	return &series{worker: w, node: n, start: c.Single(n.Start), stop: c.Single(n.Stop), step: c.Single(n.Step),
 		advance: c.Compile(n.Next), one: vec.NewBatch(1), out: vec.NewBatch(1)}
 }
 
@@ -48,7 +48,7 @@ func (s *series) open() error {
 
 func (s *series) next(want int) (*vec.Batch, error) {
 	column, n := s.out.Columns[0], 0
-	column.Reset(s.node.Columns[0].Type, min(want, s.lane.run.batchRows))
+	column.Reset(s.node.Columns[0].Type, min(want, s.worker.run.BatchRows))
 	for ; n < column.Len && !s.coming.IsNull(); n++ {
 		ahead, err := s.toGo()
 		if err != nil {
@@ -68,7 +68,7 @@ func (s *series) next(want int) (*vec.Batch, error) {
 		return nil, nil
 	}
 	s.out.Truncate(n)
-	return s.out, s.lane.stop()
+	return s.out, s.worker.stop()
 }
 
 // toGo is positive before the series' end, zero at it, and negative past it.

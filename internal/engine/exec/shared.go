@@ -4,26 +4,27 @@ import (
 	"math"
 	"sync"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 )
 
 // sharedRows is the rows of a step that a run computes only once.
 type sharedRows struct {
 	mu   sync.Mutex
-	rows *spool
+	rows *spill.Rows
 }
 
 func (s *sharedRows) release() {
-	s.rows.recycle()
+	s.rows.Recycle()
 	s.rows = nil
 }
 
 // sharedReader runs a plan.Shared.
 type sharedReader struct {
-	lane   *lane
+	worker *worker
 	input  lazy
 	rows   *sharedRows
-	reader spoolReader
+	reader spill.Reader
 	end    int // the page after the last to read
 }
 
@@ -31,14 +32,14 @@ func (s *sharedReader) open() error {
 	s.rows.mu.Lock()
 	defer s.rows.mu.Unlock()
 	if s.rows.rows == nil {
-		rows := s.lane.run.newSpool(typesOf(s.input.node), s.lane.run.share)
-		rows.tail.Loan = s.lane.run.loanOf(s.input.node, columnsOf(s.input.node))
-		if err := drain(s.input.get(), rows.addAll); err != nil {
+		rows := s.worker.run.store.NewRows(typesOf(s.input.node), s.worker.run.Share)
+		rows.Pin(s.worker.run.pinnedColumns(s.input.node, columnsOf(s.input.node)))
+		if err := drain(s.input.get(), rows.AddAll); err != nil {
 			return err
 		}
 		s.rows.rows = rows
 	}
-	s.reader.start(s.rows.rows)
+	s.reader.Start(s.rows.rows)
 	s.end = math.MaxInt
 	return nil
 }
@@ -46,8 +47,8 @@ func (s *sharedReader) open() error {
 const pagesPerSpan = 8
 
 func (s *sharedReader) divide() (int, error) { //nolint:unparam // Other sources can fail.
-	if rows := s.reader.spool; rows.rows >= fewestSpreadRows/2 {
-		return len(rows.pages)/pagesPerSpan + 1, nil // The tail counts as a page.
+	if rows := s.reader.Rows; rows.Len >= fewestParallelRows/2 {
+		return (rows.Pages() + pagesPerSpan - 1) / pagesPerSpan, nil
 	}
 	return 0, nil
 }
@@ -55,14 +56,28 @@ func (s *sharedReader) divide() (int, error) { //nolint:unparam // Other sources
 func (*sharedReader) follow(source) {}
 
 func (s *sharedReader) startSpan(span int) {
-	s.reader.page, s.end = span*pagesPerSpan, (span+1)*pagesPerSpan
+	s.reader.Page, s.end = span*pagesPerSpan, (span+1)*pagesPerSpan
 }
 
-func (s *sharedReader) release() { s.reader = spoolReader{} }
+func (s *sharedReader) release() { s.reader = spill.Reader{} }
 
 func (s *sharedReader) next(int) (*vec.Batch, error) {
-	if err := s.lane.stop(); err != nil || s.reader.page >= s.end {
-		return nil, err
+	if s.reader.Page >= s.end {
+		return nil, nil
 	}
-	return s.reader.next()
+	return s.reader.Next(s.worker.env.Stop)
 }
+
+// replay yields a list of rows, which may be another each time that it is opened.
+type replay struct {
+	worker *worker
+	rows   **spill.Rows
+	reader spill.Reader
+}
+
+func (r *replay) open() error {
+	r.reader.Start(*r.rows)
+	return nil
+}
+
+func (r *replay) next(int) (*vec.Batch, error) { return r.reader.Next(r.worker.env.Stop) }

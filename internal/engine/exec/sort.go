@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -11,7 +12,7 @@ import (
 // sort orders its input in memory, or in runs on disk that it then merges.
 // Under a limit it keeps only the rows that may be among those wanted.
 type sort struct {
-	lane   *lane
+	worker *worker
 	node   *plan.Sort
 	types  []storage.Type
 	input  operator
@@ -19,27 +20,27 @@ type sort struct {
 	sorter vec.Sorter
 	cutoff *cutoff // shared with the scan below, if it takes one
 
-	memory claim
-	best   *best // nil unless only the first rows of each partition are wanted
+	memory spill.Reservation
+	top    *partitionTop // nil unless only the first rows of each partition are wanted
 	wanted int64
 	last   *storage.Vector // the first key of the last row wanted; nil until there are so many
 	held   *vec.Buffer
 	spare  *vec.Buffer
-	runs   []*spool
+	runs   []*spill.Rows
 	rows   []int32
 
 	sorted bool
 	order  []int32 // the rows of held still to yield
-	merge  *merge
+	merge  *spill.Merge
 	out    *vec.Batch
 }
 
-func (l *lane) newSort(n *plan.Sort) *sort {
-	s := &sort{lane: l, node: n, types: typesOf(n), input: l.build(n.Input), bounds: l.newBounds(n.Bounds),
-		memory: claim{run: l.run}, sorter: vec.Sorter{Keys: n.Keys, Stop: l.stop, Threads: l.run.threads}, out: vec.NewBatch(len(n.Columns))}
+func (w *worker) newSort(n *plan.Sort) *sort {
+	s := &sort{worker: w, node: n, types: typesOf(n), input: w.build(n.Input), bounds: w.newBounds(n.Bounds),
+		memory: w.run.store.Reserve(), sorter: vec.Sorter{Keys: n.Keys, Stop: w.stop, Threads: w.run.threads}, out: vec.NewBatch(len(n.Columns))}
 	if source, ok := sourceOf(n.Input).(*plan.Scan); ok && source.Cutoff != nil {
 		s.cutoff = &cutoff{Cutoff: source.Cutoff}
-		pipelineOf(l, s.input).source.(*scan).cutoff = s.cutoff
+		pipelineOf(w, s.input).source.(*scan).cutoff = s.cutoff
 	}
 	return s
 }
@@ -52,11 +53,11 @@ func (s *sort) open() error {
 	s.release()
 	if s.held == nil {
 		s.held = vec.NewBuffer(s.types)
-		s.held.Loan = s.lane.run.loanOf(s.node.Input, s.node.Columns)
+		s.held.Pinned = s.worker.run.pinnedColumns(s.node.Input, s.node.Columns)
 	}
 	s.wanted, s.last, s.sorted = limit+offset, nil, false
 	if s.node.Best.Rows > 0 {
-		s.best = newBest(s.node)
+		s.top = newPartitionTop(s.node)
 	}
 	if s.cutoff != nil {
 		s.cutoff.wanted = s.wanted
@@ -67,8 +68,8 @@ func (s *sort) open() error {
 
 // release keeps small buffers, for the next run.
 func (s *sort) release() {
-	s.runs, s.merge, s.order, s.best = nil, nil, nil, nil
-	s.memory.free()
+	s.runs, s.merge, s.order, s.top = nil, nil, nil, nil
+	s.memory.Free()
 	if s.held != nil && s.held.Len <= vec.BatchRows && s.wanted <= vec.BatchRows {
 		s.held.Clear()
 	} else {
@@ -107,14 +108,14 @@ func (s *sort) add(batch *vec.Batch) error {
 		s.rows = keepBefore(s.rows, rows, batch.Columns[first.Column], s.last, first, len(s.node.Keys) > 1)
 		rows = s.rows
 	}
-	if s.best != nil {
-		if rows = s.best.add(batch); s.best.bytes() > s.lane.run.share/4 {
-			s.best = nil
+	if s.top != nil {
+		if rows = s.top.add(batch); s.top.bytes() > s.worker.run.Share/4 {
+			s.top = nil
 		}
 	}
 	s.held.Append(batch.Columns, rows)
 	held := int64(s.held.Len)
-	if s.memory.over(s.held.Bytes() + held*vec.SortBytesPerRow) {
+	if s.memory.MustSpill(s.held.Bytes() + held*vec.SortBytesPerRow) {
 		return s.writeRun()
 	}
 	if held < s.wanted || s.last != nil && held < 2*s.wanted+firstBlockRows {
@@ -153,31 +154,28 @@ func (s *sort) writeRun() error {
 	if err != nil {
 		return err
 	}
-	run := s.lane.run.newSpool(s.types, 0)
+	run := s.worker.run.store.NewRows(s.types, 0)
 	for rows := range slices.Chunk(order, vec.BatchRows) {
-		if err := s.lane.stop(); err != nil {
+		if err := s.worker.stop(); err != nil {
 			return err
 		}
-		if err := run.add(s.held.Columns, rows); err != nil {
+		if err := run.Add(s.held.Columns, rows); err != nil {
 			return err
 		}
 	}
 	s.held.Clear()
 	s.runs = append(s.runs, run)
-	return run.finish()
+	return run.Finish()
 }
 
-// rowsInCache is about how many rows with texts a processor keeps near.
+// rowsInCache is about how many rows with texts fit in a processor's cache.
 const rowsInCache = 1 << 15
 
-// mergeWidth is how many runs are merged at once.
-const mergeWidth = partitions
-
 func (s *sort) finish() (err error) {
-	if s.best != nil {
+	if s.top != nil {
 		all := s.held
 		s.held = vec.NewBuffer(s.types)
-		s.held.Append(all.Columns, s.best.survivors(all))
+		s.held.Append(all.Columns, s.top.survivors(all))
 		all.Recycle()
 	}
 	if len(s.runs) == 0 {
@@ -188,22 +186,9 @@ func (s *sort) finish() (err error) {
 		return err
 	}
 	runs := s.runs
-	for s.release(); len(runs) > mergeWidth; {
-		var longer []*spool
-		for some := range slices.Chunk(runs, mergeWidth) {
-			run := s.lane.run.newSpool(s.types, 0)
-			if err := drain(s.newMerge(some), run.addAll); err != nil {
-				return err
-			}
-			if err := run.finish(); err != nil {
-				return err
-			}
-			longer = append(longer, run)
-		}
-		runs = longer
-	}
-	s.merge = s.newMerge(runs)
-	return s.merge.open()
+	s.release()
+	s.merge, err = s.worker.run.store.Merge(runs, s.node.Keys, s.worker.env.Stop)
+	return err
 }
 
 func (s *sort) next(want int) (*vec.Batch, error) {
@@ -214,17 +199,17 @@ func (s *sort) next(want int) (*vec.Batch, error) {
 		}
 	}
 	if s.merge != nil {
-		return s.merge.next(want)
+		return s.merge.Next()
 	}
 	if len(s.order) == 0 {
 		return nil, nil
 	}
-	rows := s.order[:min(len(s.order), want, s.lane.run.batchRows)]
+	rows := s.order[:min(len(s.order), want, s.worker.run.BatchRows)]
 	s.order = s.order[len(rows):]
 	if s.out.Gather(&s.held.Batch, rows); s.held.Len > rowsInCache {
-		s.out.Warm()
+		s.out.Prefetch()
 	}
-	return s.out, s.lane.stop()
+	return s.out, s.worker.stop()
 }
 
 // skip passes over up to so many rows that are sorted in memory, and returns how many.

@@ -15,16 +15,16 @@ import (
 // The operators here hold no rows beyond the batch in hand.
 
 type values struct {
-	lane  *lane
-	types []storage.Type
-	rows  [][]expr.Evaluator
-	done  int
-	out   *vec.Batch
+	worker *worker
+	types  []storage.Type
+	rows   [][]expr.Evaluator
+	done   int
+	out    *vec.Batch
 }
 
-func (l *lane) newValues(n *plan.Values) *values {
-	v := &values{lane: l, types: typesOf(n), out: vec.NewBatch(len(n.Columns))}
-	compiler := l.compiler()
+func (w *worker) newValues(n *plan.Values) *values {
+	v := &values{worker: w, types: typesOf(n), out: vec.NewBatch(len(n.Columns))}
+	compiler := w.compiler()
 	for _, row := range n.Rows {
 		v.rows = append(v.rows, compiler.CompileAll(row))
 	}
@@ -37,7 +37,7 @@ func (v *values) open() error {
 }
 
 func (v *values) next(want int) (*vec.Batch, error) {
-	v.out.Len = min(len(v.rows)-v.done, want, v.lane.run.batchRows)
+	v.out.Len = min(len(v.rows)-v.done, want, v.worker.run.BatchRows)
 	if v.out.Len == 0 {
 		return nil, nil
 	}
@@ -52,7 +52,7 @@ func (v *values) next(want int) (*vec.Batch, error) {
 		}
 	}
 	v.done += v.out.Len
-	return v.out, v.lane.stop()
+	return v.out, v.worker.stop()
 }
 
 // keepAll returns those of rows that meet every condition, in dst's memory
@@ -86,15 +86,15 @@ type filter struct {
 	out        *vec.Batch
 }
 
-func (l *lane) newFilter(n *plan.Filter) *filter {
+func (w *worker) newFilter(n *plan.Filter) *filter {
 	return &filter{
-		operator:   l.buildStreamed(n, n.Input),
-		conditions: l.compiler(n.Columns).CompileAll(n.Conditions),
+		operator:   w.buildStreamed(n, n.Input),
+		conditions: w.compiler(n.Columns).CompileAll(n.Conditions),
 		out:        vec.NewBatch(len(n.Columns)),
 	}
 }
 
-func (f *filter) feeder() operator { return f.operator }
+func (f *filter) upstream() operator { return f.operator }
 
 func (f *filter) next(want int) (*vec.Batch, error) {
 	for ; ; want = wantMore(want) {
@@ -121,15 +121,15 @@ type project struct {
 	out    vec.Batch
 }
 
-func (l *lane) newProject(n *plan.Project) *project {
+func (w *worker) newProject(n *plan.Project) *project {
 	return &project{
-		operator: l.buildStreamed(n, n.Input),
-		values:   l.compiler(columnsOf(n.Input)).CompileAll(n.Values),
+		operator: w.buildStreamed(n, n.Input),
+		values:   w.compiler(columnsOf(n.Input)).CompileAll(n.Values),
 		out:      vec.Batch{Columns: make([]*storage.Vector, len(n.Values))},
 	}
 }
 
-func (p *project) feeder() operator { return p.operator }
+func (p *project) upstream() operator { return p.operator }
 
 func (p *project) next(want int) (*vec.Batch, error) {
 	batch, err := p.operator.next(want)
@@ -146,8 +146,8 @@ const unlimited = math.MaxInt64 / 4
 // bounds is a compiled LIMIT and OFFSET.
 type bounds struct{ limit, offset *counter }
 
-func (l *lane) newBounds(b plan.Bounds) bounds {
-	return bounds{l.newCounter("LIMIT", b.Limit), l.newCounter("OFFSET", b.Offset)}
+func (w *worker) newBounds(b plan.Bounds) bounds {
+	return bounds{w.newCounter("LIMIT", b.Limit), w.newCounter("OFFSET", b.Offset)}
 }
 
 // values reads a negative limit as none and a negative offset as 0, as SQLite does.
@@ -169,11 +169,11 @@ type counter struct {
 	single *expr.Single
 }
 
-func (l *lane) newCounter(what string, e *expr.Expr) *counter {
+func (w *worker) newCounter(what string, e *expr.Expr) *counter {
 	if e == nil {
 		return nil
 	}
-	return &counter{what: what, e: e, single: l.compiler().Single(e)}
+	return &counter{what: what, e: e, single: w.compiler().Single(e)}
 }
 
 func (c *counter) value(absent int64) (int64, error) {

@@ -21,7 +21,7 @@ func (a *answer) release() { a.known, a.value, a.set = false, storage.Value{}, n
 // subquery evaluates a query inside an expression: once in a run if it reads
 // no outer row, and otherwise for outer values that are new.
 type subquery struct {
-	lane   *lane
+	worker *worker
 	e      *expr.Expr
 	args   []expr.Evaluator
 	root   lazy
@@ -35,15 +35,15 @@ type subquery struct {
 	one, out storage.Vector
 }
 
-func (l *lane) subquery(e *expr.Expr, args []expr.Evaluator) expr.Evaluator {
-	root := l.run.statement.Subqueries[e.Query.ID]
-	s := &subquery{lane: l, e: e, args: args, root: lazy{lane: l, node: root}, answer: new(answer),
+func (w *worker) subquery(e *expr.Expr, args []expr.Evaluator) expr.Evaluator {
+	root := w.run.statement.Subqueries[e.Query.ID]
+	s := &subquery{worker: w, e: e, args: args, root: lazy{worker: w, node: root}, answer: new(answer),
 		values: make([]*storage.Vector, len(args)), operands: vec.NewBatch(e.Width)}
 	if s.once = len(e.Query.Slots) == 0 && e.Query.Traits&expr.UsesOuter == 0; s.once {
-		s.answer = sharedFor[answer](l.run, root)
-	} else if l.run.statement.Remembers && canRemember(e) {
-		s.memo = &memo{types: expr.Types(e.Args), answers: vec.NewBuffer([]storage.Type{e.Type}), mostBytes: l.run.share / 8}
-		l.holders = append(l.holders, s.memo)
+		s.answer = sharedFor[answer](w.run, root)
+	} else if w.run.statement.Remembers && canRemember(e) {
+		s.memo = &memo{types: expr.Types(e.Args), answers: vec.NewBuffer([]storage.Type{e.Type}), mostBytes: w.run.Share / 8}
+		w.releasers = append(w.releasers, s.memo)
 	}
 	return s
 }
@@ -58,7 +58,7 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 			return nil, err
 		}
 		if s.e.Op == expr.InQuery {
-			return &s.out, s.in.test(s.lane, s.answer.set, &s.out, operands, len(rows))
+			return &s.out, s.in.test(s.worker, s.answer.set, &s.out, operands, len(rows))
 		}
 		vec.Fill(&s.out, s.e.Type, s.answer.value, len(rows))
 		return &s.out, nil
@@ -78,7 +78,7 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 			continue
 		}
 		s.operands.View(&vec.Batch{Columns: operands}, i, i+1)
-		if err := s.in.test(s.lane, s.answer.set, &s.one, s.operands.Columns, 1); err != nil {
+		if err := s.in.test(s.worker, s.answer.set, &s.one, s.operands.Columns, 1); err != nil {
 			return nil, err
 		}
 		s.out.Set(i, s.one.Value(0))
@@ -106,7 +106,7 @@ func (s *subquery) runOnce() error {
 }
 
 func (s *subquery) runFor(outer []*storage.Vector, row int) error {
-	env := &s.lane.env
+	env := &s.worker.env
 	for k, slot := range s.e.Query.Slots {
 		env.Outer[slot] = outer[k].Value(row)
 	}
@@ -117,7 +117,9 @@ func (s *subquery) runFor(outer []*storage.Vector, row int) error {
 func (s *subquery) run() error {
 	root, a := s.root.get(), s.answer
 	if s.e.Op == expr.InQuery {
-		return s.fillSet(root)
+		set, err := s.fillSet(root)
+		a.set, a.known = set, err == nil
+		return err
 	}
 	if err := root.open(); err != nil {
 		return err
@@ -135,14 +137,4 @@ func (s *subquery) run() error {
 	}
 	a.known = true
 	return nil
-}
-
-func (s *subquery) fillSet(root operator) error {
-	types := typesOf(s.root.node)
-	for k, column := range columnsOf(s.root.node) {
-		types[k] = expr.HashType(column, s.e.Args[k])
-	}
-	set, err := s.lane.fillSet(root, types, &s.in.lookup)
-	s.answer.set, s.answer.known = set, err == nil
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
@@ -11,20 +12,20 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// window spools its sorted input with two more columns, which number the
+// window keeps its sorted input with two more columns, which number the
 // partitions and the groups of peers, and then works through it a row at a
 // time. Every look at another row goes through a rowReader, so a partition may
 // be larger than memory.
 type window struct {
-	lane  *lane
-	node  *plan.Window
-	input operator
-	width int // of the input
+	worker *worker
+	node   *plan.Window
+	input  operator
+	width  int // of the input
 
 	peersAlike bool // every call gives rows that tie the same value
 
-	rows    *spool // nil until the input is read
-	reader  spoolReader
+	rows    *spill.Rows // nil until the input is read
+	reader  spill.Reader
 	calls   []*windowCall
 	results *vec.Batch
 	out     vec.Batch
@@ -39,8 +40,8 @@ type window struct {
 // extent is the rows from start up to end.
 type extent struct{ start, end int64 }
 
-func (l *lane) newWindow(n *plan.Window) *window {
-	return &window{lane: l, node: n, input: l.build(n.Input), width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)),
+func (w *worker) newWindow(n *plan.Window) *window {
+	return &window{worker: w, node: n, input: w.build(n.Input), width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)),
 		peersAlike: !slices.ContainsFunc(n.Calls, tellsPeersApart)}
 }
 
@@ -60,15 +61,15 @@ func (w *window) open() error {
 }
 
 func (w *window) release() {
-	w.rows.recycle()
-	w.rows, w.calls, w.err, w.reader, w.ahead = nil, nil, nil, spoolReader{}, rowReader{}
+	w.rows.Recycle()
+	w.rows, w.calls, w.err, w.reader, w.ahead = nil, nil, nil, spill.Reader{}, rowReader{}
 	w.row, w.partition, w.peers = 0, extent{}, extent{}
 }
 
 func (w *window) consume() error {
 	types := typesOf(w.node.Input)
-	w.rows = w.lane.run.newSpool(append(slices.Clone(types), expr.IntType, expr.IntType), w.lane.run.share)
-	w.rows.tail.Loan = w.lane.run.loanOf(w.node.Input, append(columnsOf(w.node.Input), expr.NewInt(0), expr.NewInt(0)))
+	w.rows = w.worker.run.store.NewRows(append(slices.Clone(types), expr.IntType, expr.IntType), w.worker.run.Share)
+	w.rows.Pin(w.worker.run.pinnedColumns(w.node.Input, append(columnsOf(w.node.Input), expr.NewInt(0), expr.NewInt(0))))
 	previous := vec.NewBuffer(types)
 	var partitions, peers storage.Vector
 	var partition, peer int64
@@ -90,9 +91,9 @@ func (w *window) consume() error {
 		}
 		previous.Clear()
 		previous.Append(batch.Columns, vec.All(batch.Len)[batch.Len-1:])
-		return w.rows.add(append(slices.Clip(batch.Columns), &partitions, &peers), vec.All(batch.Len))
+		return w.rows.Add(append(slices.Clip(batch.Columns), &partitions, &peers), vec.All(batch.Len))
 	})
-	w.reader.start(w.rows)
+	w.reader.Start(w.rows)
 	w.ahead = w.newReader()
 	for i, n := range w.node.Calls {
 		call, callErr := w.newCall(n, w.node.Columns[w.width+i].Type)
@@ -107,7 +108,7 @@ func (w *window) next(int) (*vec.Batch, error) {
 			return nil, err
 		}
 	}
-	page, err := w.reader.next()
+	page, err := w.reader.Next(w.worker.env.Stop)
 	if page == nil || err != nil {
 		return nil, err
 	}
@@ -133,7 +134,7 @@ func (w *window) next(int) (*vec.Batch, error) {
 	}
 	w.out.Len = page.Len
 	w.out.Columns = append(append(w.out.Columns[:0], page.Columns[:w.width]...), w.results.Columns...)
-	return &w.out, w.lane.stop()
+	return &w.out, w.worker.stop()
 }
 
 // moveTo finds the partition and the peers of the current row, which is row i of page.
@@ -152,7 +153,7 @@ func (w *window) moveTo(page *vec.Batch, i int) {
 // endOfRun returns the first row after the current one whose column is not number.
 func (w *window) endOfRun(column int, number int64) int64 {
 	end := w.row + 1
-	for end < w.rows.rows {
+	for end < w.rows.Len {
 		page, i := w.ahead.at(end)
 		for _, other := range page.Columns[column].Ints[i:page.Len] {
 			if other != number {
@@ -167,45 +168,33 @@ func (w *window) endOfRun(column int, number int64) int64 {
 // rowReader reads a window's rows by number. After a failure, which it leaves
 // in the window, it gives NULLs.
 type rowReader struct {
-	spoolReader
+	spill.Reader
 	window *window
 }
 
-func (w *window) newReader() rowReader { return rowReader{spoolReader{spool: w.rows}, w} }
+func (w *window) newReader() rowReader { return rowReader{spill.Reader{Rows: w.rows}, w} }
 
 // at returns the page that holds a row, and the row's place in it.
 func (r *rowReader) at(row int64) (*vec.Batch, int) {
-	if r.batch == nil || row < r.first || row >= r.first+int64(r.batch.Len) {
+	if r.Batch == nil || row < r.First || row >= r.First+int64(r.Batch.Len) {
 		r.load(row)
 	}
-	return r.batch, int(row - r.first)
+	return r.Batch, int(row - r.First)
 }
 
 func (r *rowReader) load(row int64) {
-	s, w := r.spool, r.window
-	r.page = len(s.pages)
-	if row < s.rows-int64(s.tail.Len) {
-		after, _ := slices.BinarySearchFunc(s.pages, row+1, func(p page, first int64) int { return cmp.Compare(p.first, first) })
-		r.page = after - 1
-	}
+	s, w := r.Rows, r.window
+	r.SeekRow(row)
 	if w.err == nil {
-		w.err = w.lane.stop()
-	}
-	if w.err == nil {
-		_, w.err = r.next()
+		_, w.err = r.Next(w.worker.env.Stop)
 	}
 	if w.err != nil {
-		r.batch, r.first = vec.NewBatch(len(s.types)), row
-		r.batch.Len = 1
-		for c, column := range r.batch.Columns {
-			vec.Fill(column, s.types[c], storage.Value{}, 1)
+		r.Batch, r.First = vec.NewBatch(len(s.Types)), row
+		r.Batch.Len = 1
+		for c, column := range r.Batch.Columns {
+			vec.Fill(column, s.Types[c], storage.Value{}, 1)
 		}
 	}
-}
-
-func (r *rowReader) int(column int, row int64) int64 {
-	page, i := r.at(row)
-	return page.Columns[column].Ints[i]
 }
 
 func (r *rowReader) value(column int, row int64) storage.Value {

@@ -53,10 +53,10 @@ func (w *window) newEdge(unit syntax.FrameUnit, bound plan.FrameBound) (edge fra
 	var negative bool
 	if unit == syntax.RangeFrame {
 		var offset storage.Value
-		offset, err = w.lane.compiler().Single(bound.Offset).Value()
+		offset, err = w.worker.compiler().Single(bound.Offset).Value()
 		negative = scalar.Compare(offset, storage.Value{Kind: bound.Offset.Type.Kind}) < 0 || offset.IsNull()
 	} else {
-		edge.offset, err = w.lane.newCounter("a frame's offset", bound.Offset).value(0)
+		edge.offset, err = w.worker.newCounter("a frame's offset", bound.Offset).value(0)
 		negative = edge.offset < 0
 	}
 	if err == nil && negative {
@@ -92,7 +92,7 @@ func (c *windowCall) position(edge *frameEdge, page *vec.Batch, i, past int) int
 	}
 	before := func(row int64) bool {
 		if c.Unit == syntax.GroupsFrame {
-			return edge.reader.int(w.peerColumn(), row) < w.peer+edge.offset+int64(past)
+			return edge.reader.value(w.peerColumn(), row).Int < w.peer+edge.offset+int64(past)
 		}
 		other, j := edge.reader.at(row)
 		return w.node.Order[0].Compare(other.Columns[edge.Key], j, page.Columns[edge.Edge], i) < past

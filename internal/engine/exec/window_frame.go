@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
@@ -30,12 +31,12 @@ type frameAggregator struct {
 	args       *vec.Batch
 
 	sorted *sortedFrame // for a percentile or a mode
-	seen   *seenRows    // for DISTINCT, the values that current holds
+	seen   *spill.Seen  // for DISTINCT, the values that current holds
 	fresh  *vec.Batch
 }
 
 func newFrameAggregator(w *window, call *plan.WindowCall) *frameAggregator {
-	f := &frameAggregator{window: w, call: call, current: w.lane.newAccumulator(call.Aggregate),
+	f := &frameAggregator{window: w, call: call, current: w.worker.newAccumulator(call.Aggregate),
 		head: w.newReader(), tail: w.newReader(), args: vec.NewBatch(len(call.Args)), fresh: vec.NewBatch(len(call.Args))}
 	if call.Aggregate.Ranking != nil && call.Aggregate.Distinct == nil {
 		f.sorted = newSortedFrame(w, call)
@@ -67,7 +68,7 @@ func (f *frameAggregator) cover(frame extent) error {
 	f.current.Resize(1)
 	call := f.call.Aggregate
 	if call.Distinct != nil {
-		f.seen = f.window.lane.newSeenRows([]storage.Type{call.Distinct.Type})
+		f.seen = f.window.worker.run.store.NewSeen([]storage.Type{call.Distinct.Type}, f.window.worker.env.Stop)
 	}
 	if hasBlocks := call.Distinct == nil && call.Ranking == nil; !hasBlocks || f.call.Start.Kind == syntax.UnboundedPreceding || frame.end-frame.start < 4*fanOut {
 		return f.addRows(&f.tail, frame)
@@ -81,7 +82,7 @@ func (f *frameAggregator) addRows(r *rowReader, rows extent) error {
 			return f.current.Add(onlyGroup[:n], f.args.Columns)
 		}
 		last := len(f.args.Columns) - 1
-		rows, err := f.seen.fresh(f.args.Columns[last:], n)
+		rows, err := f.seen.Fresh(f.args.Columns[last:], n)
 		if len(rows) == 0 || err != nil {
 			return err
 		}
@@ -135,7 +136,7 @@ func (f *frameAggregator) makeLevel(level int) error {
 	if level < len(f.levels) {
 		return nil
 	}
-	blocks := f.window.rows.rows / fanOut
+	blocks := f.window.rows.Len / fanOut
 	for range level {
 		blocks /= fanOut
 	}

@@ -31,11 +31,11 @@ type frameValue struct {
 const frameValueBytes = 256
 
 func newSortedFrame(w *window, call *plan.WindowCall) *sortedFrame {
-	return &sortedFrame{window: w, call: call, fraction: w.lane.newFraction(call.Aggregate), head: w.newReader(), tail: w.newReader()}
+	return &sortedFrame{window: w, call: call, fraction: w.worker.newFraction(call.Aggregate), head: w.newReader(), tail: w.newReader()}
 }
 
 func (s *sortedFrame) fits(frame extent) bool {
-	return (frame.end-frame.start)*frameValueBytes <= s.window.lane.run.share
+	return (frame.end-frame.start)*frameValueBytes <= s.window.worker.run.Share
 }
 
 func (s *sortedFrame) compare(a, b *frameValue) int {
@@ -74,7 +74,7 @@ func (s *sortedFrame) over(frame extent) (storage.Value, error) {
 	}
 	s.covered = frame
 	fraction, err := s.fraction.Value()
-	if err = cmp.Or(err, s.window.lane.stop()); err != nil {
+	if err = cmp.Or(err, s.window.worker.stop()); err != nil {
 		return storage.Value{}, err
 	}
 	return s.call.Aggregate.Ranking.Pick(int64(len(s.values)), fraction, func(i int64) aggregate.Ranked { return s.values[i].Ranked })

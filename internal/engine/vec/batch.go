@@ -3,13 +3,18 @@
 package vec
 
 import (
+	"iter"
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/storage"
 )
 
-// BatchRows is the most rows that a batch passed between operators has.
-const BatchRows = 1024
+const (
+	// BatchRows is the most rows that a batch passed between operators has.
+	BatchRows = 1024
+	// BatchBytes is about the most that a batch of long values takes.
+	BatchBytes = 1 << 20
+)
 
 // Batch is some rows, a vector for each column.
 type Batch struct {
@@ -67,11 +72,11 @@ func (b *Batch) Gather(src *Batch, rows []int32) {
 	}
 }
 
-// Warm asks for the memory of all the batch's texts at once. Where they lie far
+// Prefetch asks for the memory of all the batch's texts at once. Where they lie far
 // apart, whoever reads them would otherwise wait for each in turn.
 //
 //go:noinline
-func (b *Batch) Warm() (sum byte) {
+func (b *Batch) Prefetch() (sum byte) {
 	for _, column := range b.Columns {
 		if FormOf(column) != Texts {
 			continue
@@ -104,6 +109,31 @@ func (b *Batch) View(src *Batch, from, to int) {
 	}
 }
 
+// Chunks yields views of b, of up to so many rows, each with the number of its first row.
+func (b *Batch) Chunks(rows int) iter.Seq2[int, *Batch] {
+	return func(yield func(int, *Batch) bool) {
+		view := NewBatch(len(b.Columns))
+		for first := 0; first < b.Len; first += rows {
+			if view.View(b, first, min(first+rows, b.Len)); !yield(first, view) {
+				return
+			}
+		}
+	}
+}
+
+// Each gives visit the batches that next returns, until that returns nil.
+func Each(next func() (*Batch, error), visit func(*Batch) error) error {
+	for {
+		batch, err := next()
+		if batch == nil || err != nil {
+			return err
+		}
+		if err := visit(batch); err != nil {
+			return err
+		}
+	}
+}
+
 // Bytes estimates the memory that the batch's rows take.
 func (b *Batch) Bytes() int64 {
 	total := int64(b.Len) // So that rows of no columns count too.
@@ -117,17 +147,18 @@ func (b *Batch) Bytes() int64 {
 // so that a few rows never hold on to the memory of many.
 type Buffer struct {
 	Batch
-	Loan  *Loan // may be nil
-	bytes int64
+	Pinned *Pinned // may be nil
+	bytes  int64
 }
 
-// Loan names the columns whose texts a buffer may share instead, until it has ended.
-type Loan struct {
+// Pinned names the columns whose texts stay in memory anyway, until Ended is set.
+// A buffer refers to those and does not copy them.
+type Pinned struct {
 	Columns []bool
 	Ended   *atomic.Bool
 }
 
-func (l *Loan) covers(column int) bool { return l != nil && l.Columns[column] && !l.Ended.Load() }
+func (p *Pinned) covers(column int) bool { return p != nil && p.Columns[column] && !p.Ended.Load() }
 
 // NewBuffer returns an empty buffer.
 func NewBuffer(types []storage.Type) *Buffer {
@@ -143,7 +174,7 @@ func (b *Buffer) Append(src []*storage.Vector, rows []int32) {
 	b.Len += len(rows)
 	b.bytes += int64(len(rows))
 	for i, column := range b.Columns {
-		b.bytes += appendRows(column, src[i], rows, b.Loan.covers(i))
+		b.bytes += appendRows(column, src[i], rows, b.Pinned.covers(i))
 	}
 }
 

@@ -8,12 +8,12 @@ import (
 )
 
 // KeyFilter passes every value of a set, perhaps a few others, and never NULL.
-// It is for whole numbers or for texts. Once filled, any number of goroutines may use it.
+// It is for whole numbers or for texts. Any number of goroutines may use it.
 type KeyFilter struct {
 	low, high int64
 
 	// If exact, there is a bit for each number from low to high and a clear one
-	// after them. Otherwise a value's hash picks a word, and three bits of it.
+	// after them. Otherwise a value's hash picks a word, and three bits of it: a Bloom filter.
 	words []uint64
 	exact bool
 	shift uint
@@ -29,31 +29,24 @@ func Bounds(v *storage.Vector, low, high int64) (int64, int64) {
 	return low, high
 }
 
-// NewKeyFilter returns an empty filter for about count values from low to high,
-// which for texts are the ends of int64. An exact one may take mostBits.
-func NewKeyFilter(count int, low, high int64, mostBits uint64) *KeyFilter {
+// NewKeyFilter returns the filter of v's values. An exact one may take mostBits.
+func NewKeyFilter(v *storage.Vector, mostBits uint64) *KeyFilter {
 	const bitsPerValue = 16
-	if low > high {
-		low, high = 1, 0
-	}
-	f := &KeyFilter{low: low, high: high}
-	if f.exact = low > high || uint64(high-low) < max(mostBits, 2*bitsPerValue*uint64(count)); f.exact {
-		f.words = make([]uint64, uint64(high-low+1)/64+1)
-		return f
-	}
-	size := bits.Len(uint(count * bitsPerValue / 64))
-	f.words, f.shift = make([]uint64, 1<<size), uint(64-size)
-	return f
-}
-
-// NewKeyFilterOf returns the filter of v's values.
-func NewKeyFilterOf(v *storage.Vector, mostBits uint64) *KeyFilter {
 	low, high := int64(math.MinInt64), int64(math.MaxInt64)
 	if FormOf(v) == Ints {
 		low, high = Bounds(v, high, low)
 	}
-	f := NewKeyFilter(v.Len, low, high, mostBits)
-	f.Add(v)
+	if low > high {
+		low, high = 1, 0
+	}
+	f := &KeyFilter{low: low, high: high}
+	if f.exact = low > high || uint64(high-low) < max(mostBits, 2*bitsPerValue*uint64(v.Len)); f.exact {
+		f.words = make([]uint64, uint64(high-low+1)/64+1)
+	} else {
+		size := bits.Len(uint(v.Len * bitsPerValue / 64))
+		f.words, f.shift = make([]uint64, 1<<size), uint(64-size)
+	}
+	f.add(v)
 	return f
 }
 
@@ -61,8 +54,7 @@ func (f *KeyFilter) place(hash uint64) (word *uint64, mask uint64) {
 	return &f.words[hash>>f.shift], 1<<(hash>>8&63) | 1<<(hash>>14&63) | 1<<(hash>>20&63)
 }
 
-// Add adds the values of v.
-func (f *KeyFilter) Add(v *storage.Vector) {
+func (f *KeyFilter) add(v *storage.Vector) {
 	for i := range v.Len {
 		switch {
 		case v.IsNull(i):

@@ -77,6 +77,14 @@ func Gather(dst, src *storage.Vector, rows []int32) {
 	}
 }
 
+// AppendIDs appends values of storage.RowIDColumn to a list of ids.
+func AppendIDs(ids []storage.RowID, values []int64) []storage.RowID {
+	for _, id := range values {
+		ids = append(ids, storage.RowID(id))
+	}
+	return ids
+}
+
 // Copy makes dst a copy of src.
 func Copy(dst, src *storage.Vector) {
 	dst.Reset(TypeOf(src), src.Len)

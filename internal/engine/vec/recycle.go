@@ -13,7 +13,7 @@ import (
 
 const (
 	smallestRecycled = 8 << 10 // bytes
-	// A slice that grows is recycled only from this size, which no page of a spool or batch reaches.
+	// A slice that grows is recycled only from this size, which no batch reaches.
 	smallestOutgrown = 64 << 10
 )
 
@@ -61,14 +61,12 @@ func Recycle[T any](s []T) {
 	if bytesOf[T](cap(s)) < smallestRecycled {
 		return
 	}
-	if hasPointers[T]() {
+	if holdsPointers(reflect.TypeFor[T]()) {
 		clear(s[:cap(s)])
 	}
 	spoil(s[:cap(s)])
 	binsOf[T]()[bits.Len(uint(cap(s)))-1].Put(unsafe.SliceData(s))
 }
-
-func hasPointers[T any]() bool { return holdsPointers(reflect.TypeFor[T]()) }
 
 func holdsPointers(t reflect.Type) bool {
 	if t.Kind() != reflect.Struct {

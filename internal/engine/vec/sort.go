@@ -23,7 +23,7 @@ const (
 	// How many rows are handled between calls of Sorter.Stop.
 	rowsPerPoll = 1 << 15
 	// Fewer rows are not worth starting goroutines for.
-	fewestSharedRows = 2 * rowsPerPoll
+	fewestParallelRows = 2 * rowsPerPoll
 )
 
 // Sorter sorts stably, a key at a time: it orders the rows by a 64-bit code
@@ -128,8 +128,8 @@ func (s *Sorter) sortValues(entries []entry, keys []SortKey, depth int) {
 		}
 		encode(part, v, depth, keys[0].flip())
 	}
-	if s.Threads > 1 && len(entries) >= fewestSharedRows {
-		s.share(entries, keys, depth)
+	if s.Threads > 1 && len(entries) >= fewestParallelRows {
+		s.sortParallel(entries, keys, depth)
 	} else {
 		s.sortEncoded(entries, keys, depth)
 	}
@@ -138,8 +138,8 @@ func (s *Sorter) sortValues(entries []entry, keys []SortKey, depth int) {
 // flip turns a code into one that sorts in the key's direction.
 func (k SortKey) flip() uint64 { return -uint64(Bit[int](k.Descending)) }
 
-// share splits encoded rows by a byte of their codes, and has goroutines sort the parts.
-func (s *Sorter) share(entries []entry, keys []SortKey, depth int) {
+// sortParallel splits encoded rows by a byte of their codes, and has goroutines sort the parts.
+func (s *Sorter) sortParallel(entries []entry, keys []SortKey, depth int) {
 	var ends [256]int
 	differing := differingBits(entries)
 	if differing == 0 {
@@ -151,24 +151,24 @@ func (s *Sorter) share(entries []entry, keys []SortKey, depth int) {
 	}
 	var taken atomic.Int32
 	var working sync.WaitGroup
-	hands := make([]Sorter, min(s.Threads, len(entries)/rowsPerPoll))
-	for i := range hands {
-		hand := &hands[i]
-		hand.Stop, hand.batch = s.Stop, s.batch
+	workers := make([]Sorter, min(s.Threads, len(entries)/rowsPerPoll))
+	for i := range workers {
+		worker := &workers[i]
+		worker.Stop, worker.batch = s.Stop, s.batch
 		working.Go(func() {
 			for digit := int(taken.Add(1)) - 1; digit < len(ends); digit = int(taken.Add(1)) - 1 {
 				start, end := 0, ends[digit]
 				if digit > 0 {
 					start = ends[digit-1]
 				}
-				hand.spare = s.spare[start:end:end]
-				hand.sortEncoded(entries[start:end], keys, depth)
+				worker.spare = s.spare[start:end:end]
+				worker.sortEncoded(entries[start:end], keys, depth)
 			}
 		})
 	}
 	working.Wait()
-	for i := range hands {
-		s.err = cmp.Or(s.err, hands[i].err)
+	for i := range workers {
+		s.err = cmp.Or(s.err, workers[i].err)
 	}
 }
 

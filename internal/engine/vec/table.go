@@ -20,9 +20,9 @@ type Table struct {
 	slots []uint64
 	shift uint
 
-	packed *packed // takes the place of slots while it can
-	recent recentTexts
-	runs   runs
+	packed  *packed // takes the place of slots while it can
+	recent  recentTexts
+	repeats repeats
 }
 
 const firstSlots = 16
@@ -194,8 +194,8 @@ func (t *Table) Insert(l *Lookup, keys []*storage.Vector, n int) {
 	if l.IDs, l.Added = Resize(l.IDs, n), l.Added[:0]; n == 0 {
 		return
 	}
-	if t.runs.suit(keys, n) {
-		t.insertRuns(l, keys, n)
+	if t.repeats.suit(keys, n) {
+		t.insertRepeats(l, keys, n)
 	} else {
 		t.insertEach(l, keys, n)
 	}

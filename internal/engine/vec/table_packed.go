@@ -281,10 +281,9 @@ func (p *packed) refill(l *Lookup, held *Buffer, count int) {
 	} else {
 		p.growSlots(count)
 	}
-	ids, view := l.IDs, NewBatch(len(held.Columns))
+	ids := l.IDs
 	l.IDs = make([]int32, min(held.Len, BatchRows))
-	for first := 0; first < held.Len; first += BatchRows {
-		view.View(&held.Batch, first, min(first+BatchRows, held.Len))
+	for first, view := range held.Chunks(BatchRows) {
 		p.pack(l, view.Columns, view.Len, true)
 		p.number(l, first)
 	}

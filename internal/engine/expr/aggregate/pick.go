@@ -18,7 +18,6 @@ type pick struct {
 	states[picked]
 	greatest  bool
 	keepsNull bool // a row counts although its value is NULL
-	textBytes int64
 }
 
 type picked struct {
@@ -60,16 +59,13 @@ func (p *pick) Merge(group int, from Accumulator, fromGroup int) error {
 
 func (p *pick) Result(group int) (storage.Value, error) { return p.of[group].value, nil }
 
-func (p *pick) Bytes() int64 { return p.states.Bytes() + p.textBytes }
-
 // extreme is min and max of values that Go can order.
 type extreme[T cmp.Ordered] struct {
 	states[best[T]]
-	greatest  bool
-	values    func(*storage.Vector) []T
-	value     func(T) storage.Value
-	own       func(old, next T) T // nil unless values hold memory
-	heldBytes int64
+	greatest bool
+	values   func(*storage.Vector) []T
+	value    func(T) storage.Value
+	own      func(old, next T) T // nil unless values hold memory
 }
 
 type best[T any] struct {
@@ -101,7 +97,7 @@ func newTextExtreme(kind storage.Kind, greatest bool) *extreme[string] {
 		value:    func(s string) storage.Value { return storage.Value{Kind: kind, Text: s} },
 	}
 	e.own = func(old, next string) string {
-		e.heldBytes += int64(len(next) - len(old))
+		e.textBytes += int64(len(next) - len(old))
 		return strings.Clone(next)
 	}
 	return e
@@ -155,8 +151,6 @@ func (e *extreme[T]) results(first int, out *storage.Vector) bool {
 	return true
 }
 
-func (e *extreme[T]) Bytes() int64 { return e.states.Bytes() + e.heldBytes }
-
 // decimalExtreme is min and max of decimals of one scale. The rare batches
 // that do not fit int64 compete apart.
 type decimalExtreme struct {
@@ -207,7 +201,6 @@ func (d *decimalExtreme) Bytes() int64 { return d.units.Bytes() + d.wide.Bytes()
 // concatenation is group_concat. Each value but the first follows its own row's separator.
 type concatenation struct {
 	states[joined]
-	textBytes int64
 }
 
 type joined struct {
@@ -254,5 +247,3 @@ func (c *concatenation) Result(group int) (storage.Value, error) {
 	}
 	return storage.Value{}, nil
 }
-
-func (c *concatenation) Bytes() int64 { return c.states.Bytes() + c.textBytes }

@@ -21,14 +21,12 @@ func (c *Call) Stages() (Stages, bool) {
 		return Stages{}, false
 	}
 	switch c.Name {
-	case "min", "max", "bool_and", "every", "bool_or":
-		return Stages{[]*Call{c}, func(parts []*expr.Expr) (*expr.Expr, error) { return parts[0], nil }}, true
+	case "min", "max", "bool_and", "every", "bool_or", "sum":
+		return Stages{[]*Call{c}, func(parts []*expr.Expr) (*expr.Expr, error) { return parts[0], nil }}, c.Name != "sum" || c.Type.Kind != storage.Float
 	case "count":
 		return Stages{[]*Call{c}, func(parts []*expr.Expr) (*expr.Expr, error) {
 			return expr.NewCoalesce([]*expr.Expr{parts[0], expr.NewInt(0)})
 		}}, true
-	case "sum":
-		return Stages{[]*Call{c}, func(parts []*expr.Expr) (*expr.Expr, error) { return parts[0], nil }}, c.Type.Kind != storage.Float
 	case "avg":
 		return c.averageStages(), c.Args[0].Type.Kind != storage.Float
 	}

@@ -11,10 +11,16 @@ import (
 )
 
 // states is one state for each group.
-type states[T any] struct{ of []T }
+type states[T any] struct {
+	of        []T
+	textBytes int64 // what they point to
+}
 
 func (s *states[T]) Resize(n int) {
 	const many = 1 << 10
+	if n == 0 {
+		s.textBytes = 0
+	}
 	switch had := len(s.of); {
 	case n > had:
 		s.of = vec.Grow(s.of, n-had)
@@ -23,13 +29,14 @@ func (s *states[T]) Resize(n int) {
 		vec.Recycle(s.of)
 		s.of = nil
 	default:
+		clear(s.of[n:])
 		s.of = s.of[:n]
 	}
 }
 
 func (s *states[T]) Bytes() int64 {
 	var state T
-	return int64(len(s.of)) * int64(unsafe.Sizeof(state))
+	return int64(len(s.of))*int64(unsafe.Sizeof(state)) + s.textBytes
 }
 
 type count struct{ states[int64] }

@@ -39,6 +39,7 @@ func (t *wideTotal) add(number decimal.Decimal, rows int64) error {
 
 func (s *exactSum) Resize(n int) {
 	s.states.Resize(n)
+	s.hasScale = s.hasScale && n > 0
 	s.wide.Resize(min(n, len(s.wide.of)))
 }
 

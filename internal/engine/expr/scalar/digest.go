@@ -1,8 +1,6 @@
 package scalar
 
 import (
-	"crypto/md5"
-	"crypto/sha1"
 	"crypto/sha256"
 	"crypto/sha512"
 	"encoding/base64"
@@ -21,12 +19,8 @@ func digest(h hash.Hash, s string) storage.Value {
 	return value.Text(hex.EncodeToString(h.Sum(nil)))
 }
 
-func md5Digest(_ *Env, args []storage.Value) (storage.Value, error) {
-	return digest(md5.New(), args[0].Text), nil
-}
-
-func sha1Digest(_ *Env, args []storage.Value) (storage.Value, error) {
-	return digest(sha1.New(), args[0].Text), nil
+func digests(newHash func() hash.Hash) binder {
+	return returns(textType, func(_ *Env, args []storage.Value) (storage.Value, error) { return digest(newHash(), args[0].Text), nil })
 }
 
 var sha2Hashes = map[int64]func() hash.Hash{

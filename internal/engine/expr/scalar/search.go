@@ -37,11 +37,7 @@ func bindInstr(call *Call, _ []Argument) error {
 }
 
 func locate(_ *Env, args []storage.Value) (storage.Value, error) {
-	start := int64(1)
-	if len(args) > 2 {
-		start = args[2].Int
-	}
-	return value.Int(position(args[1].Text, args[0].Text, start)), nil
+	return value.Int(position(args[1].Text, args[0].Text, optionalInt(args, 2, 1))), nil
 }
 
 func testsTexts(test func(a, b string) bool) binder {

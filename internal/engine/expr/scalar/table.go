@@ -1,6 +1,8 @@
 package scalar
 
 import (
+	"crypto/md5"
+	"crypto/sha1"
 	"math"
 	"strings"
 	"time"
@@ -54,8 +56,8 @@ var groups = []struct {
 		{"soundex", "s text", "a letter and three digits that English names share if they sound alike", mapsText(soundex)},
 	}},
 	{"Digests, bases and bits", Scalar, []function{
-		{"md5", "s string", "the digest of a BLOB, or of a text as UTF-8, in lower-case hex", returns(textType, md5Digest)},
-		{"sha1 sha", "s string", "likewise", returns(textType, sha1Digest)},
+		{"md5", "s string", "the digest of a BLOB, or of a text as UTF-8, in lower-case hex", digests(md5.New)},
+		{"sha1 sha", "s string", "likewise", digests(sha1.New)},
 		{"sha2", "s string, bits int", "likewise, of 224, 256, 384 or 512 bits; 0 means 256, and others give NULL", returns(textType, sha2Digest)},
 		{"sha256", "s string", "`sha2(s, 256)`", returns(textType, sha2Digest)},
 		{"crc32", "s string", "the checksum, an integer", returns(intType, checksum)},

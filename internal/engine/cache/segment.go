@@ -11,9 +11,9 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// strip is one column of a chunk, in as little memory as is quick to read. It
+// segment is one column of a chunk, in as little memory as is quick to read. It
 // never changes. It has one of three forms: codes, floats or joined text.
-type strip struct {
+type segment struct {
 	used   budget.Use
 	column *column
 	slot   *slot
@@ -26,7 +26,7 @@ type strip struct {
 	scale           uint8
 	hasNulls        bool
 	words           *dictionary
-	wordBytes       int // what the strip added to them
+	wordBytes       int // what the segment added to them
 
 	floats []float64
 	text   string   // every value, back to back
@@ -34,16 +34,16 @@ type strip struct {
 	nulls  []bool   // of floats or text; empty if there are none
 }
 
-func (s *strip) LastUse() *budget.Use { return &s.used }
+func (s *segment) LastUse() *budget.Use { return &s.used }
 
-func (s *strip) Evict() {
-	s.slot.strip.Store(nil)
+func (s *segment) Evict() {
+	s.slot.segment.Store(nil)
 	s.column.keptRows.Add(-int64(s.rows))
 }
 
-// newStrip returns nil for values that have no compact form. It spoils v.
-func newStrip(c *column, v *storage.Vector) *strip {
-	s := &strip{column: c, rows: v.Len, scale: v.Scale, hasNulls: slices.Contains(v.Nulls, true)}
+// newSegment returns nil for values that have no compact form. It spoils v.
+func newSegment(c *column, v *storage.Vector) *segment {
+	s := &segment{column: c, rows: v.Len, scale: v.Scale, hasNulls: slices.Contains(v.Nulls, true)}
 	switch vec.FormOf(v) {
 	case vec.Numbers:
 		return nil
@@ -64,7 +64,7 @@ func newStrip(c *column, v *storage.Vector) *strip {
 	return s
 }
 
-func (s *strip) setInts(v *storage.Vector) bool {
+func (s *segment) setInts(v *storage.Vector) bool {
 	least, greatest := int64(math.MaxInt64), int64(math.MinInt64)
 	if !s.hasNulls {
 		for _, x := range v.Ints {
@@ -92,7 +92,7 @@ func (s *strip) setInts(v *storage.Vector) bool {
 	return true
 }
 
-func (s *strip) setText(texts []string) {
+func (s *segment) setText(texts []string) {
 	s.bounds = slices.Grow(s.bounds, len(texts)+1)[:len(texts)+1]
 	for i, text := range texts {
 		s.bounds[i+1] = s.bounds[i] + uint32(len(text))
@@ -103,7 +103,7 @@ func (s *strip) setText(texts []string) {
 	}
 }
 
-func (s *strip) heapSize() int {
+func (s *segment) heapSize() int {
 	// The allocator rounds a small string up by an eighth, and a big one to 8 KiB.
 	size := int(unsafe.Sizeof(*s)) + len(s.text) + min(len(s.text)/4, 8<<10) + s.wordBytes + cap(s.nulls) + 4*cap(s.bounds) + 8*cap(s.floats)
 	if s.codes != nil {
@@ -113,7 +113,7 @@ func (s *strip) heapSize() int {
 }
 
 // read fills dst with n rows of the block that starts at offset: those given, or its first.
-func (s *strip) read(offset int, rows []int32, n int, dst *storage.Vector) {
+func (s *segment) read(offset int, rows []int32, n int, dst *storage.Vector) {
 	dst.Reset(s.column.typ, n)
 	dst.Scale = s.scale
 	if s.hasNulls {
@@ -121,7 +121,7 @@ func (s *strip) read(offset int, rows []int32, n int, dst *storage.Vector) {
 	}
 	switch {
 	case s.words != nil:
-		s.codes.spell(dst, s.words.list(), offset, rows)
+		s.codes.lookUp(dst, s.words.list(), offset, rows)
 	case s.codes != nil:
 		if s.codes.widen(dst.Ints, s.least, offset, rows); s.hasNulls {
 			s.findNulls(dst)
@@ -143,7 +143,7 @@ func (s *strip) read(offset int, rows []int32, n int, dst *storage.Vector) {
 }
 
 // findNulls turns the number that stands for NULL into NULL.
-func (s *strip) findNulls(dst *storage.Vector) {
+func (s *segment) findNulls(dst *storage.Vector) {
 	null, found := s.greatest+1, int64(0)
 	ints, nulls := dst.Ints, dst.Nulls[:len(dst.Ints)]
 	for i, x := range ints {

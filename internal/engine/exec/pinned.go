@@ -9,15 +9,15 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// loanOf says which of some values over a step's rows are texts that the run
+// pinnedColumns says which of some values over a step's rows are texts that the run
 // holds to its end anyway, so that a buffer need not copy them. That stops being
-// so once anything has gone to disk.
-func (r *Run) loanOf(n plan.Node, values []*expr.Expr) *vec.Loan {
-	loan := &vec.Loan{Columns: make([]bool, len(values)), Ended: &r.spill.used}
+// so once anything has spilled.
+func (r *Run) pinnedColumns(n plan.Node, values []*expr.Expr) *vec.Pinned {
+	pinned := &vec.Pinned{Columns: make([]bool, len(values)), Ended: &r.store.Spilled}
 	for i, e := range values {
-		loan.Columns[i] = e.Type.Kind == storage.Text && !n.Base().Varies && isHeld(n, e)
+		pinned.Columns[i] = e.Type.Kind == storage.Text && !n.Base().Varies && isHeld(n, e)
 	}
-	return loan
+	return pinned
 }
 
 func isHeld(n plan.Node, e *expr.Expr) bool {

@@ -6,17 +6,17 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// runs finds the rows whose key is that of the row before, as the lines of one
+// repeats finds the rows whose key is that of the row before, as the lines of one
 // order have, so that a key of several texts is hashed only once for them all.
-type runs struct {
-	rest  int     // batches to pass over, after one that had few
-	fresh []uint8 // 1 for the first row of a run
+type repeats struct {
+	rest  int     // batches to skip, after one that had few repeats
+	fresh []uint8 // 1 for the first row of a run of equal keys
 	heads []int32 // the first row of each run
 	keys  *Batch
 }
 
 // suit reports whether the runs are long enough to pay, and if so leaves them in r.heads.
-func (r *runs) suit(keys []*storage.Vector, n int) bool {
+func (r *repeats) suit(keys []*storage.Vector, n int) bool {
 	const fewRows, restBatches = 64, 16
 	if r.rest--; r.rest >= 0 || n < fewRows || len(keys) < 2 {
 		return false
@@ -58,8 +58,8 @@ func markChanges[T comparable](fresh []uint8, values []T) {
 	}
 }
 
-func (t *Table) insertRuns(l *Lookup, keys []*storage.Vector, n int) {
-	r := &t.runs
+func (t *Table) insertRepeats(l *Lookup, keys []*storage.Vector, n int) {
+	r := &t.repeats
 	if r.keys == nil {
 		r.keys = NewBatch(len(keys))
 	}

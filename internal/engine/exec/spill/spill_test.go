@@ -1,4 +1,4 @@
-package exec_test
+package spill_test
 
 import (
 	"database/sql"
@@ -9,14 +9,14 @@ import (
 	"testing"
 
 	_ "github.com/pldata-go/pldata"
-	"github.com/pldata-go/pldata/internal/engine/exec"
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 )
 
 var errDiskFull = errors.New("no space left on device")
 
 // failingFile fails the read or write at which left reaches zero.
 type failingFile struct {
-	exec.TempFile
+	spill.TempFile
 	left *atomic.Int64
 }
 
@@ -36,8 +36,8 @@ func (f failingFile) ReadAt(p []byte, offset int64) (int, error) {
 
 func TestAFailingDiskIsNeverAShortResult(t *testing.T) {
 	var left atomic.Int64
-	exec.WrapTempFiles(t, func(f exec.TempFile) exec.TempFile { return failingFile{f, &left} })
-	db, err := sql.Open("pldata", "../../../testdata/shop?memory=1MiB")
+	spill.WrapTempFiles(t, func(f spill.TempFile) spill.TempFile { return failingFile{f, &left} })
+	db, err := sql.Open("pldata", "../../../../testdata/shop?memory=1MiB")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package exec
+package spill
 
 import (
 	"bytes"
@@ -12,11 +12,16 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// diskSet is a set of rows in the run's temporary file, for the steps that must
-// know at once whether it has a row and so cannot put the question off. It is a
-// few lists in order of hash, each at most half as long as the one before; to
-// ask reads one small page of each.
-type diskSet struct{ lists []hashList }
+// Set is a set of rows in the temporary file, for the steps that must know at
+// once whether it has a row. It is a few lists in order of hash, each at most
+// half as long as the one before; to ask reads one small page of each.
+type Set struct {
+	store *Store
+	lists []hashList
+}
+
+// NewSet returns an empty set.
+func (s *Store) NewSet() Set { return Set{store: s} }
 
 // hashList is pages of entries: a hash, the length of a row's key, and the key.
 type hashList struct {
@@ -57,8 +62,8 @@ func cutEntry(page []byte) (entry hashEntry, rest []byte) {
 	return hashEntry{binary.LittleEndian.Uint64(page), page[8+n : end]}, page[end:]
 }
 
-// add adds the rows of a batch of any length.
-func (s *diskSet) add(l *lane, rows *vec.Batch) error {
+// Add adds the rows of a batch of any length.
+func (s *Set) Add(rows *vec.Batch, stop func() error) error {
 	// Only the hashes are held while they are sorted; the keys are made again.
 	type hashedRow struct {
 		hash uint64
@@ -70,7 +75,7 @@ func (s *diskSet) add(l *lane, rows *vec.Batch) error {
 	steps := 0
 	goesOn := func() bool {
 		if steps++; steps%vec.BatchRows == 0 && stopped == nil {
-			stopped = l.stop()
+			stopped = stop()
 		}
 		return stopped == nil
 	}
@@ -88,7 +93,7 @@ func (s *diskSet) add(l *lane, rows *vec.Batch) error {
 	if stopped != nil {
 		return stopped
 	}
-	w := hashWriter{lane: l}
+	w := hashWriter{store: s.store, stop: stop}
 	for _, next := range order {
 		key, entry = entryFor(key[:0], rows.Columns, next.row)
 		if err := w.add(entry); err != nil {
@@ -98,25 +103,25 @@ func (s *diskSet) add(l *lane, rows *vec.Batch) error {
 	err := w.flush()
 	s.lists = append(s.lists, w.list)
 	for n := len(s.lists); err == nil && n > 1 && s.lists[n-2].size < 2*s.lists[n-1].size; n-- {
-		err = s.mergeLast(l)
+		err = s.mergeLast(stop)
 	}
 	return err
 }
 
-// compact leaves one list, for a set that is complete.
-func (s *diskSet) compact(l *lane) (err error) {
+// Compact leaves one list, for a set that is complete.
+func (s *Set) Compact(stop func() error) (err error) {
 	for err == nil && len(s.lists) > 1 {
-		err = s.mergeLast(l)
+		err = s.mergeLast(stop)
 	}
 	return err
 }
 
-func (s *diskSet) mergeLast(l *lane) error {
+func (s *Set) mergeLast(stop func() error) error {
 	n := len(s.lists)
-	w := hashWriter{lane: l}
+	w := hashWriter{store: s.store, stop: stop}
 	a, b := &hashReader{pages: s.lists[n-2].pages}, &hashReader{pages: s.lists[n-1].pages}
 	for {
-		if err := cmp.Or(a.fill(l.run), b.fill(l.run)); err != nil {
+		if err := cmp.Or(a.fill(s.store), b.fill(s.store)); err != nil {
 			return err
 		}
 		if len(a.rest) == 0 || len(b.rest) > 0 && binary.LittleEndian.Uint64(b.rest) < binary.LittleEndian.Uint64(a.rest) {
@@ -136,10 +141,11 @@ func (s *diskSet) mergeLast(l *lane) error {
 	return err
 }
 
-// diskProbe is one goroutine's memory for asking a diskSet.
-type diskProbe struct{ key, page []byte }
+// Probe is one goroutine's memory for asking a Set.
+type Probe struct{ key, page []byte }
 
-func (s *diskSet) has(r *Run, p *diskProbe, columns []*storage.Vector, row int) (bool, error) {
+// Has reports whether the set holds a row of columns.
+func (s *Set) Has(p *Probe, columns []*storage.Vector, row int) (bool, error) {
 	var sought, entry hashEntry
 	p.key, sought = entryFor(p.key[:0], columns, row)
 	for _, list := range s.lists {
@@ -148,7 +154,7 @@ func (s *diskSet) has(r *Run, p *diskProbe, columns []*storage.Vector, row int) 
 			continue
 		}
 		p.page = vec.Resize(p.page, list.pages[i].size)
-		if err := r.spill.read(p.page, list.pages[i].offset); err != nil {
+		if err := s.store.read(p.page, list.pages[i].offset); err != nil {
 			return false, err
 		}
 		for rest := p.page; len(rest) > 0; {
@@ -165,7 +171,8 @@ func (s *diskSet) has(r *Run, p *diskProbe, columns []*storage.Vector, row int) 
 
 // hashWriter makes a list from entries in order of hash.
 type hashWriter struct {
-	lane    *lane
+	store   *Store
+	stop    func() error
 	list    hashList
 	written int // of the pages; the offsets of the others count from the start of pending
 	pending []byte
@@ -190,12 +197,12 @@ func (w *hashWriter) add(entry hashEntry) error {
 }
 
 func (w *hashWriter) flush() error {
-	offset, err := w.lane.run.spill.write(w.pending)
+	offset, err := w.store.write(w.pending)
 	for ; w.written < len(w.list.pages); w.written++ {
 		w.list.pages[w.written].offset += offset
 	}
 	w.list.size, w.pending = w.list.size+int64(len(w.pending)), w.pending[:0]
-	return cmp.Or(err, w.lane.stop())
+	return cmp.Or(err, w.stop())
 }
 
 // hashReader reads a list in order.
@@ -205,7 +212,7 @@ type hashReader struct {
 }
 
 // fill reads on if the entries in hand are used up. At the end it leaves none.
-func (h *hashReader) fill(r *Run) error {
+func (h *hashReader) fill(from *Store) error {
 	if len(h.rest) > 0 || len(h.pages) == 0 {
 		return nil
 	}
@@ -215,5 +222,5 @@ func (h *hashReader) fill(r *Run) error {
 	}
 	h.data = vec.Resize(h.data, size)
 	h.rest = h.data
-	return r.spill.read(h.data, offset)
+	return from.read(h.data, offset)
 }

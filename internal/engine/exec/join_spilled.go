@@ -1,0 +1,110 @@
+package exec
+
+import (
+	"cmp"
+
+	"github.com/pldata-go/pldata/internal/engine/exec/spill"
+	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/engine/vec"
+)
+
+// spilledJoin joins two sides that are both spilled to partitions. Each round holds
+// as much of one right partition as fits, and reads the whole left partition.
+type spilledJoin struct {
+	join        *join
+	left, right *spill.Partitions
+	leftRead    bool // the left side is all on disk
+
+	waiting     []partitionPair
+	rightReader spill.Reader
+	leftReader  spill.Reader
+	matched     []bool // by row of the left partition, over all its rounds
+}
+
+// partitionPair is the rows of both sides that may match. The right ones are
+// in finer if they were split again.
+type partitionPair struct {
+	left, right *spill.Rows
+	finer       *spill.Partitions
+}
+
+func newSpilledJoin(j *join, right *spill.Partitions) *spilledJoin {
+	return &spilledJoin{join: j, right: right, left: j.worker.run.store.NewPartitions(typesOf(j.node.Left), j.builder.keyTypes, 0)}
+}
+
+func (p *spilledJoin) addLeft(batch *vec.Batch) error {
+	return p.join.builder.partition(p.left, p.join.keySets[0], batch)
+}
+
+// nextLeft returns the next left rows of the round. Before the first round it
+// spills the left side instead.
+func (p *spilledJoin) nextLeft() (*vec.Batch, error) {
+	if p.leftRead {
+		return p.leftReader.Next(p.join.worker.env.Stop)
+	}
+	err := each(p.join.left, p.addLeft)
+	p.leftRead = true
+	p.queue(p.left, p.right)
+	return nil, err
+}
+
+func (p *spilledJoin) queue(left, right *spill.Partitions) {
+	for i, part := range left.Parts {
+		if part != nil || p.join.node.Kind == plan.Full {
+			p.waiting = append(p.waiting, partitionPair{cmp.Or(part, spill.NoRows), cmp.Or(right.Parts[i], spill.NoRows), right.Finer[i]})
+		}
+	}
+}
+
+// matchedSoFar returns the flags of the n left rows in hand.
+func (p *spilledJoin) matchedSoFar(n int) []bool {
+	return p.matched[p.leftReader.First:][:n]
+}
+
+func (p *spilledJoin) lastOfPartition() bool { return p.rightReader.Done() }
+
+// nextPartition starts on another pair, and returns false if none is left.
+func (p *spilledJoin) nextPartition() (bool, error) {
+	for len(p.waiting) > 0 {
+		pair := p.waiting[len(p.waiting)-1]
+		if p.waiting = p.waiting[:len(p.waiting)-1]; pair.finer == nil {
+			p.leftReader.Start(pair.left)
+			p.rightReader.Start(pair.right)
+			p.matched = vec.Extend(p.matched[:0], int(pair.left.Len))
+			return true, nil
+		}
+		left, err := p.join.builder.split(pair.left, p.join.keySets[0], pair.finer.Depth)
+		if err != nil {
+			return false, err
+		}
+		p.queue(left, pair.finer)
+	}
+	return false, nil
+}
+
+// nextRound loads the next part of the right side, and returns false after the last.
+func (p *spilledJoin) nextRound() (bool, error) {
+	j := p.join
+	j.table.recycle()
+	j.table, j.rightMatched = nil, nil
+	if p.lastOfPartition() {
+		if more, err := p.nextPartition(); !more {
+			*p = *newSpilledJoin(j, p.right) // Ready for a gather's next span.
+			return false, err
+		}
+	}
+	p.leftReader.Start(p.leftReader.Rows)
+	table := j.builder.newTable()
+	for table.bytes() < j.worker.run.Share && !p.lastOfPartition() {
+		batch, err := p.rightReader.Next(p.join.worker.env.Stop)
+		if err == nil {
+			err = j.builder.addTo(table, batch)
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	j.setTable(table)
+	err := j.builder.finish(table)
+	return err == nil, err
+}
