@@ -46,9 +46,9 @@ linters:
             - github.com/pldata-go/pldata/internal/disk$
             - github.com/pldata-go/pldata/internal/disk/budget
             - github.com/pldata-go/pldata/internal/engine
-        catalog:
+        format-table:
           list-mode: lax
-          files: ["${base-path}/internal/catalog/**", "!$test"]
+          files: ["${base-path}/internal/format/**", "!$test"]
           deny: *project
           allow:
             - github.com/pldata-go/pldata/storage$
@@ -57,6 +57,31 @@ linters:
             - github.com/pldata-go/pldata/internal/disk
             - github.com/pldata-go/pldata/storage/plfile$
             - github.com/pldata-go/pldata/tps$
+            - github.com/pldata-go/pldata/internal/format
+        source:
+          list-mode: lax
+          files: ["${base-path}/internal/source/**", "!$test"]
+          deny: *project
+          allow:
+            - github.com/pldata-go/pldata/storage$
+            - github.com/pldata-go/pldata/internal/errs
+            - github.com/pldata-go/pldata/internal/value
+            - github.com/pldata-go/pldata/internal/disk$
+            - github.com/pldata-go/pldata/internal/disk/budget
+            - github.com/pldata-go/pldata/internal/disk/yamlfile
+            - github.com/pldata-go/pldata/internal/format$
+            - github.com/pldata-go/pldata/internal/engine/cache
+            - github.com/pldata-go/pldata/internal/source
+        catalog:
+          list-mode: lax
+          files: ["${base-path}/internal/catalog/**", "!$test"]
+          deny: *project
+          allow:
+            - github.com/pldata-go/pldata/storage$
+            - github.com/pldata-go/pldata/internal/errs
+            - github.com/pldata-go/pldata/internal/value
+            - github.com/pldata-go/pldata/internal/format$
+            - github.com/pldata-go/pldata/internal/source
             - github.com/pldata-go/pldata/internal/engine/syntax
             - github.com/pldata-go/pldata/internal/engine/plan
             - github.com/pldata-go/pldata/internal/engine/cache
@@ -70,6 +95,8 @@ linters:
             - github.com/pldata-go/pldata/storage$
             - github.com/pldata-go/pldata/internal/errs
             - github.com/pldata-go/pldata/internal/value
+            - github.com/pldata-go/pldata/internal/format$
+            - github.com/pldata-go/pldata/internal/source
             - github.com/pldata-go/pldata/internal/catalog
             - github.com/pldata-go/pldata/internal/engine
             - github.com/pldata-go/pldata/planner
@@ -95,7 +122,8 @@ linters:
             - github.com/pldata-go/pldata/storage/plfile$
             - github.com/pldata-go/pldata/internal/session
             - github.com/pldata-go/pldata/internal/tool
-            - github.com/pldata-go/pldata/internal/catalog/description
+            - github.com/pldata-go/pldata/internal/format$
+            - github.com/pldata-go/pldata/internal/source/description
             - github.com/pldata-go/pldata/internal/catalog/record
             - github.com/pldata-go/pldata/internal/catalog/rights
             - github.com/pldata-go/pldata/internal/engine/syntax

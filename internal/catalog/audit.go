@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
+	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
@@ -20,7 +21,7 @@ const (
 // audit is the seeking of the tables and files that descriptions name. Columns are
 // checked when their file is opened.
 type audit struct {
-	*Snapshot
+	finder
 	depth  int32
 	tables map[*description.Table]bool // yet to be found
 	files  map[*description.File]bool
@@ -29,19 +30,19 @@ type audit struct {
 	unreadable            bool
 }
 
-// audit warns, once for an edition, of what its descriptions name and is gone.
-func (c *Catalog) audit(e *edition, depth int32) {
-	if done := e.audited.Load(); len(e.layers) == 0 || done >= depth || !e.audited.CompareAndSwap(done, depth) {
+// audit warns, once for a layout, of what its descriptions name and is gone.
+func (c *Catalog) audit(e *overlay.Overlay, depth int32) {
+	if done := e.Audited.Load(); len(e.Layers) == 0 || done >= depth || !e.Audited.CompareAndSwap(done, depth) {
 		return
 	}
-	s, err := c.snapshotOf(e)
+	s, err := c.newFileSet(e)
 	if err != nil {
 		return
 	}
-	defer s.Release()
-	s.listing = true
-	a := &audit{Snapshot: s, depth: depth, tables: map[*description.Table]bool{}, files: map[*description.File]bool{}}
-	for _, l := range e.layers {
+	defer s.Snapshot.Release()
+	s.Snapshot.UseOnce()
+	a := &audit{finder: finder{s, true}, depth: depth, tables: map[*description.Table]bool{}, files: map[*description.File]bool{}}
+	for _, l := range e.Layers {
 		for i := range l.Tables {
 			a.tables[&l.Tables[i]] = true
 		}
@@ -50,10 +51,10 @@ func (c *Catalog) audit(e *edition, depth int32) {
 		}
 	}
 	for _, step := range []func(*mount) error{a.glance, a.search} {
-		for _, o := range e.origins {
-			m := s.mountOf(o)
+		for _, root := range e.Roots {
+			m := s.mountOf(root)
 			if m.err != nil && !isPassing(m.err) {
-				c.warnOnce(m.err.Error())
+				c.Warnf("%v", m.err)
 			} else if m.err != nil || step(m) != nil {
 				return // What is missing may be in what cannot be read just now.
 			}
@@ -64,23 +65,23 @@ func (c *Catalog) audit(e *edition, depth int32) {
 
 // glance goes by the names of a mount's files, and opens only those that entries name.
 func (a *audit) glance(m *mount) error {
-	names := []string{m.site.base(m.path)}
+	names := []string{m.root.Base(m.path)}
 	if m.folder != nil {
 		names = m.folder.Names
 	}
 	a.fileNames = append(a.fileNames, names...)
 	for _, name := range names {
-		for _, f := range m.site.named[fold.String(name)] {
+		for _, f := range m.root.Entries(name) {
 			delete(a.files, f)
 		}
 	}
 	if m.folder == nil || a.depth == fullAudit {
 		return nil
 	}
-	for _, l := range m.site.layers {
-		attached := m.site.nameIn(l)
+	for _, l := range m.root.Layers {
+		attached := overlay.NameIn(l, m.root)
 		for i, t := range l.Tables {
-			name, _ := unqualify(cmp.Or(t.From, t.Name), []string{cmp.Or(attached, mainSchema)})
+			name, _ := overlay.Unqualify(cmp.Or(t.From, t.Name), []string{cmp.Or(attached, mainSchema)})
 			if len(m.folder.WithStem(name)) > 0 {
 				delete(a.tables, &l.Tables[i])
 			} else if schema, _, qualified := strings.Cut(name, "."); qualified {
@@ -115,12 +116,12 @@ func (a *audit) open(m *mount, name string) error {
 	}
 	a.unreadable = a.unreadable || err != nil
 	for _, sc := range schemas {
-		for _, t := range sc.file.whole.schemas[sc.index].tables {
-			for _, found := range t.entries {
+		for _, t := range sc.file.unrestricted.Schemas[sc.index].Tables {
+			for _, found := range t.Entries {
 				delete(a.tables, found)
 			}
-			if a.tableNames = append(a.tableNames, sc.name+"."+t.storedName); m == a.root {
-				a.tableNames = append(a.tableNames, t.storedName)
+			if a.tableNames = append(a.tableNames, sc.name+"."+t.StoredName); m == a.home {
+				a.tableNames = append(a.tableNames, t.StoredName)
 			}
 		}
 	}
@@ -132,16 +133,16 @@ func (a *audit) report() {
 	if a.unreadable {
 		where = " in the files that can be read"
 	}
-	for _, l := range a.edition.layers {
+	for _, l := range a.overlay.Layers {
 		for i, t := range l.Tables {
 			if name := cmp.Or(t.From, t.Name); a.tables[&l.Tables[i]] {
 				others := slices.DeleteFunc(slices.Clone(a.tableNames), func(other string) bool { return fold.Equal(other, name) })
-				a.catalog.warnAt(t.Place, "there is no table %q%s%s", name, where, errs.Suggest(name, others))
+				a.catalog.WarnAt(t.Place, "there is no table %q%s%s", name, where, errs.Suggest(name, others))
 			}
 		}
 		for i, f := range l.Files {
 			if a.files[&l.Files[i]] {
-				a.catalog.warnAt(f.Place, "there is no file %q in the source's folders%s", f.Name, errs.Suggest(f.Name, a.fileNames))
+				a.catalog.WarnAt(f.Place, "there is no file %q in the source's folders%s", f.Name, errs.Suggest(f.Name, a.fileNames))
 			}
 		}
 	}

@@ -1,15 +1,11 @@
 package catalog
 
 import (
-	"io/fs"
 	"iter"
-	"path"
-	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
@@ -21,7 +17,7 @@ type link struct {
 	from       *schema
 	name, path string
 	parent     bool
-	origin     *origin // of an attachment, which has only this and a name
+	attached   *source.Root // of an attachment, which has only this and a name
 }
 
 type mountKey struct {
@@ -30,7 +26,7 @@ type mountKey struct {
 }
 
 func (sc *schema) links() []link {
-	records, _ := sc.records("schema_list") // noSchema reports damage to it.
+	records, _ := sc.Records("schema_list") // noSchema reports damage to it.
 	var links []link
 	for _, r := range records {
 		if name := r.Text("schema_name"); name != "" && !isVirtual(name) {
@@ -43,13 +39,13 @@ func (sc *schema) links() []link {
 // links yields the links that give schemas their names: attachments, the source's own links, then
 // those of the files that they lead to, and so on. The first to use a name
 // keeps it. A link is followed only when the caller asks for what lies beyond.
-func (s *Snapshot) links() iter.Seq[link] {
+func (s finder) links() iter.Seq[link] {
 	return func(yield func(link) bool) {
-		taken := map[string]bool{mainSchema: s.root.folder != nil}
+		taken := map[string]bool{mainSchema: s.home.folder != nil}
 		var queue []link
-		for _, o := range s.edition.origins[1:] {
-			taken[fold.String(o.schema)] = true
-			if queue = append(queue, link{name: o.schema, origin: o}); !yield(queue[len(queue)-1]) {
+		for _, root := range s.overlay.Roots[1:] {
+			taken[fold.String(root.Attachment)] = true
+			if queue = append(queue, link{name: root.Attachment, attached: root}); !yield(queue[len(queue)-1]) {
 				return
 			}
 		}
@@ -70,7 +66,7 @@ func (s *Snapshot) links() iter.Seq[link] {
 			}
 			return true
 		}
-		for more := visit(s.root); more && len(queue) > 0; {
+		for more := visit(s.home); more && len(queue) > 0; {
 			m := s.follow(queue[0])
 			queue = queue[1:]
 			more = m.err != nil || visit(m)
@@ -79,119 +75,44 @@ func (s *Snapshot) links() iter.Seq[link] {
 }
 
 // follow mounts what a link leads to.
-func (s *Snapshot) follow(l link) *mount {
+func (s *fileSet) follow(l link) *mount {
 	key := mountKey{name: l.name, path: l.path}
-	if l.origin == nil {
+	if l.attached == nil {
 		key.from = l.from.file.fileKey
 	}
-	if m := s.mounts[key]; m != nil {
+	if m := s.followed[key]; m != nil {
 		return m
 	}
-	if s.mounts == nil {
-		s.mounts = map[mountKey]*mount{}
+	if s.followed == nil {
+		s.followed = map[mountKey]*mount{}
 	}
-	m := &mount{snapshot: s, link: l.name, linked: l.origin == nil}
+	m := &mount{link: l.name, linked: l.attached == nil}
 	if !m.linked {
-		m.err = s.mountOrigin(m, l.origin)
+		m.err = s.mountRoot(m, l.attached)
 	} else if err := s.mountLink(m, l); err != nil {
 		m.err = errs.New(nil, "schema %q, linked from %s: %w", l.name, errs.Path(l.from.file.path), err)
 	}
 	if m.err != nil {
-		s.perish()
+		s.Snapshot.ExpireSoon()
 	}
-	s.mounts[key] = m
+	s.followed[key] = m
 	return m
 }
 
-func (s *Snapshot) mountLink(m *mount, l link) error {
-	if len(s.mounts) >= mostMounts {
+func (s *fileSet) mountLink(m *mount, l link) (err error) {
+	if len(s.followed) >= mostMounts {
 		return errs.New(errs.Limit, "a statement may follow at most %d links", mostMounts)
 	}
-	if !s.listing {
+	if s.Snapshot.Reusable() {
 		if err := s.pin(l.from.file); err != nil {
 			return err
 		}
 	}
-	m.site = l.from.file.site
-	target, err := linkTarget(l.path)
-	if err != nil {
-		return err
+	m.root = l.from.file.root
+	if m.path, m.fence, err = m.root.FollowLink(l.from.file.path, l.path); err == nil {
+		m.folder, err = s.Snapshot.List(m.root, m.path)
 	}
-	folder := m.site.folderOf(l.from.file.path)
-	if m.path = m.site.join(folder, target); path.IsAbs(target) || hasDrive(target) {
-		m.path = filepath.Clean(target)
-	}
-	if m.site.fsys != nil && m.site.archive == nil && m.site.options.AnyLinks && !fs.ValidPath(m.path) {
-		return notFound("%s is outside the Config's FS", errs.Path(target))
-	}
-	if !m.site.options.AnyLinks {
-		m.fence = folder
-		if err := m.site.confine(m.path, folder); err != nil {
-			return err
-		}
-	}
-	return s.list(m)
-}
-
-var urlScheme = regexp.MustCompile(`^[a-zA-Z][a-zA-Z0-9+.-]+:/`)
-
-// linkTarget returns the path that a link names, with forward slashes.
-func linkTarget(text string) (string, error) {
-	if strings.ContainsRune(text, 0) {
-		return "", errs.New(errs.Corrupt, "the link's path holds a NUL character")
-	}
-	target, err := PathOf(text)
-	if err != nil {
-		return "", err
-	}
-	target = strings.ReplaceAll(target, `\`, "/")
-	switch {
-	case target == "":
-		return "", errs.New(errs.Corrupt, "the link has no path")
-	case urlScheme.MatchString(target), strings.HasPrefix(target, "//"), strings.HasPrefix(target, "/??/"):
-		// The text is left out, as a URL may hold a password.
-		return "", errs.New(errs.Unsupported, "the link leads to a network, and nothing is fetched from one; copy the file and link to the copy")
-	}
-	return target, nil
-}
-
-// folderOf returns the folder that a file really is in.
-func (s *site) folderOf(file string) string {
-	if s.fsys != nil {
-		return path.Dir(file)
-	}
-	return filepath.Dir(realPath(nil, file))
-}
-
-// realPath resolves symbolic links, as far as the path exists.
-func realPath(fsys fs.FS, name string) string {
-	if fsys != nil {
-		return name
-	}
-	if resolved, err := filepath.EvalSymlinks(name); err == nil {
-		return resolved
-	}
-	if folder := filepath.Dir(name); folder != name {
-		return filepath.Join(realPath(nil, folder), filepath.Base(name))
-	}
-	return name
-}
-
-// confine fails if a path leads out of a folder, whose own path is real.
-func (s *site) confine(name, folder string) error {
-	relative, err := filepath.Rel(folder, realPath(s.fsys, name))
-	inside := err == nil && filepath.IsLocal(relative)
-	if fsys := s.fsys; fsys != nil {
-		// An fs.FS cannot say where a symbolic link really leads.
-		for ; inside && name != folder && name != "."; name = path.Dir(name) {
-			info, err := fs.Lstat(fsys, name)
-			inside = err != nil || info.Mode()&fs.ModeSymlink == 0
-		}
-	}
-	if !inside {
-		return errs.New(errs.Access, "the link leads out of the folder %s; if you trust the file, allow that with the option links=any", errs.Path(folder))
-	}
-	return nil
+	return err
 }
 
 // inParents seeks in the parents of the schemas searched so far, then in theirs.
@@ -206,7 +127,7 @@ func (q *search) inParents() (*table, error) {
 		next = len(q.seen)
 		var found []*table
 		for _, sc := range generation {
-			if _, err := sc.records("schema_list"); err != nil {
+			if _, err := sc.Records("schema_list"); err != nil {
 				q.skipped = append(q.skipped, err)
 			}
 			for _, l := range sc.links() {
@@ -218,7 +139,7 @@ func (q *search) inParents() (*table, error) {
 					q.skipped = append(q.skipped, m.err)
 					continue
 				}
-				real := realPath(m.site.fsys, m.path)
+				real := m.root.RealPath(m.path)
 				if slices.Contains(visited, real) {
 					continue
 				}

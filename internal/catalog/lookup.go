@@ -9,43 +9,43 @@ import (
 )
 
 // Lookup implements [plan.Resolver].
-func (s *Snapshot) Lookup(r *plan.Table, column int) (plan.Display, error) {
-	from := s.origins[r]
+func (r *Resolver) Lookup(t *plan.Table, column int) (plan.Display, error) {
+	from := r.resolved[t]
 	if from != nil {
-		if _, err := from.schema.records("schema_meta"); err != nil {
+		if _, err := from.schema.Records("schema_meta"); err != nil {
 			return plan.Display{}, err
 		}
 	}
-	if from == nil || column < 0 || from.columns[column].meta.Text("look_table") == "" {
+	if from == nil || column < 0 || from.Columns[column].Meta.Text("look_table") == "" {
 		name := "_recno"
 		if column >= 0 {
-			name = r.Info().Columns[column].Name
+			name = t.Info().Columns[column].Name
 		}
-		return plan.Display{}, notFound("DISPLAY needs a column with a look-up, and %s.%s has none; sys.schema_meta lists them", r.Name, name)
+		return plan.Display{}, notFound("DISPLAY needs a column with a look-up, and %s.%s has none; sys.schema_meta lists them", t.Name, name)
 	}
-	lookup, err := s.lookup(from, column)
+	lookup, err := r.lookup(from, column)
 	if err != nil {
-		err = fmt.Errorf("the look-up of %s.%s: %w", r.Name, from.info.Columns[column].Name, err)
+		err = fmt.Errorf("the look-up of %s.%s: %w", t.Name, from.Info.Columns[column].Name, err)
 	}
 	return lookup, err
 }
 
-func (s *Snapshot) lookup(from *table, column int) (plan.Display, error) {
-	meta := from.columns[column].meta
-	q := &search{Snapshot: s, name: meta.Text("look_table"), stored: true}
+func (r *Resolver) lookup(from *table, column int) (plan.Display, error) {
+	meta := from.Columns[column].Meta
+	q := &search{finder: r.finder, name: meta.Text("look_table"), stored: true}
 	to, err := q.from(from.schema, meta.Text("look_scheme"))
 	if err != nil {
 		return plan.Display{}, err
 	}
 	key, display := -1, -1
 	if to != nil {
-		key, display = to.column(meta.Text("look_field")), to.column(meta.Text("display_field"))
+		key, display = to.Column(meta.Text("look_field")), to.Column(meta.Text("display_field"))
 		q.seen = []*schema{to.schema}
 	}
 	if key < 0 || display < 0 || to.Read(key) != nil || to.Read(display) != nil {
 		for _, sc := range q.seen {
-			if sc.partial { // The message must not say what it is that the user cannot find.
-				return plan.Display{}, errs.New(errs.Access, "user %q may not read what it shows", sc.grants.User.Name)
+			if sc.Partial { // The message must not say what it is that the user cannot find.
+				return plan.Display{}, errs.New(errs.Access, "user %q may not read what it shows", sc.Grants.User.Name)
 			}
 		}
 		if to == nil && len(q.skipped) > 0 {
@@ -53,11 +53,11 @@ func (s *Snapshot) lookup(from *table, column int) (plan.Display, error) {
 		}
 		return plan.Display{}, notFound("it needs the table %q with the columns %q and %q, and there is none", q.name, meta.Text("look_field"), meta.Text("display_field"))
 	}
-	rows, err := s.open(to)
+	rows, err := r.open(to)
 	if err != nil {
 		return plan.Display{}, err
 	}
-	return plan.Display{Table: s.relation(to, rows), Key: key, Shown: display}, nil
+	return plan.Display{Table: r.relation(to, rows), Key: key, Shown: display}, nil
 }
 
 // from seeks a table as a dictionary names it: in one of its file's schemas,
@@ -73,7 +73,7 @@ func (q *search) from(sc *schema, schemaName string) (*table, error) {
 	return q.inParents()
 }
 
-func (s *Snapshot) scopeFrom(sc *schema, name string) (scope, error) {
+func (s finder) scopeFrom(sc *schema, name string) (scope, error) {
 	if name == "" {
 		return scope{sc.mount, sc}, nil
 	}

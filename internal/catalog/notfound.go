@@ -7,8 +7,11 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pldata-go/pldata/internal/catalog/live"
+	"github.com/pldata-go/pldata/internal/catalog/metadata"
+	"github.com/pldata-go/pldata/internal/catalog/sys"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/live"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
@@ -17,7 +20,7 @@ import (
 // An answer that left such a file out would be a short one.
 func isPassing(err error) bool {
 	lasting := []error{errs.Corrupt, errs.Access, errs.NotFound, errs.Unsupported, errs.Limit, errs.Syntax}
-	return IsBusy(err) || !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
+	return source.IsBusy(err) || !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
 }
 
 // failure explains a search that found nothing.
@@ -25,12 +28,12 @@ func (q *search) failure(schemaName string) error {
 	if i := slices.IndexFunc(q.skipped, isPassing); i >= 0 {
 		return q.skipped[i]
 	}
-	name, root := q.name, q.root
+	name, root := q.name, q.home
 	if root.folder != nil {
 		if q.isEmpty() {
 			return root.emptyError()
 		}
-		for _, file := range root.filesNamed(name) {
+		for _, file := range q.filesNamed(root, name) {
 			if err := q.admits(q.fileIn(root, file)); err != nil && schemaName == "" {
 				return err
 			}
@@ -55,21 +58,21 @@ func (q *search) failure(schemaName string) error {
 // hint suggests what the user may have meant, among what the user may find.
 func (q *search) hint(schemaName string) string {
 	bare := fold.String(strings.TrimPrefix(q.name, "$"))
-	if slices.ContainsFunc(sysTables, func(t *sysTable) bool { return t.name == bare }) {
+	if slices.Contains(sys.Names(), bare) {
 		return "; the dictionary's table of that name is sys." + bare
 	}
 	var names []string
-	for _, v := range q.edition.views {
+	for _, v := range q.overlay.Views {
 		if q.viewNamed(schemaName, v.Name) == v {
 			names = append(names, v.Name)
 		}
 	}
 	for _, sc := range q.seen {
-		if t := sc.storedTable(q.name); t != nil && t.renamed {
+		if t := sc.StoredTable(q.name); t != nil && t.Renamed {
 			return renamedHint(t)
 		}
 		var own []string
-		for _, t := range sc.tables {
+		for _, t := range sc.Tables {
 			own = append(own, sc.wrap(t).name)
 		}
 		if schemaName == "" && len(own) > 0 && !sc.loose && fold.Equal(sc.name, q.name) {
@@ -77,16 +80,16 @@ func (q *search) hint(schemaName string) string {
 		}
 		names = append(names, own...)
 	}
-	if q.root.folder != nil && (schemaName == "" || fold.Equal(schemaName, mainSchema)) {
-		for file := range q.namesIn(q.root) {
-			if f := q.fileIn(q.root, file); f.isRenamed() {
-				t := f.schemas[0].tables[0]
-				if fold.Equal(t.storedName, q.name) {
+	if q.home.folder != nil && (schemaName == "" || fold.Equal(schemaName, mainSchema)) {
+		for file := range q.namesIn(q.home) {
+			if f := q.fileIn(q.home, file); f.isRenamed() {
+				t := f.Schemas[0].Tables[0]
+				if fold.Equal(t.StoredName, q.name) {
 					return renamedHint(t)
 				}
-				names = append(names, t.info.Name)
+				names = append(names, t.Info.Name)
 			} else if f.isLoose() {
-				names = append(names, q.label(q.root, file, f))
+				names = append(names, q.label(q.home, file, f))
 			}
 		}
 	}
@@ -97,36 +100,36 @@ func (q *search) hint(schemaName string) string {
 	return "; the tables are " + someOf(slices.Compact(names))
 }
 
-func renamedHint(t *tableOutline) string {
-	return fmt.Sprintf("; the description calls it %q", t.info.Name)
+func renamedHint(t *metadata.Table) string {
+	return fmt.Sprintf("; the description calls it %q", t.Info.Name)
 }
 
 // isEmpty reports whether the source is a folder with nothing in it or attached to it.
-func (s *Snapshot) isEmpty() bool {
-	for range s.namesIn(s.root) {
+func (s finder) isEmpty() bool {
+	for range s.namesIn(s.home) {
 		return false
 	}
-	return len(s.edition.origins) == 1
+	return len(s.overlay.Roots) == 1
 }
 
 // noSchema explains that no schema or file has a name.
-func (s *Snapshot) noSchema(what, name string) error {
-	schemas, missing := s.schemasOf(s.root)
+func (s finder) noSchema(what, name string) error {
+	schemas, missing := s.schemasOf(s.home)
 	for _, cause := range missing {
-		if s.root.folder == nil || isPassing(cause) {
+		if s.home.folder == nil || isPassing(cause) {
 			return cause // It may be a link of the schema that cannot be read.
 		}
 	}
 	names := []string{sysSchema, informationSchema}
 	for _, sc := range schemas {
-		if _, err := sc.records("schema_list"); err != nil && s.root.folder == nil {
+		if _, err := sc.Records("schema_list"); err != nil && s.home.folder == nil {
 			return err
 		}
-		if sc.findable() {
+		if sc.Findable() {
 			names = append(names, sc.name)
 		}
 		if sc.loose && what == "file" {
-			names = append(names, live.Stem(sc.file.site.base(sc.file.path)))
+			names = append(names, live.Stem(sc.file.root.Base(sc.file.path)))
 		}
 	}
 	for link := range s.links() {
@@ -143,4 +146,25 @@ func sqlName(name string) string {
 		}
 	}
 	return name
+}
+
+func quoteAll(names []string) []string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return quoted
+}
+
+func ambiguous(name string, choices []string) error {
+	return errs.New(errs.Syntax, "the name %q is ambiguous; write one of %s", name, someOf(choices))
+}
+
+// someOf joins the first few names.
+func someOf(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
 }

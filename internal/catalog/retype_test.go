@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pldata-go/pldata"
-	"github.com/pldata-go/pldata/internal/catalog"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
 	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/testkit/storagetest"
@@ -59,8 +59,8 @@ tables:
 
 func TestKeysServeRetypedColumns(t *testing.T) {
 	path := retypedSource(t)
-	s := must(open(t, catalog.Options{Path: path}).Snapshot())
-	defer s.Release()
+	s := must(open(t, source.Options{Path: path}).Resolver())
+	defer s.Snapshot.Release()
 	for _, name := range []string{"t", "p"} {
 		if storagetest.Table(t, must(s.Table("", name))) == 0 {
 			t.Errorf("%s: no seek was served", name)

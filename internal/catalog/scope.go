@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
@@ -17,7 +18,7 @@ type scope struct {
 
 // anyFile returns the file of a folder that is called name, preferring one that
 // is a schema.
-func (s *Snapshot) anyFile(m *mount, name string) (string, error) {
+func (s finder) anyFile(m *mount, name string) (string, error) {
 	if file, err := s.oneFile(m, name, false); file != "" || err != nil {
 		return file, err
 	}
@@ -25,35 +26,35 @@ func (s *Snapshot) anyFile(m *mount, name string) (string, error) {
 }
 
 // scope finds a schema by its name in SQL.
-func (s *Snapshot) scope(name string) (scope, error) {
-	return minorLast(s, func() (scope, error) { return s.seekSchema(name) })
+func (s finder) scope(name string) (scope, error) {
+	return minorLast(s, func(s finder) (scope, error) { return s.seekSchema(name) })
 }
 
 // attachment returns what a description attaches under a name, or nil.
-func (s *Snapshot) attachment(name string) *origin {
-	for _, o := range s.edition.origins[1:] {
-		if fold.Equal(o.schema, name) {
-			return o
+func (s *fileSet) attachment(name string) *source.Root {
+	for _, root := range s.overlay.Roots[1:] {
+		if fold.Equal(root.Attachment, name) {
+			return root
 		}
 	}
 	return nil
 }
 
-func (s *Snapshot) seekSchema(name string) (scope, error) {
-	if o := s.attachment(name); o != nil {
-		m := s.mountOf(o)
-		if s.root.folder == nil {
-			if sc, _ := s.storedSchema(s.root, "", name); sc != nil {
-				return scope{}, o.place.Wrap(errs.New(errs.Syntax, "%s has a schema %q of its own; attach under another name", errs.Path(s.root.path), name))
+func (s finder) seekSchema(name string) (scope, error) {
+	if root := s.attachment(name); root != nil {
+		m := s.mountOf(root)
+		if s.home.folder == nil {
+			if sc, _ := s.storedSchema(s.home, "", name); sc != nil {
+				return scope{}, root.Place.Wrap(errs.New(errs.Syntax, "%s has a schema %q of its own; attach under another name", errs.Path(s.home.path), name))
 			}
 		}
 		return scope{mount: m}, m.err
 	}
-	if fold.Equal(name, mainSchema) && s.root.folder != nil {
-		return scope{mount: s.root}, nil
+	if fold.Equal(name, mainSchema) && s.home.folder != nil {
+		return scope{mount: s.home}, nil
 	}
-	if sc, err := s.schemaIn(s.root, name); sc != nil || err != nil {
-		return scope{s.root, sc}, err
+	if sc, err := s.schemaIn(s.home, name); sc != nil || err != nil {
+		return scope{s.home, sc}, err
 	}
 	for link := range s.links() {
 		rest, matches := strings.CutPrefix(fold.String(name), fold.String(link.name))
@@ -71,7 +72,7 @@ func (s *Snapshot) seekSchema(name string) (scope, error) {
 		}
 	}
 	if fold.Equal(name, mainSchema) {
-		return scope{mount: s.root}, nil
+		return scope{mount: s.home}, nil
 	}
 	return scope{}, s.noSchema("schema", name)
 }
@@ -80,7 +81,7 @@ func (s *Snapshot) seekSchema(name string) (scope, error) {
 const longestFileName = 1024
 
 // schemaIn finds a schema by the name that it has within a mount.
-func (s *Snapshot) schemaIn(m *mount, name string) (*schema, error) {
+func (s finder) schemaIn(m *mount, name string) (*schema, error) {
 	if m.folder == nil {
 		return s.storedSchema(m, "", name)
 	}
@@ -99,7 +100,7 @@ func (s *Snapshot) schemaIn(m *mount, name string) (*schema, error) {
 		}
 		loose = schemas[0]
 	}
-	s.dependOn(m)
+	s.Snapshot.DependOn(m.folder)
 	for i, r := range name[:min(len(name), longestFileName)] {
 		if r != '_' {
 			continue
@@ -117,7 +118,7 @@ func (s *Snapshot) schemaIn(m *mount, name string) (*schema, error) {
 }
 
 // storedSchema finds a schema by the name that its file gives it.
-func (s *Snapshot) storedSchema(m *mount, file, name string) (*schema, error) {
+func (s finder) storedSchema(m *mount, file, name string) (*schema, error) {
 	schemas, err := s.schemasIn(m, file)
 	if len(schemas) == 0 {
 		return nil, err
@@ -130,17 +131,17 @@ func (c *Catalog) FindSchema(name string) (string, error) {
 	if isVirtual(name) {
 		return fold.String(name), nil
 	}
-	s, err := c.Snapshot()
+	r, err := c.Resolver()
 	if err != nil {
 		return "", err
 	}
-	defer s.Release()
-	g, err := s.groupNamed(name)
+	defer r.Snapshot.Release()
+	g, err := r.groupNamed(name)
 	if err != nil {
-		return "", cmp.Or(s.Confirm(true), err)
+		return "", cmp.Or(r.Snapshot.Confirm(true), err)
 	}
-	if len(g.schemas) == 1 && !g.schemas[0].findable() {
-		return "", s.noSchema("schema", name)
+	if len(g.schemas) == 1 && !g.schemas[0].Findable() {
+		return "", r.noSchema("schema", name)
 	}
 	return g.name, nil
 }

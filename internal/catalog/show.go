@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/catalog/infoschema"
+	"github.com/pldata-go/pldata/internal/catalog/sys"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -15,25 +16,25 @@ import (
 )
 
 // request asks about the schemas that list gives. The answer is good for one query.
-func (s *Snapshot) request(list func() ([]*group, error)) *infoschema.Request {
-	s.listing = true
-	return &infoschema.Request{Asker: s.Asker, Schemas: sync.OnceValues(func() ([]infoschema.Schema, error) {
+func (r *Resolver) request(list func() ([]*group, error)) *infoschema.Request {
+	r.Snapshot.UseOnce()
+	return &infoschema.Request{Asker: *r.Asker, Schemas: sync.OnceValues(func() ([]infoschema.Schema, error) {
 		groups, err := list()
 		if err != nil {
 			return nil, err
 		}
-		return s.information(groups...)
+		return r.information(groups...)
 	})}
 }
 
 // information describes schemas, with their views.
-func (s *Snapshot) information(groups ...*group) ([]infoschema.Schema, error) {
-	views, err := s.Views()
+func (r *Resolver) information(groups ...*group) ([]infoschema.Schema, error) {
+	views, err := r.Views()
 	schemas := make([]infoschema.Schema, len(groups))
 	for i, g := range groups {
 		schemas[i].Name = g.name
-		for _, t := range g.tables() {
-			schemas[i].Tables = append(schemas[i].Tables, t.information())
+		for _, t := range tablesOf(g.schemas) {
+			schemas[i].Tables = append(schemas[i].Tables, r.tableInformation(t))
 		}
 		for _, v := range views {
 			if v.Schema == g.name {
@@ -49,8 +50,8 @@ func viewInformation(v *plan.Table) infoschema.Table {
 }
 
 // informationTable returns a table of information_schema, mysql or performance_schema.
-func (s *Snapshot) informationTable(schema, name string) (*plan.Table, error) {
-	rows, err := s.request(s.listSchemas).Table(schema, name)
+func (r *Resolver) informationTable(schema, name string) (*plan.Table, error) {
+	rows, err := r.request(r.listSchemas).Table(schema, name)
 	if err != nil {
 		return nil, err
 	} else if rows == nil {
@@ -73,27 +74,27 @@ func noVirtualTable(schema, name string, names []string) error {
 	return notFound("no table %q%s", schema+"."+name, hint)
 }
 
-func (t *table) information() infoschema.Table {
-	described := infoschema.Table{TableInfo: t.listing(), Schema: t.schema.name, Comment: cmp.Or(t.comment, t.caption), Countable: t.uncountable == nil}
-	for _, column := range t.columns {
-		described.AutoIncrement = append(described.AutoIncrement, column.meta.True("auto_incriment"))
-		described.Unreadable = append(described.Unreadable, column.unreadable != nil)
+func (r *Resolver) tableInformation(t *table) infoschema.Table {
+	described := infoschema.Table{TableInfo: r.listedInfo(t), Schema: t.schema.name, Comment: cmp.Or(t.Comment, t.Caption), Countable: t.Uncountable == nil}
+	for _, column := range t.Columns {
+		described.AutoIncrement = append(described.AutoIncrement, column.Meta.True("auto_incriment"))
+		described.Unreadable = append(described.Unreadable, column.Unreadable != nil)
 	}
 	return described
 }
 
 // Show implements [plan.Resolver].
-func (s *Snapshot) Show(statement *syntax.Show) (*plan.Table, error) {
-	show, request := *statement, s.request(s.listSchemas)
+func (r *Resolver) Show(statement *syntax.Show) (*plan.Table, error) {
+	show, request := *statement, r.request(r.listSchemas)
 	var named infoschema.Schema
 	var err error
 	switch show.Kind {
 	case syntax.ShowTables, syntax.ShowTableStatus, syntax.ShowCreateSchema, syntax.ShowTriggers, syntax.ShowEvents:
-		named, err = s.shownSchema(show.Schema)
+		named, err = r.shownSchema(show.Schema)
 	case syntax.ShowColumns, syntax.ShowIndex, syntax.ShowCreateTable, syntax.ShowCreateView:
-		named, err = s.shownTable(&show)
+		named, err = r.shownTable(&show)
 	case syntax.ShowGrants:
-		if show.User != "" && !fold.Equal(show.User, s.Asker.User) {
+		if show.User != "" && !fold.Equal(show.User, r.Asker.User) {
 			err = errs.New(errs.Access, "SHOW GRANTS tells only your own rights; sys.scheme_right has those of the users whom you manage")
 		}
 	}
@@ -112,19 +113,19 @@ func (s *Snapshot) Show(statement *syntax.Show) (*plan.Table, error) {
 
 // shownTable returns a schema of the one table that show names. As in MySQL,
 // SHOW CREATE TABLE of a view becomes SHOW CREATE VIEW.
-func (s *Snapshot) shownTable(show *syntax.Show) (infoschema.Schema, error) {
-	r, err := s.Table(show.Schema, show.Table)
+func (r *Resolver) shownTable(show *syntax.Show) (infoschema.Schema, error) {
+	found, err := r.Table(show.Schema, show.Table)
 	if err != nil {
 		return infoschema.Schema{}, err
 	}
-	described := infoschema.Table{TableInfo: r.Info(), Schema: r.Schema}
-	if t := s.origins[r]; t != nil {
-		described = t.information()
-	} else if r.View != nil {
-		if r, err = s.describeView(r.View.Names.(viewNames).view); err != nil {
+	described := infoschema.Table{TableInfo: found.Info(), Schema: found.Schema}
+	if t := r.resolved[found]; t != nil {
+		described = r.tableInformation(t)
+	} else if found.View != nil {
+		if found, err = r.describeView(found.View.Names.(viewNames).view); err != nil {
 			return infoschema.Schema{}, err
 		}
-		described = viewInformation(r)
+		described = viewInformation(found)
 	}
 	if described.View != nil && show.Kind == syntax.ShowCreateTable {
 		show.Kind = syntax.ShowCreateView
@@ -135,17 +136,17 @@ func (s *Snapshot) shownTable(show *syntax.Show) (infoschema.Schema, error) {
 }
 
 // shownSchema describes a schema, or the default for "".
-func (s *Snapshot) shownSchema(name string) (infoschema.Schema, error) {
+func (r *Resolver) shownSchema(name string) (infoschema.Schema, error) {
 	var names []string
-	switch name = cmp.Or(name, s.chosenSchema()); {
+	switch name = cmp.Or(name, r.chosenSchema()); {
 	case fold.Equal(name, informationSchema):
 		names = infoschema.Names(name)
 	case fold.Equal(name, sysSchema):
-		names = sysNames()
+		names = sys.Names()
 	default:
-		g, err := s.groupNamed(name)
+		g, err := r.groupNamed(name)
 		if err == nil {
-			schemas, err := s.information(g)
+			schemas, err := r.information(g)
 			return schemas[0], err
 		}
 		if names = infoschema.Names(name); names == nil || !errors.Is(err, errs.NotFound) {

@@ -14,6 +14,7 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
 	"github.com/pldata-go/pldata/internal/testkit/storagetest"
 	"github.com/pldata-go/pldata/storage"
@@ -27,16 +28,16 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func open(t testing.TB, options catalog.Options) *catalog.Catalog {
-	c := must(catalog.Open(options))
+func open(t testing.TB, options source.Options) *catalog.Catalog {
+	c := must(catalog.Open(options, source.Extras{}, nil))
 	t.Cleanup(func() { c.Close() })
 	return c
 }
 
 // resolve returns an acquired snapshot that has resolved the table t.
-func resolve(c *catalog.Catalog) (*catalog.Snapshot, *plan.Table) {
-	s := must(c.Snapshot())
-	return s, must(s.Table("", "t"))
+func resolve(c *catalog.Catalog) (*source.Snapshot, *plan.Table) {
+	s := must(c.Resolver())
+	return s.Snapshot, must(s.Table("", "t"))
 }
 
 func firstCell(table storage.Table) string { return must(storagetest.ReadAll(table))[0].Values[0].Text }
@@ -50,7 +51,7 @@ func indexed(value string) fixture.Schema {
 func TestReplacedFileOutlivesItsSnapshot(t *testing.T) {
 	fixture.SkipUnderWine(t, "the replacing of an open file")
 	dir := t.TempDir()
-	c := open(t, catalog.Options{Path: fixture.PLDATA(t, dir, "a.pld", indexed("old"))})
+	c := open(t, source.Options{Path: fixture.PLDATA(t, dir, "a.pld", indexed("old"))})
 	s, table := resolve(c)
 	if err := s.Current(); err != nil {
 		t.Error(err)
@@ -72,14 +73,14 @@ func TestReplacedFileOutlivesItsSnapshot(t *testing.T) {
 	}
 	s.Release()
 	next.Release()
-	if _, err := c.Snapshot(); err == nil || next.Acquire() || fixture.OpenFiles(t, dir) != 0 {
+	if _, err := c.Resolver(); err == nil || next.Acquire() || fixture.OpenFiles(t, dir) != 0 {
 		t.Errorf("after Close: %v, with %d files open", err, fixture.OpenFiles(t, dir))
 	}
 }
 
 func TestCopyOfABusyFile(t *testing.T) {
 	dir := t.TempDir()
-	c := open(t, catalog.Options{Path: fixture.TPS(t, dir, "t.tps", "first")})
+	c := open(t, source.Options{Path: fixture.TPS(t, dir, "t.tps", "first")})
 	interrupted, _ := resolve(c)
 	fixture.TPS(t, dir, "t.tps", "second")
 	if err := interrupted.Verify(); !errors.Is(err, errs.Changed) {
@@ -107,7 +108,7 @@ func TestSwappedFolderIsNoticed(t *testing.T) {
 	path := fixture.PLDATA(t, dir, "now/a.pld", indexed("old"))
 	fixture.PLDATA(t, dir, "next/a.pld", indexed("new"))
 	time.Sleep(50 * time.Millisecond) // past the time in which a stamp is doubted
-	s, _ := resolve(open(t, catalog.Options{Path: path}))
+	s, _ := resolve(open(t, source.Options{Path: path}))
 	defer s.Release()
 	reuse(s)
 	if err := errors.Join(os.Rename(filepath.Dir(path), filepath.Join(dir, "past")), os.Rename(filepath.Join(dir, "next"), filepath.Dir(path))); err != nil {
@@ -123,7 +124,7 @@ func TestIndexIsNoticed(t *testing.T) {
 	fixture.SkipUnderWine(t, "the deleting of an open file")
 	dir := t.TempDir()
 	path := fixture.PLDATA(t, dir, "a.pld", indexed("x"))
-	c := open(t, catalog.Options{Path: path})
+	c := open(t, source.Options{Path: path})
 	index := plfile.IndexPath(path)
 	sound := fixture.Read(t, index)
 	s, _ := resolve(c)
@@ -163,16 +164,19 @@ func TestListing(t *testing.T) {
 	fixture.PLDATA(t, dir, "part.pld", fixture.Main(
 		fixture.NewTable("t", "hidden shown unread", []any{"a", "b", "c"}), fixture.Marker("none", "x"), fixture.Links("external ln sub/far.tps"),
 		fixture.Users("ann"), fixture.Rights([]string{"FR", "f none", "f t.hidden", "r t.unread"})))
-	s := must(open(t, catalog.Options{Path: dir, User: "ann", Password: "ann!"}).Snapshot())
-	defer s.Release()
+	s := must(open(t, source.Options{Path: dir, User: "ann", Password: "ann!"}).Resolver())
+	defer s.Snapshot.Release()
 
 	var got []string
-	for _, schema := range must(s.Schemas()) {
-		table := schema.Tables[0]
+	for _, file := range must(s.Files()) {
+		if len(file.Tables) == 0 {
+			continue
+		}
+		table := file.Tables[0]
 		cursor := table.Cursor()
 		cursor.Scan(storage.AllRows(), false)
 		must(cursor.Next(1))
-		line := fmt.Sprint(table.Schema, ".", table.Name, " ", len(schema.Tables), " ", schema.Linked)
+		line := fmt.Sprint(table.Schema, ".", table.Name, " ", len(file.Tables), " ", file.Linked)
 		for i, column := range table.Info().Columns {
 			var cells storage.Vector
 			if err := cursor.Read(i, nil, &cells); errors.Is(err, errs.Access) {
@@ -209,8 +213,8 @@ func TestViewsKeepTheContract(t *testing.T) {
 	path := fixture.PLDATA(t, t.TempDir(), "a.pld", fixture.Main(
 		keyed, fixture.NewTable("empty", "id:own"), fixture.NewTable("u", "id:own", []any{500}, []any{501}), references,
 		fixture.Users("ann"), fixture.Rights([]string{"FR", "f t.hidden"})))
-	s := must(open(t, catalog.Options{Path: path, User: "ann", Password: "ann!"}).Snapshot())
-	defer s.Release()
+	s := must(open(t, source.Options{Path: path, User: "ann", Password: "ann!"}).Resolver())
+	defer s.Snapshot.Release()
 	for name, seeks := range map[[2]string]bool{{"main", "t"}: true, {"sys", "scheme_references"}: true, {"sys", "tuples"}: false, {"sys", "schema_meta"}: false} {
 		if served := storagetest.Table(t, must(s.Table(name[0], name[1]))); seeks != (served > 0) {
 			t.Errorf("%s: %d seeks were served", name, served)
@@ -219,19 +223,19 @@ func TestViewsKeepTheContract(t *testing.T) {
 }
 
 // idleSnapshots returns a released snapshot for each kind of source.
-func idleSnapshots(t testing.TB) map[string]*catalog.Snapshot {
+func idleSnapshots(t testing.TB) map[string]*source.Snapshot {
 	dir := t.TempDir()
 	paths := map[string]string{"tps": fixture.TPS(t, dir, "t.tps", "x"), "pldata": fixture.PLDATA(t, dir, "a.pld", indexed("x"))}
 	time.Sleep(50 * time.Millisecond) // past the time in which a stamp is doubted
-	snapshots := map[string]*catalog.Snapshot{}
+	snapshots := map[string]*source.Snapshot{}
 	for name, path := range paths {
-		snapshots[name], _ = resolve(open(t, catalog.Options{Path: path}))
+		snapshots[name], _ = resolve(open(t, source.Options{Path: path}))
 		snapshots[name].Release()
 	}
 	return snapshots
 }
 
-func reuse(s *catalog.Snapshot) {
+func reuse(s *source.Snapshot) {
 	if !s.Acquire() || s.Current() != nil {
 		panic("the snapshot went stale")
 	}
@@ -269,7 +273,7 @@ func BenchmarkFirstRowOfAFolder(b *testing.B) {
 		fixture.Write(b, dir, fmt.Sprintf("file%d.tps", i), data)
 	}
 	for b.Loop() {
-		c := must(catalog.Open(catalog.Options{Path: dir}))
+		c := must(catalog.Open(source.Options{Path: dir}, source.Extras{}, nil))
 		s, table := resolve(c)
 		firstCell(table)
 		s.Release()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/catalog/metadata"
 	"github.com/pldata-go/pldata/internal/engine/cache"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/value/fold"
@@ -12,22 +13,22 @@ import (
 
 // table is a table with the name and the schema under which it was found.
 type table struct {
-	*tableOutline
+	*metadata.Table
 	schema *schema
 	name   string
 }
 
 // describe returns the table's description in the names of this source.
 func (t *table) describe() *storage.TableInfo {
-	info := t.info
+	info := t.Info
 	info.Name = t.name
 	info.ForeignKeys = slices.Clone(info.ForeignKeys)
 	for i := range info.ForeignKeys {
 		key := &info.ForeignKeys[i]
-		if sibling := t.schema.sibling(cmp.Or(key.RefSchema, t.schema.schemaOutline.name)); sibling != nil {
+		if sibling := t.schema.sibling(cmp.Or(key.RefSchema, t.schema.StoredName)); sibling != nil {
 			key.RefSchema = sibling.name
-			if target := sibling.storedTable(key.RefTable); target != nil && !fold.Equal(target.info.Name, key.RefTable) {
-				key.RefTable = target.info.Name
+			if target := sibling.StoredTable(key.RefTable); target != nil && !fold.Equal(target.Info.Name, key.RefTable) {
+				key.RefTable = target.Info.Name
 			}
 		}
 	}
@@ -35,65 +36,65 @@ func (t *table) describe() *storage.TableInfo {
 }
 
 // stored opens one of the tables of a schema's file, as the file has it.
-func (s *Snapshot) stored(sc *schema, index int) (storage.Table, error) {
+func (s *fileSet) stored(sc *schema, index int) (storage.Table, error) {
 	if err := s.pin(sc.file); err != nil {
 		return nil, err
 	}
-	return sc.file.open.Source.(*decoded).tables[sc.index][index], nil
+	return decoded(sc.file.held).Tables[sc.index][index], nil
 }
 
 // open returns the rows of a table, as far as the user may read them.
-func (s *Snapshot) open(t *table) (storage.Table, error) {
-	if t.broken != nil {
-		return nil, t.broken
+func (s *fileSet) open(t *table) (storage.Table, error) {
+	if t.Broken != nil {
+		return nil, t.Broken
 	}
-	stored, err := s.stored(t.schema, t.index)
+	stored, err := s.stored(t.schema, t.Index)
 	switch {
 	case err != nil:
 		return nil, err
-	case t.restricted:
-		return &guardedTable{viewTable{stored, t.describe()}, t.tableOutline}, nil
-	case len(t.info.ForeignKeys)+len(t.entries) > 0 || !fold.Equal(t.name, t.info.Name):
-		return &viewTable{stored, t.describe()}, nil
+	case t.Restricted:
+		return &guardedTable{renamedTable{stored, t.describe()}, t.Table}, nil
+	case len(t.Info.ForeignKeys)+len(t.Entries) > 0 || !fold.Equal(t.name, t.Info.Name):
+		return &renamedTable{stored, t.describe()}, nil
 	}
 	return stored, nil
 }
 
 // relation names rows, and remembers where they are from for Lookup.
-func (s *Snapshot) relation(t *table, rows storage.Table) *plan.Table {
-	r := &plan.Table{Table: rows, Schema: t.schema.name, Name: t.name, StoredName: t.storedName, Caption: t.caption, Comment: t.comment}
-	if t.restricted {
-		r.Rights = t.tableOutline
+func (r *Resolver) relation(t *table, rows storage.Table) *plan.Table {
+	named := &plan.Table{Table: rows, Schema: t.schema.name, Name: t.name, StoredName: t.StoredName, Caption: t.Caption, Comment: t.Comment}
+	if t.Restricted {
+		named.Rights = t.Table
 	}
-	s.origins[r] = t
-	return r
+	r.resolved[named] = t
+	return named
 }
 
-// viewTable is a table under another description.
-type viewTable struct {
+// renamedTable is a table with another Info.
+type renamedTable struct {
 	storage.Table
 	info *storage.TableInfo
 }
 
-func (t *viewTable) Info() *storage.TableInfo { return t.info }
+func (t *renamedTable) Info() *storage.TableInfo { return t.info }
 
 // guardedTable is a table on which the user lacks some right. The planner asks
 // before it reads, but export and import rely on the cursor's refusal.
 type guardedTable struct {
-	viewTable
-	outline *tableOutline
+	renamedTable
+	meta *metadata.Table
 }
 
 func (t *guardedTable) Cursor() storage.Cursor {
-	if t.outline.uncountable != nil {
-		return failedCursor{t.outline.uncountable}
+	if t.meta.Uncountable != nil {
+		return failedCursor{t.meta.Uncountable}
 	}
-	return &guardedCursor{t.Table.Cursor(), t.outline}
+	return &guardedCursor{t.Table.Cursor(), t.meta}
 }
 
 func (t *guardedTable) Spans() ([]storage.Span, error) {
-	if t.outline.uncountable != nil {
-		return nil, t.outline.uncountable
+	if t.meta.Uncountable != nil {
+		return nil, t.meta.Uncountable
 	}
 	return t.Table.Spans()
 }
@@ -102,38 +103,38 @@ func (t *guardedTable) KeyCursor(key int) storage.KeyCursor {
 	if !t.info.Keys[key].Seekable {
 		return failedKeyCursor{storage.ErrKeyUnusable}
 	}
-	return t.Table.KeyCursor(t.outline.keys[key])
+	return t.Table.KeyCursor(t.meta.Keys[key])
 }
 
 type guardedCursor struct {
 	storage.Cursor
-	outline *tableOutline
+	meta *metadata.Table
 }
 
 func (c *guardedCursor) Read(column int, rows []int32, dst *storage.Vector) error {
-	if err := c.outline.Read(column); err != nil {
+	if err := c.meta.Read(column); err != nil {
 		return err
 	}
 	if column != storage.RowIDColumn {
-		column = c.outline.columns[column].index
+		column = c.meta.Columns[column].Index
 	}
 	return c.Cursor.Read(column, rows, dst)
 }
 
 // Column is for [cache.ColumnOf].
 func (c *guardedCursor) Column(column int) *cache.Column {
-	if c.outline.Read(column) != nil {
+	if c.meta.Read(column) != nil {
 		return nil
 	}
 	if column != storage.RowIDColumn {
-		column = c.outline.columns[column].index
+		column = c.meta.Columns[column].Index
 	}
 	return cache.ColumnOf(c.Cursor, column)
 }
 
 func (c *guardedCursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
-	if column := c.outline.columns[test.Column]; column.unreadable != nil || column.index != test.Column {
-		return rows, false, column.unreadable
+	if column := c.meta.Columns[test.Column]; column.Unreadable != nil || column.Index != test.Column {
+		return rows, false, column.Unreadable
 	}
 	return c.Cursor.Sift(test, rows)
 }

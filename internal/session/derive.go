@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/catalog"
+	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 )
@@ -41,7 +42,7 @@ func (k *kept[K]) get(key K) *Source {
 }
 
 // add returns the source that is now kept under key.
-func (k *kept[K]) add(key K, source *Source) *Source {
+func (k *kept[K]) add(key K, added *Source) *Source {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if rival := k.sources[key]; rival != nil {
@@ -50,8 +51,8 @@ func (k *kept[K]) add(key K, source *Source) *Source {
 	if k.sources == nil || len(k.sources) >= mostKept {
 		k.sources = map[K]*Source{}
 	}
-	k.sources[key] = source
-	return source
+	k.sources[key] = added
+	return added
 }
 
 // credentials has the password's digest, so that the time of a look-up tells
@@ -113,7 +114,7 @@ func (s *Source) settingsUnder(options *Options) Settings {
 	if s.derived {
 		return s.settings
 	}
-	return Settings{Dialect: options.Dialect(), Memory: cmp.Or(options.Memory, defaultMemory), Threads: cmp.Or(options.Threads, runtime.GOMAXPROCS(0))}
+	return Settings{Dialect: overlay.Dialect(options), Memory: cmp.Or(options.Memory, defaultMemory), Threads: cmp.Or(options.Threads, runtime.GOMAXPROCS(0))}
 }
 
 // With returns the same user's source under other settings.
@@ -135,10 +136,10 @@ func (s *Source) FindSchema(name string) (spelled string, err error) {
 
 // Database returns the name of the default schema.
 func (s *Source) Database() (string, error) {
-	snapshot, err := s.catalog.Snapshot()
+	names, err := s.catalog.Resolver()
 	if err != nil {
 		return "", err
 	}
-	defer snapshot.Release()
-	return snapshot.Database(), nil
+	defer names.Snapshot.Release()
+	return names.Database(), nil
 }

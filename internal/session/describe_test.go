@@ -7,9 +7,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
 )
 

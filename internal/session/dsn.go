@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/catalog"
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/description"
 )
 
 // ParseDSN reads a data source name, as the root package documents it.
@@ -18,7 +18,7 @@ func ParseDSN(dsn string) (*Options, error) {
 	if straySecret.MatchString(path) {
 		return nil, errs.New(errs.Syntax, "the DSN has an option inside its path; write path?option=value&option=value")
 	}
-	path, err := catalog.PathOf(path)
+	path, err := source.PathOf(path)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +65,7 @@ var plainWord = regexp.MustCompile(`^[\pL_-]+$`)
 func setOption(o *Options, pair, previous string) (string, error) {
 	name, encoded, _ := strings.Cut(pair, "=")
 	name = strings.ToLower(strings.TrimSpace(name))
-	if !slices.Contains(catalog.OptionNames(), name) {
+	if !slices.Contains(source.OptionNames(), name) {
 		return "", unknownOption(name, previous)
 	}
 	value, err := url.QueryUnescape(encoded)
@@ -75,7 +75,7 @@ func setOption(o *Options, pair, previous string) (string, error) {
 	if err != nil {
 		return "", errs.New(errs.Syntax, "the value of the DSN option %s is not URL-encoded; write %% as %%25", name)
 	}
-	if !catalog.IsSecret(name) && straySecret.MatchString(value) {
+	if !source.IsSecret(name) && straySecret.MatchString(value) {
 		return "", errs.New(errs.Syntax, "the value of the DSN option %s runs into another option; separate options with &", name)
 	}
 	if err := o.Set(name, value); err != nil {
@@ -86,10 +86,10 @@ func setOption(o *Options, pair, previous string) (string, error) {
 
 // unknownOption quotes name only where it cannot be a piece of a password.
 func unknownOption(name, previous string) error {
-	names := catalog.OptionNames()
+	names := source.OptionNames()
 	hint := errs.Suggest(name, names)
 	switch {
-	case catalog.IsSecret(previous):
+	case source.IsSecret(previous):
 		return errs.New(errs.Syntax, "unknown DSN option after %s (write & in a password as %%26)%s", previous, hint)
 	case !plainWord.MatchString(name):
 		return errs.New(errs.Syntax, "the DSN has a malformed option; write path?option=value&option=value")
@@ -100,4 +100,4 @@ func unknownOption(name, previous string) error {
 }
 
 // ParseSize reads a number of bytes, such as 64MiB.
-func ParseSize(value string) (int64, error) { return catalog.ParseSize(value) }
+func ParseSize(value string) (int64, error) { return source.ParseSize(value) }

@@ -5,25 +5,27 @@ import (
 	"context"
 
 	"github.com/pldata-go/pldata/internal/catalog"
-	"github.com/pldata-go/pldata/internal/catalog/description"
+	"github.com/pldata-go/pldata/internal/format"
+	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/description"
 )
 
 // File is a data file of a source, or one that is linked to it.
 type File = catalog.File
 
 // The formats of a File.
-const (
-	TPS    = catalog.TPS
-	PLDATA = catalog.PLDATA
+var (
+	TPS    = format.TPS
+	PLDATA = format.PLDATA
 )
 
 // Held is one state of a source's files, for work that reads them below SQL:
 // importing, checking and indexing. It must be released.
 type Held struct {
-	*catalog.Snapshot
+	*catalog.Resolver
 	Files []File // whether they can be read or not
 
-	patience catalog.Patience
+	patience source.Patience
 }
 
 // Hold lists the source's files, whose tables can be read until Release. A file
@@ -46,22 +48,22 @@ func (s *Source) Hold() (*Held, error) {
 }
 
 func (s *Source) holdNow() (*Held, error) {
-	snapshot, err := s.catalog.Snapshot()
+	names, err := s.catalog.Resolver()
 	if err != nil {
 		return nil, err
 	}
-	snapshot.Asker.Conn = &asked{Conn: s.Connect()} // A view may ask who is reading.
-	files, err := snapshot.Files()
-	if err = cmp.Or(snapshot.Confirm(true), err); err != nil {
-		snapshot.Release()
+	names.Asker.Conn = &asked{Conn: s.Connect()} // A view may ask who is reading.
+	files, err := names.Files()
+	if err = cmp.Or(names.Snapshot.Confirm(true), err); err != nil {
+		names.Snapshot.Release()
 		return nil, err
 	}
-	return &Held{Snapshot: snapshot, Files: files}, nil
+	return &Held{Resolver: names, Files: files}, nil
 }
 
 func busyAmong(files []File) error {
 	for _, file := range files {
-		if catalog.IsBusy(file.Err) {
+		if source.IsBusy(file.Err) {
 			return file.Err
 		}
 	}
@@ -77,12 +79,12 @@ func (h *Held) Release() {
 }
 
 // PathOf returns the path that a file: URL names, or any other text as it is.
-func PathOf(text string) (string, error) { return catalog.PathOf(text) }
+func PathOf(text string) (string, error) { return source.PathOf(text) }
 
 // IsContainer reports whether a path is a description or a zip archive, or leads into one.
-func IsContainer(path string) bool { return catalog.IsContainer(path) }
+func IsContainer(path string) bool { return source.IsContainer(path) }
 
 // ParseDescription reads the text of a description, whose name is for messages.
 func ParseDescription(name string, text []byte) (*description.Description, error) {
-	return catalog.ParseDescription(name, text)
+	return source.ParseDescription(name, text)
 }

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/live"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source/live"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )

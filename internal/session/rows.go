@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/engine/exec"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -28,7 +28,7 @@ type Rows struct {
 	ctx  context.Context
 	run  *exec.Run // nil once closed
 
-	patience catalog.Patience
+	patience source.Patience
 
 	batch *Batch // nil after the last
 	shown bool   // Next has returned batch
@@ -63,7 +63,7 @@ func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, a
 	if cached && !checkLater {
 		if err := p.snapshot.Current(); err != nil {
 			p.snapshot.Release()
-			if !catalog.IsBusy(err) {
+			if !source.IsBusy(err) {
 				s.forget(p)
 			}
 			return err
@@ -103,14 +103,14 @@ func (r *Rows) fetch(current bool) error {
 	switch read := r.run.HasRead(); {
 	case err != nil && r.ctx.Err() != nil:
 		return r.ctx.Err()
-	case catalog.IsBusy(err): // Checking would only wait again.
+	case source.IsBusy(err): // Checking would only wait again.
 	case current:
 		changed = r.plan.snapshot.Current()
 	case read || err != nil: // A write under way can look like damage.
 		changed = r.plan.snapshot.Verify()
 	}
 	if changed != nil || err != nil {
-		if ended := r.ctx.Err(); ended != nil && catalog.IsBusy(changed) {
+		if ended := r.ctx.Err(); ended != nil && source.IsBusy(changed) {
 			return ended
 		}
 		return cmp.Or(changed, r.plan.locate(err))

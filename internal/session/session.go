@@ -9,7 +9,9 @@ import (
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/catalog"
+	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/planner"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -23,7 +25,7 @@ const (
 )
 
 // Options says what to open and how.
-type Options = catalog.Options
+type Options = source.Options
 
 // Source is a data file or a folder as one user sees it, with the statements
 // that were run on it. It is safe for concurrent use.
@@ -45,12 +47,11 @@ func Open(options Options) (*Source, error) { return OpenWith(options, Extras{})
 
 // Extras is what a command may open a source with beside options. What the
 // options or a description file say wins over it.
-type Extras = catalog.Extras
+type Extras = source.Extras
 
 // OpenWith is Open with extras.
 func OpenWith(options Options, extras Extras) (*Source, error) {
-	extras.Plan = planner.Plan
-	files, err := catalog.OpenWith(options, extras)
+	files, err := catalog.Open(options, extras, planner.Plan)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +85,7 @@ func (s *Source) Close() error {
 // Prepare parses text, or finds it in the cache.
 func (s *Source) Prepare(text string) (*Statement, error) {
 	if !s.derived { // Planning notices a change of dialect, which spares a known text this look at the description.
-		if st := s.known(statementKey{text, s.catalog.LastOptions().Dialect(), true}); st != nil {
+		if st := s.known(statementKey{text, overlay.Dialect(s.catalog.LastOptions()), true}); st != nil {
 			return st, nil
 		}
 	}

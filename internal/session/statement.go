@@ -14,6 +14,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/planner"
 	"github.com/pldata-go/pldata/storage"
@@ -40,7 +41,8 @@ type Statement struct {
 type planned struct {
 	statement *Statement
 	params    []plan.Param
-	snapshot  *catalog.Snapshot
+	names     *catalog.Resolver
+	snapshot  *source.Snapshot // of names
 	program   *exec.Program
 	results   []plan.Result
 	settings  Settings
@@ -82,12 +84,12 @@ func (s *Statement) planFor(c *Conn, params []plan.Param) (p *planned, cached bo
 			}
 		}
 	}
-	snapshot, err := s.source.catalog.Snapshot()
+	names, err := s.source.catalog.Resolver()
 	if err != nil {
 		return nil, false, err
 	}
-	conn := &asked{Conn: c}
-	p = &planned{statement: s, params: slices.Clone(params), snapshot: snapshot}
+	conn, snapshot := &asked{Conn: c}, names.Snapshot
+	p = &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
 	err = p.build(conn)
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
 		snapshot.Release()
@@ -105,17 +107,17 @@ func (p *planned) build(conn *asked) (err error) {
 			err = errs.Panicked(cause)
 		}
 	}()
-	options := p.snapshot.Options()
+	options := p.names.Options()
 	p.settings = p.statement.source.settingsUnder(options)
 	parsed, err := p.statement.readIn(p.settings.Dialect)
 	if err != nil {
 		return err
 	}
-	p.snapshot.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Conn: conn}
-	defer func() { p.snapshot.Asker.Conn = nil }() // The plan may outlive the connection.
+	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Conn: conn}
+	defer func() { p.names.Asker.Conn = nil }() // The plan may outlive the connection.
 	statement, err := planner.Plan(plan.Request{
 		Statement: parsed.Statement, Dialect: parsed.Dialect,
-		Names: p.snapshot, Conn: conn, Params: p.params, DisableKeys: options.DisableKeys, Without: p.settings.Without,
+		Names: p.names, Conn: conn, Params: p.params, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {
 		p.steps, p.results = statement, statement.Results
@@ -217,5 +219,5 @@ func (s *Statement) locate(err error) error {
 
 // locate is the statement's, for an error that may be in the text of a view.
 func (p *planned) locate(err error) error {
-	return cmp.Or(p.snapshot.LocateInView(err), p.statement.locate(err))
+	return cmp.Or(p.names.LocateInView(err), p.statement.locate(err))
 }

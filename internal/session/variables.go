@@ -11,9 +11,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
@@ -147,7 +147,7 @@ func pinnedTo(only storage.Value) setter {
 
 func setSwitch(_ *State, v storage.Value) (storage.Value, error) {
 	var on bool
-	if err := catalog.SetFlag(&on, cmp.Or(textOf(v), "NULL"), true); err != nil {
+	if err := source.SetFlag(&on, cmp.Or(textOf(v), "NULL"), true); err != nil {
 		return v, errors.New("it is ON or OFF")
 	}
 	return value.Int(value.Bool(on).Int), nil

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
-	"github.com/pldata-go/pldata/internal/catalog/description/picture"
+	"github.com/pldata-go/pldata/internal/source/description"
+	"github.com/pldata-go/pldata/internal/source/description/picture"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/internal/value/spelling"

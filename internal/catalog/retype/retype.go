@@ -5,9 +5,9 @@ package retype
 import (
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/engine/cache"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/storage"
 )
 

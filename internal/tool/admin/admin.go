@@ -13,9 +13,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -89,7 +90,7 @@ func (f *File) checkSource() error {
 		return err
 	case !info.Mode().IsRegular():
 		return errs.New(errs.Unsupported, "%s is not a file; name one PLDATA file", path)
-	case strings.HasSuffix(strings.ToLower(path), ".tps"):
+	case format.TPS.Names(path):
 		return errs.New(errs.ReadOnly, "%s is a TPS file, which is never changed; pldata import makes a PLDATA copy that can be", path)
 	case f.Config.Charset != "":
 		return errs.New(errs.Unsupported, "a change keeps the file's own code page, so leave charset out of the DSN; pldata import makes a copy in another")
@@ -104,7 +105,7 @@ func (f *File) describedPath() string {
 		return ""
 	}
 	defer source.Close()
-	if options, err := source.Options(); err == nil && strings.HasSuffix(strings.ToLower(options.Path), ".pld") {
+	if options, err := source.Options(); err == nil && format.PLDATA.Names(options.Path) {
 		return ", " + options.Path
 	}
 	return ""

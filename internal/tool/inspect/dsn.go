@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 )
 
 // Suggest sets the DSN: the options given, less passwords, with those that the rows call for.

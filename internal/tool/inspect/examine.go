@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/value/charset"

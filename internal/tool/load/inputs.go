@@ -5,16 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
@@ -22,38 +21,25 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// How the kinds of source start.
-const (
-	pldataMagic = "PLDATA  "
-	tpsMagic    = "tOpS"
-	tpsMagicAt  = 14
-	zipMagic    = "PK"
-)
-
-func hasMagic(path, magic string, offset int64) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	found, _ := io.ReadAll(io.NewSectionReader(file, offset, int64(len(magic))))
-	return string(found) == magic
-}
-
-func hasExtension(path string, extensions ...string) bool {
-	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
-}
-
-// holds reports whether path is a folder that has a file with one of the extensions.
-func holds(path string, extensions ...string) bool {
+// holds reports whether path is a folder that has a file whose name passes a test.
+func holds(path string, test func(name string) bool) bool {
 	entries, _ := os.ReadDir(path)
-	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return hasExtension(entry.Name(), extensions...) })
+	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return test(entry.Name()) })
 }
 
-var textExtensions = []string{".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".xlsx", ".gz"}
+// namesText reports whether a file is named as an input that is not a source.
+func namesText(path string) bool {
+	f, _ := format.Named(path)
+	return f.Importable
+}
+
+func namesSource(path string) bool {
+	f, shared := format.Named(path)
+	return f.IsData() && !shared || f == format.Description
+}
 
 func hasInputExtension(path string) bool {
-	return hasExtension(path, textExtensions...) || hasExtension(path, ".tps", ".yaml", ".yml")
+	return namesText(path) || namesSource(path) && !format.PLDATA.Names(path)
 }
 
 func (j *job) openInputs(ctx context.Context, inputs []string) error {
@@ -120,22 +106,20 @@ func (j *job) openInput(ctx context.Context, input string) error {
 			return err
 		}
 	}
-	if sameFile(cfg.Path, indexPath(j.out)) || sameFile(cfg.Path, j.out) && !hasMagic(j.out, pldataMagic, 0) {
+	if sameFile(cfg.Path, indexPath(j.out)) || sameFile(cfg.Path, j.out) && format.OfFile(nil, j.out) != format.PLDATA {
 		return fmt.Errorf("writing %s and its index would destroy the input %s; give the output another name", j.out, cfg.Path)
 	}
-	isSource := info.IsDir() || hasExtension(cfg.Path, ".tps", ".pld", ".yaml", ".yml") ||
-		info.Mode().IsRegular() && (hasMagic(cfg.Path, pldataMagic, 0) || hasMagic(cfg.Path, tpsMagic, tpsMagicAt))
-	if !isSource {
+	if found := format.OfFile(nil, cfg.Path); !info.IsDir() && !namesSource(cfg.Path) && !found.IsData() && found != format.ClarionProject {
 		// An encrypted TPS file has no mark but that it is not text.
 		err := j.openText(ctx, cfg, nil)
 		if !errors.Is(err, grid.ErrNotText) || hasInputExtension(cfg.Path) {
 			return err
 		}
-		if hasMagic(cfg.Path, zipMagic, 0) && !survey(cfg).hasFiles {
+		if found == format.Zip && !survey(cfg).hasFiles {
 			return err
 		}
 	}
-	if info.IsDir() && !holds(cfg.Path, ".tps", ".pld", ".phd", ".mod") && holds(cfg.Path, textExtensions...) {
+	if info.IsDir() && !holds(cfg.Path, format.NamesData) && holds(cfg.Path, namesText) {
 		return errs.New(errs.NotFound, "the folder %s has no .tps or .pld files; to import its other files, name each of them", cfg.Path)
 	}
 	return j.openDSN(input)

@@ -13,6 +13,7 @@ import (
 	"os"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/storage"
@@ -133,7 +134,7 @@ func checkOutput(out string, force bool) error {
 		return nil //nolint:nilerr // Writing reports any fault but absence.
 	case !info.Mode().IsRegular():
 		return fmt.Errorf("%s is not a file; the first argument is the PLDATA file to write, such as data.pld", out)
-	case info.Size() > 0 && !hasMagic(out, pldataMagic, 0) && !hasExtension(out, ".pld"):
+	case info.Size() > 0 && format.OfFile(nil, out) != format.PLDATA && !format.PLDATA.Names(out):
 		return fmt.Errorf("%s exists and is not a PLDATA file; the first argument is the file to write, such as data.pld", out)
 	case !force:
 		return errOutputExists(out)

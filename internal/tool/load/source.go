@@ -8,8 +8,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
@@ -118,7 +119,11 @@ func (j *job) warnOfTextFiles(folder string) {
 	var left []string
 	for _, entry := range entries {
 		path := filepath.Join(folder, entry.Name())
-		if hasExtension(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".csv", ".tsv", ".json", ".jsonl", ".ndjson", ".xlsx") && !entry.IsDir() && !j.isNamed(path) {
+		name := path
+		if format.Gzip.Names(name) {
+			name = strings.TrimSuffix(name, filepath.Ext(name))
+		}
+		if _, shared := format.Named(name); namesText(name) && !shared && !entry.IsDir() && !j.isNamed(path) {
 			left = append(left, path)
 		}
 	}

@@ -130,7 +130,7 @@ func (c *column) adoptStatedType() error {
 func (in *sourceInput) scan(ctx context.Context, t *table, visit func(int64, []storage.Value) error) error {
 	err := in.scanBlocks(ctx, t, visit)
 	if in.source != nil && !errors.Is(err, context.Canceled) {
-		err = cmp.Or(in.source.Verify(), err) // A change explains whatever else went wrong.
+		err = cmp.Or(in.source.Snapshot.Verify(), err) // A change explains whatever else went wrong.
 	}
 	return err
 }

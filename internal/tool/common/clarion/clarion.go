@@ -12,7 +12,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/disk/sniff"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/value/charset"
 )
@@ -69,8 +69,8 @@ func Read(path string, usual *charset.Charset) (*Dictionary, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch sniff.Of(path, stored[:min(len(stored), sniff.HeadSize)], int64(len(stored))) {
-	case sniff.ClarionProject, sniff.TopSpeed, sniff.EncryptedTopSpeed:
+	switch format.Of(path, stored, int64(len(stored))) {
+	case format.ClarionProject, format.TPS, format.EncryptedTPS:
 		return nil, fmt.Errorf("%s is in Clarion's own binary form, which pldata does not read; %s", path, howToExport)
 	}
 	if len(stored) > largestDictionary {

@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/disk/sniff"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // Item is a file or a subfolder that holds data, or may, and is not read. An archive counts as a subfolder.
@@ -25,8 +25,8 @@ type Item struct {
 	// Reason completes a sentence that starts with Path.
 	Reason string `json:"reason"`
 
-	Name string     `json:"-"` // Path within the folder searched, with slashes
-	Kind sniff.Kind `json:"-"` // of a file
+	Name string         `json:"-"` // Path within the folder searched, with slashes
+	Kind *format.Format `json:"-"` // of a file
 
 	// Readable says that a subfolder, as a source, would have files.
 	Readable bool `json:"-"`
@@ -115,39 +115,33 @@ func (s *search) folder(folder string, depth int) {
 	}
 }
 
-func hasUsualName(file Item) bool {
-	return slices.Contains([]string{".tps", ".pld", ".phd", ".mod"}, strings.ToLower(path.Ext(file.Name)))
-}
+func hasUsualName(file Item) bool { return format.NamesData(file.Name) }
 
 func (s *search) file(name string, size int64) (item Item, isData bool) {
-	file, err := s.fsys.Open(name)
-	if err != nil {
-		return Item{}, false
-	}
-	defer file.Close()
-	head := make([]byte, sniff.HeadSize)
-	n, _ := io.ReadFull(file, head)
-	item = Item{Path: s.pathOf(name), Name: name, Kind: sniff.Of(name, head[:n], size)}
+	item = Item{Path: s.pathOf(name), Name: name, Kind: format.OfFile(s.fsys, name)}
 	const remedy = " under another extension; name it as the source, or under files: in a description"
-	switch item.Kind {
-	case sniff.TopSpeed:
-		item.Reason = "is a TopSpeed file" + remedy
-	case sniff.EncryptedTopSpeed:
-		item.Reason = "seems to be an encrypted TopSpeed file" + remedy
-	case sniff.Zip:
-		if member := dataMember(file, size); member != "" {
+	switch f := item.Kind; {
+	case f.IsData():
+		item.Reason = "is " + f.Noun + remedy
+	case f == format.EncryptedTPS:
+		item.Reason = "seems to be " + f.Noun + remedy
+	case f == format.Zip:
+		if member := s.dataMember(name, size); member != "" {
 			item.Folder, item.Reason = true, fmt.Sprintf("is an archive that holds data (%q); name it as the source, or attach it in a description", member)
 		}
-	case sniff.PLDATA:
-		item.Reason = "is a PLDATA file" + remedy
-	case sniff.ClarionDAT:
-		item.Reason = item.Kind.Advice()
+	case f == format.ClarionDAT:
+		item.Reason = "is " + f.Advice
 	}
 	return item, item.Reason != ""
 }
 
 // dataMember returns the first member of a zip archive that is named like a data file, or "".
-func dataMember(file fs.File, size int64) string {
+func (s *search) dataMember(name string, size int64) string {
+	file, err := s.fsys.Open(name)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
 	whole, ok := file.(io.ReaderAt) // An archive inside another is not.
 	if !ok {
 		return ""
@@ -157,7 +151,7 @@ func dataMember(file fs.File, size int64) string {
 		return ""
 	}
 	for _, member := range archive.File {
-		if hasUsualName(Item{Name: member.Name}) {
+		if format.NamesData(member.Name) {
 			return member.Name
 		}
 	}

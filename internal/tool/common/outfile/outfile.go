@@ -6,15 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/pldata-go/pldata/internal/disk/publish"
-	"github.com/pldata-go/pldata/internal/disk/sniff"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // Policy says which files may be written.
@@ -25,7 +21,7 @@ type Policy struct {
 
 // Check refuses a path that exists, unless forced, and always one that is or looks like data.
 func (p Policy) Check(path string) error {
-	if slices.Contains([]string{".tps", ".pld", ".idx"}, strings.ToLower(filepath.Ext(path))) {
+	if named, shared := format.Named(path); named.IsData() && !shared || format.NamesCompanion(path) {
 		return fmt.Errorf("%s is named like a data file, which this command never writes; pldata import builds PLDATA files", path)
 	}
 	info, err := os.Stat(path)
@@ -45,7 +41,7 @@ func (p Policy) Check(path string) error {
 		}
 	}
 	switch {
-	case holdsData(path, info.Size()):
+	case holdsData(path):
 		return fmt.Errorf("%s is a data file, which this command never replaces; name another file", path)
 	case !p.Force:
 		return fmt.Errorf("%s exists; --force replaces it", path)
@@ -53,15 +49,9 @@ func (p Policy) Check(path string) error {
 	return nil
 }
 
-func holdsData(path string, size int64) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	head := make([]byte, sniff.HeadSize)
-	n, _ := io.ReadFull(file, head)
-	return slices.Contains([]sniff.Kind{sniff.TopSpeed, sniff.PLDATA, sniff.ClarionDAT, sniff.ClarionProject}, sniff.Of(path, head[:n], size))
+func holdsData(path string) bool {
+	f := format.OfFile(nil, path)
+	return f.IsData() || f == format.ClarionDAT || f == format.ClarionProject
 }
 
 // Write writes every file under a temporary name, and only then gives each its own.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
-	"github.com/pldata-go/pldata/internal/catalog/description/picture"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
+	"github.com/pldata-go/pldata/internal/source/description/picture"
 	"github.com/pldata-go/pldata/internal/tool/common/clarion"
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/inspect"

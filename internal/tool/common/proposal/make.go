@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/common/clarion"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
 	"github.com/pldata-go/pldata/internal/value/charset"

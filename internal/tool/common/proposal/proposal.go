@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
 )
 

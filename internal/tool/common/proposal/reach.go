@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/disk/sniff"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/tool/common/naming"
@@ -33,11 +33,11 @@ func (p *Proposal) reach(source *session.Listing) bool {
 		switch whole, _ := filepath.Abs(item.Path); {
 		case item.Folder && item.Readable:
 			p.attach = append(p.attach, attachment{schemas.Take(schemaName(item.Name)), whole})
-		case item.Folder, item.Kind == sniff.ClarionDAT:
+		case item.Folder, item.Kind == format.ClarionDAT:
 			p.remarks = append(p.remarks, "Left out: "+item.String())
 		case stems[stem(item.Name)]:
 			p.files = append(p.files, &file{name: item.Name, line: line{true, "may be a copy of another file, whose name it would take"}})
-		case item.Kind == sniff.EncryptedTopSpeed:
+		case item.Kind == format.EncryptedTPS:
 			p.files = append(p.files, &file{name: item.Name, line: line{true, "seems to be encrypted data"}})
 		default:
 			p.files = append(p.files, &file{name: item.Name, line: line{remark: "data by its content"}})

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pldata-go/pldata/internal/catalog/description"
+	"github.com/pldata-go/pldata/internal/source/description"
 )
 
 // writer writes YAML by hand, since most of its comments are entries to be

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/value/spelling"
 )
 
@@ -127,7 +128,7 @@ func (f csvFile) guessDelimiter() byte {
 		return noDelimiter
 	case best != 0:
 		return best
-	case f.table.file.extension() == ".tsv":
+	case format.TSV.Names(f.table.file.unpackedName()):
 		return '\t'
 	}
 	return ','

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/disk"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // File is an open input. Its tables can be scanned until it is closed.
@@ -79,7 +79,7 @@ func (f *File) load(ctx context.Context, input Input, options func(*Table) (Opti
 	if err != nil {
 		return err
 	}
-	isZip := bytes.HasPrefix(head, []byte("PK\x03\x04"))
+	isZip := format.Zip.Signs(head)
 	t := &Table{Name: f.baseName(), file: f, Size: f.opened.Size()}
 	if !isZip {
 		var wanted bool
@@ -114,13 +114,11 @@ func (f *File) open(ctx context.Context, stream io.Reader) (err error) {
 }
 
 func (f *File) unpackedName() string {
-	if extension := filepath.Ext(f.name); strings.EqualFold(extension, ".gz") && extension != f.name {
+	if extension := filepath.Ext(f.name); format.Gzip.Names(f.name) && extension != f.name {
 		return strings.TrimSuffix(f.name, extension)
 	}
 	return f.name
 }
-
-func (f *File) extension() string { return strings.ToLower(filepath.Ext(f.unpackedName())) }
 
 func (f *File) baseName() string {
 	name := f.unpackedName()
@@ -144,7 +142,7 @@ func (t *Table) openText(head []byte) error {
 	if err != nil {
 		return err
 	}
-	if encoding.wide == nil && isBinary(head) {
+	if encoding.wide == nil && format.IsBinary(head) {
 		return f.errNotText()
 	}
 	if t.Charset = encoding.page; t.Charset != nil && looksLikeUTF8(head) {
@@ -160,12 +158,8 @@ func (t *Table) openText(head []byte) error {
 	if err := first.growTo(len(head) / longestCharacter); err != nil {
 		return err
 	}
-	switch f.extension() {
-	case ".json", ".jsonl", ".ndjson":
-	default:
-		if !startsAsJSON.MatchString(first.text) {
-			return t.openCSV(newWindow)
-		}
+	if name := f.unpackedName(); !format.JSON.Names(name) && !format.JSONLines.Names(name) && !startsAsJSON.MatchString(first.text) {
+		return t.openCSV(newWindow)
 	}
 	return t.openJSON(newWindow)
 }

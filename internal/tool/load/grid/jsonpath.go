@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // wholeObject is the JSONPath that takes a lone object for a row.
@@ -51,7 +52,7 @@ func (r *jsonReader) findRows() (string, error) {
 	key := strings.ToLower(arrays[0][strings.LastIndexByte(arrays[0], '.')+1:])
 	isRecord := slices.ContainsFunc(others, func(path string) bool { return strings.EqualFold(path, "id") })
 	wraps := len(others) == 0 || !isRecord && (slices.Contains(wrapperKeys, key) || strings.EqualFold(key, t.Name))
-	if extension := t.file.extension(); len(arrays) > 1 || !wraps || extension == ".jsonl" || extension == ".ndjson" {
+	if len(arrays) > 1 || !wraps || format.JSONLines.Names(t.file.unpackedName()) {
 		t.warnf(1, "the file is one object, and is read as one row; --json-path %s takes the rows of that array instead", strings.Join(arrays[:min(len(arrays), 5)], " or "))
 		return "", nil
 	}

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"bytes"
 	"cmp"
 	"compress/gzip"
 	"context"
@@ -10,9 +9,8 @@ import (
 	"io/fs"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 )
-
-const gzipMagic = "\x1f\x8b"
 
 // mostSpooled is far more than the text of any table that fits a PLDATA file.
 const mostSpooled = 32 << 30
@@ -48,7 +46,7 @@ func (f *File) spool(ctx context.Context, stream io.Reader) error {
 // unpack undoes gzip, if the input has it, and returns the input's first bytes.
 func (f *File) unpack(ctx context.Context) ([]byte, error) {
 	head, err := f.head()
-	if err != nil || !bytes.HasPrefix(head, []byte(gzipMagic)) {
+	if err != nil || !format.Gzip.Signs(head) {
 		return head, err
 	}
 	unpacked, err := gzip.NewReader(io.NewSectionReader(f.content, 0, f.opened.Size()))

@@ -1,0 +1,129 @@
+package catalog
+
+import (
+	"errors"
+	"reflect"
+	"sync"
+
+	"github.com/pldata-go/pldata/internal/catalog/metadata"
+	"github.com/pldata-go/pldata/internal/catalog/overlay"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/live"
+)
+
+// fileSet is the files and folders that one statement has looked at.
+type fileSet struct {
+	// Snapshot holds those that the statement depends on.
+	Snapshot *source.Snapshot
+
+	catalog  *Catalog
+	overlay  *overlay.Overlay
+	home     *mount // of the source's own data
+	followed map[mountKey]*mount
+	files    map[fileKey]*file
+
+	pinning sync.Mutex // listed tables may be opened from several goroutines
+}
+
+// fileKey tells apart the ways in which one path is read.
+type fileKey struct {
+	root *source.Root
+	path string
+}
+
+// file is a data file as the user sees it.
+type file struct {
+	*metadata.File
+	fileKey
+	unrestricted *metadata.File
+	err          error      // why it cannot be read
+	held         *live.File // nil until it is pinned
+}
+
+func (c *Catalog) newFileSet(o *overlay.Overlay) (*fileSet, error) {
+	s := &fileSet{Snapshot: o.Snapshot(), catalog: c, overlay: o, home: &mount{}, files: map[fileKey]*file{}}
+	return s, s.mountRoot(s.home, o.Roots[0])
+}
+
+// fileIn returns one of a mount's files.
+func (s *fileSet) fileIn(m *mount, name string) *file {
+	key := fileKey{m.root, m.path}
+	if m.folder != nil {
+		key.path = m.root.Join(m.path, name)
+	}
+	if m.folder != nil && m.fence != "" {
+		if err := m.root.Confine(key.path, m.fence); err != nil {
+			return &file{File: &metadata.File{}, fileKey: key, err: err}
+		}
+	}
+	if f := s.files[key]; f != nil {
+		return f
+	}
+	f := &file{fileKey: key}
+	s.files[key] = f
+	if m.folder == nil && s.Snapshot.Reusable() { // Every name depends on a file that is mounted alone.
+		f.err = s.pin(f)
+	} else {
+		f.unrestricted, f.err = key.metadata()
+	}
+	if f.err != nil {
+		s.Snapshot.ExpireSoon()
+		f.unrestricted = &metadata.File{}
+		if failure, ok := errors.AsType[*overlay.DecodeError](f.err); ok {
+			f.unrestricted.Facts = failure.Facts
+		}
+	}
+	f.File = s.restrict(f.unrestricted, f.path)
+	return f
+}
+
+// note is a file's metadata with the state that it was read from.
+type note struct {
+	version  *live.Version
+	metadata *metadata.File
+}
+
+// metadata answers from memory if the file is as it was. It does not keep the file open.
+func (k fileKey) metadata() (*metadata.File, error) {
+	remembered, _ := k.root.Notes.Load(k.path)
+	last, known := remembered.(note)
+	if known && last.version.Holds() {
+		return last.metadata, nil
+	}
+	open, err := k.root.Open(k.path)
+	if known && errors.Is(err, errs.Changed) {
+		return last.metadata, nil // Its last whole state serves to list a file that is being written.
+	} else if err != nil {
+		k.root.Notes.Delete(k.path)
+		return nil, err
+	}
+	defer open.Unpin()
+	k.root.Notes.Store(k.path, note{open.Version, decoded(open).Metadata})
+	return decoded(open).Metadata, nil
+}
+
+func decoded(open *live.File) *overlay.File { return open.Source.(*overlay.File) }
+
+// pin adds a file to the snapshot. It fails if the file's metadata is no longer what the statement has seen.
+func (s *fileSet) pin(f *file) error {
+	s.pinning.Lock()
+	defer s.pinning.Unlock()
+	if f.held != nil {
+		return nil
+	}
+	open, err := f.root.Open(f.path)
+	if err != nil {
+		return err
+	}
+	if now := decoded(open).Metadata; f.unrestricted == nil {
+		f.unrestricted = now
+	} else if now != f.unrestricted && !reflect.DeepEqual(now, f.unrestricted) {
+		open.Unpin()
+		f.root.Notes.Delete(f.path)
+		return errs.New(errs.Changed, "%s was changed by another program after it was listed; run the query again", errs.Path(f.path))
+	}
+	f.held = open
+	s.Snapshot.Hold(open)
+	return nil
+}

@@ -1,0 +1,110 @@
+package format
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/disk/tpsfile"
+)
+
+// The rows that other packages name.
+var (
+	TPS = &Format{
+		Name: "TPS", Noun: "a TopSpeed file",
+		matches:    func(s sample) bool { return tpsfile.HasMagic(s.head) && !namesProject(s.name) },
+		Extensions: []string{".tps"}, SharedExtensions: []string{".phd", ".mod"},
+		open: openTPS, DateHints: true,
+	}
+	PLDATA = &Format{
+		Name: "PLDATA", Noun: "a PLDATA file", signature: "PLDATA  ", Extensions: []string{".pld"},
+		Companions: []Companion{{".idx", func(head []byte) bool { return head[31] == 'T' }}}, // the flag "indexed"
+		open:       openPLDATA, Dictionary: true, Replaced: true,
+	}
+
+	// EncryptedTPS is a guess, since nothing marks such a file. It opens as TPS.
+	EncryptedTPS = &Format{Noun: "an encrypted TopSpeed file", matches: looksEncrypted}
+
+	ClarionDAT = &Format{
+		matches: func(s sample) bool { // Text may start with C3 too.
+			return bytes.HasPrefix(s.head, []byte("C3")) && (hasExtension(s.name, ".dat") || bytes.IndexByte(s.head, 0) >= 0)
+		},
+		Advice: "in Clarion's older .DAT format, which pldata does not read; convert it to TopSpeed with Clarion's own tools, or have its program export CSV",
+	}
+
+	// ClarionProject is a TopSpeed file without tables.
+	ClarionProject = &Format{
+		matches: func(s sample) bool { return namesProject(s.name) && (tpsfile.HasMagic(s.head) || looksEncrypted(s)) },
+		Advice:  "a Clarion dictionary or application, which holds no rows; export a dictionary from Clarion's Dictionary Editor as .dctx or .txd, and give that to `pldata inspect --dictionary`",
+	}
+
+	Description = &Format{Extensions: []string{".yaml", ".yml"}}
+	Zip         = &Format{signature: "PK\x03\x04", matches: func(s sample) bool { return bytes.HasPrefix(s.head, []byte("PK\x05\x06")) }} // or an empty one
+
+	// The inputs of import.
+	CSV       = &Format{Importable: true, Extensions: []string{".csv"}, SharedExtensions: []string{".txt"}}
+	TSV       = &Format{Importable: true, Extensions: []string{".tsv"}}
+	JSON      = &Format{Importable: true, Extensions: []string{".json"}}
+	JSONLines = &Format{Importable: true, Extensions: []string{".jsonl", ".ndjson"}}
+	Gzip      = &Format{Importable: true, signature: "\x1f\x8b", Extensions: []string{".gz"}, ImportAdvice: "compressed twice; unpack it first"}
+
+	// Other is any file that no row matches.
+	Other = &Format{}
+)
+
+const (
+	importConverts = " .xlsx or CSV, which `pldata import` converts"
+	accessAdvice   = "a Microsoft Access database, which pldata does not read; export its tables as" + importConverts
+)
+
+// table is in the order of trial: signatures before guesses.
+var table = []*Format{
+	TPS, PLDATA,
+	{signature: "PLINDEX ", Advice: "the index of a PLDATA file, and holds no rows; name the .pld file beside it"},
+	{signature: "mimetypeapplication/vnd.oasis.opendocument", offset: 30, Advice: "an OpenDocument file, which pldata does not read; save it as" + importConverts},
+	Zip, Gzip,
+	{
+		signature: "\xd0\xcf\x11\xe0", Advice: "in an old format of Microsoft Office, which pldata does not read; save a workbook as" + importConverts,
+		ImportAdvice: "an old .xls workbook or one with a password; save it as .xlsx without a password",
+	},
+	{signature: "SQLite format 3\x00", Advice: "an SQLite database, which pldata does not read; open it with sqlite3, or export CSV from it for `pldata import`"},
+	{signature: "Standard Jet DB", offset: 4, Advice: accessAdvice},
+	{signature: "Standard ACE DB", offset: 4, Advice: accessAdvice},
+	{signature: "BZh91AY", ImportAdvice: "compressed with bzip2; unpack it first"},
+	{signature: "\xfd7zXZ", ImportAdvice: "compressed with xz; unpack it first"},
+	{signature: "\x28\xb5\x2f\xfd", ImportAdvice: "compressed with zstd; unpack it first"},
+	{signature: "7z\xbc\xaf", ImportAdvice: "a 7-Zip archive; unpack it first"},
+	{signature: "Rar!\x1a", ImportAdvice: "a RAR archive; unpack it first"},
+	{signature: "PAR1", ImportAdvice: "a Parquet file; convert it to CSV or JSON Lines"},
+	{matches: textStarts("%PDF-"), ImportAdvice: "a PDF document"},
+	{signature: "\xff\xd8\xff"}, {signature: "\x89PNG"}, {signature: "GIF8"}, // Pictures would pass for EncryptedTPS.
+	ClarionProject, ClarionDAT,
+	{
+		matches: func(s sample) bool { return hasExtension(s.name, ".dctx", ".txd") },
+		Advice:  "an exported Clarion dictionary, which holds no rows; give it to `pldata inspect DATA --dictionary`, where DATA is the folder of .tps files",
+	},
+	{matches: textStarts("<?xml"), ImportAdvice: "an XML document; save it as .xlsx or CSV"},
+	{matches: textStarts("<html", "<table", "<!DOCTYPE"), ImportAdvice: "a web page; open it in a spreadsheet and save it as .xlsx"},
+	{matches: textStarts("MIME-Version:"), ImportAdvice: "a web archive; open it in a spreadsheet and save it as .xlsx"},
+	EncryptedTPS,
+	{
+		matches:      func(s sample) bool { return hasExtension(s.name, ".dbf") && IsBinary(s.head[:min(len(s.head), 64)]) },
+		ImportAdvice: "a dBase or FoxPro table; open it in a spreadsheet and save it as .xlsx",
+	},
+	{signature: "ustar", offset: 257, ImportAdvice: "a tar archive; unpack it first"},
+	Description, CSV, TSV, JSON, JSONLines,
+	{Importable: true, Extensions: []string{".xlsx"}}, // By its content it is a Zip.
+}
+
+func namesProject(name string) bool {
+	return hasExtension(name, ".dct", ".app", ".trf", ".bpp", ".ap~")
+}
+
+func looksEncrypted(s sample) bool { return tpsfile.LooksEncrypted(s.head, s.size) }
+
+// textStarts matches text that starts, after any blanks, with one of some words in any letter case.
+func textStarts(words ...string) func(sample) bool {
+	return func(s sample) bool {
+		text := bytes.TrimLeft(bytes.TrimPrefix(s.head, []byte("\ufeff")), " \t\r\n")
+		return slices.ContainsFunc(words, func(word string) bool { return bytes.EqualFold(text[:min(len(text), len(word))], []byte(word)) })
+	}
+}

@@ -1,0 +1,56 @@
+package source
+
+import (
+	"context"
+
+	"github.com/pldata-go/pldata/internal/source/live"
+)
+
+// IsBusy reports whether err says that another program holds a file, or a part of it.
+func IsBusy(err error) bool { return live.IsBusy(err) }
+
+// WaitOut calls again for as long as the error, which is err at first, says that
+// a file is busy, and the option Wait and ctx allow.
+func (s *Source) WaitOut(ctx context.Context, err error, again func() error) error {
+	if l := s.layout.Load(); l != nil { // A description may state Wait.
+		return l.Roots[0].pool.WaitOut(ctx, err, again)
+	}
+	return s.containers.WaitOut(ctx, err, again)
+}
+
+// Patience makes reads wait at a range that another program has locked, where
+// they would else fail at once. The zero value does nothing.
+type Patience struct {
+	ctx   context.Context
+	files []*live.File
+	pool  *live.Pool
+}
+
+// Patience is for the files that the snapshot has pinned. It must be ended.
+func (s *Snapshot) Patience(ctx context.Context) Patience {
+	p := Patience{ctx: ctx, files: *s.pinned.Load()}
+	for _, f := range p.files {
+		f.Waiters.Add(ctx)
+	}
+	return p
+}
+
+// Patience is for every file. It must be ended.
+func (s *Source) Patience(ctx context.Context) Patience {
+	s.containers.Waiters.Add(ctx)
+	return Patience{ctx: ctx, pool: s.containers}
+}
+
+// Begun reports whether p is not the zero value.
+func (p *Patience) Begun() bool { return p.ctx != nil }
+
+// End makes p the zero value.
+func (p *Patience) End() {
+	for _, f := range p.files {
+		f.Waiters.Remove(p.ctx)
+	}
+	if p.pool != nil {
+		p.pool.Waiters.Remove(p.ctx)
+	}
+	*p = Patience{}
+}
