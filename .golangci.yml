@@ -37,7 +37,7 @@ linters:
             - github.com/pldata-go/pldata/storage/plfile/internal
         engine:
           list-mode: lax
-          files: ["${base-path}/internal/engine/**", "${base-path}/planner/**", "!$test"]
+          files: ["${base-path}/internal/engine/**", "!$test"]
           deny: *project
           allow:
             - github.com/pldata-go/pldata/storage$
@@ -46,6 +46,23 @@ linters:
             - github.com/pldata-go/pldata/internal/disk$
             - github.com/pldata-go/pldata/internal/disk/budget
             - github.com/pldata-go/pldata/internal/engine
+        planner:
+          list-mode: lax
+          files: ["${base-path}/planner/*.go", "!$test"]
+          deny: *project
+          allow:
+            - github.com/pldata-go/pldata/internal/engine
+            - github.com/pldata-go/pldata/planner/internal
+        planner-stages: # The binder and the optimizer share only logical.
+          list-mode: lax
+          files: ["${base-path}/planner/internal/**", "!$test"]
+          deny: *project
+          allow:
+            - github.com/pldata-go/pldata/storage$
+            - github.com/pldata-go/pldata/internal/errs
+            - github.com/pldata-go/pldata/internal/value
+            - github.com/pldata-go/pldata/internal/engine
+            - github.com/pldata-go/pldata/planner/internal/logical
         format-table:
           list-mode: lax
           files: ["${base-path}/internal/format/**", "!$test"]

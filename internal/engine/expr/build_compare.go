@@ -247,6 +247,3 @@ func NewLike(text, pattern, escape *Expr, matchCase bool) (*Expr, error) {
 
 // NewCompared returns a op b for two results of Comparable.
 func NewCompared(op Op, a, b *Expr) *Expr { return node(op, BoolType, a, b) }
-
-// NewEqual returns a = b for two results of Comparable.
-func NewEqual(a, b *Expr) *Expr { return node(Equal, BoolType, a, b) }

@@ -15,23 +15,19 @@ func AsCondition(e *Expr) (*Expr, error) {
 	case storage.Int, storage.Float, storage.Decimal:
 		return NewCompare(NotEqual, e, NewInt(0))
 	case storage.Logic:
-		return dropDoubt(e), nil
+		return toThreeStates(e), nil
 	}
 	return NewCoerce(e, BoolType)
 }
 
-// dropDoubt converts five states to three as far down the tree as it can,
-// which shows the planner the conditions that were mixed in.
-func dropDoubt(e *Expr) *Expr {
+// toThreeStates converts a five-state LOGIC value to a Bool. It converts as far down
+// the tree as it can, so that the optimizer sees the plain conditions in it.
+func toThreeStates(e *Expr) *Expr {
 	switch {
 	case e.Op == Coerce && e.Args[0].Type.Kind == storage.Bool:
 		return e.Args[0]
 	case e.Op == And || e.Op == Or || e.Op == Not:
-		args := make([]*Expr, len(e.Args))
-		for i, arg := range e.Args {
-			args[i] = dropDoubt(arg)
-		}
-		return node(e.Op, BoolType, args...)
+		return node(e.Op, BoolType, Map(e.Args, toThreeStates)...)
 	}
 	return Key(e)
 }
@@ -118,11 +114,7 @@ func Conjuncts(e *Expr) []*Expr {
 	case e.Op != And:
 		return []*Expr{e}
 	}
-	var all []*Expr
-	for _, term := range e.Args {
-		all = append(all, Conjuncts(term)...)
-	}
-	return all
+	return slices.Concat(Map(e.Args, Conjuncts)...)
 }
 
 // NewNot returns NOT e.

@@ -79,13 +79,7 @@ func (c *Compiler) Compile(e *Expr) Evaluator {
 }
 
 // CompileAll compiles each of list.
-func (c *Compiler) CompileAll(list []*Expr) []Evaluator {
-	all := make([]Evaluator, len(list))
-	for i, e := range list {
-		all[i] = c.Compile(e)
-	}
-	return all
-}
+func (c *Compiler) CompileAll(list []*Expr) []Evaluator { return Map(list, c.Compile) }
 
 func (c *Compiler) operator(e *Expr) Evaluator {
 	switch e.Op {

@@ -85,10 +85,7 @@ func CommonType(types ...storage.Type) (storage.Type, error) {
 // unify converts the results of a CASE or the like to one type.
 func unify(results []*Expr) (converted []*Expr, t storage.Type, err error) {
 	results, converted = typeLiterals(results), make([]*Expr, len(results))
-	hasDecimal := false
-	for _, e := range results {
-		hasDecimal = hasDecimal || e.Type.Kind == storage.Decimal
-	}
+	hasDecimal := slices.ContainsFunc(results, func(e *Expr) bool { return e.Type.Kind == storage.Decimal })
 	types := Types(results)
 	for i, e := range results {
 		if e.Decimal && hasDecimal {

@@ -6,8 +6,6 @@
 package expr
 
 import (
-	"slices"
-
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/value"
@@ -132,7 +130,7 @@ func (e *Expr) ownTraits() Traits {
 			return Costly
 		}
 	}
-	if e.Op.is(mayFail) {
+	if e.Op.Is(mayFail) {
 		return Costly
 	}
 	return 0
@@ -182,94 +180,4 @@ func NewNull(t storage.Type) *Expr { return finish(Expr{Op: Constant, Type: t}) 
 // NewLeaf returns a Param, Column or Outer.
 func NewLeaf(op Op, id int, name string, t storage.Type) *Expr {
 	return finish(Expr{Op: op, ID: id, Name: name, Type: t})
-}
-
-// Walk calls visit on e and on everything below the nodes for which it is true.
-func (e *Expr) Walk(visit func(*Expr) bool) {
-	if visit(e) {
-		for _, arg := range e.Args {
-			arg.Walk(visit)
-		}
-	}
-}
-
-// Columns calls visit for each mention of an input column.
-func (e *Expr) Columns(visit func(*Expr)) {
-	e.Walk(func(n *Expr) bool {
-		if n.Op == Column {
-			visit(n)
-		}
-		return n.Has(PerRow)
-	})
-}
-
-// Replace returns e with nodes swapped, from the top down, for what swap
-// returns. Nil keeps a node and looks below it.
-func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
-	if other := swap(e); other != nil {
-		return other
-	}
-	var args []*Expr
-	for i, arg := range e.Args {
-		if other := arg.Replace(swap); other != arg {
-			if args == nil {
-				args = slices.Clone(e.Args)
-			}
-			args[i] = other
-		}
-	}
-	if args == nil {
-		return e
-	}
-	changed := *e
-	changed.Args = args
-	return finish(changed)
-}
-
-// Equals reports whether two trees are sure to give the same values.
-func (e *Expr) Equals(other *Expr) bool {
-	if e.Op == Let && other.Op == Let && e.ID != other.ID {
-		return e.Size == other.Size && e.Args[0].Equals(other.Args[0]) && e.Args[1].Equals(other.bodyWithID(e.ID))
-	}
-	return e == other ||
-		e.Op == other.Op && e.Size == other.Size && e.ID == other.ID && e.Type == other.Type &&
-			e.Value == other.Value && e.Width == other.Width && e.MatchCase == other.MatchCase &&
-			e.Query == other.Query && (e.Op != Call || e.Name == other.Name && !e.Call.Volatile && slices.EqualFunc(e.Args, other.Args, sameCollation)) &&
-			(e.Op != CollationKey || e.Name == other.Name) &&
-			slices.EqualFunc(e.Args, other.Args, (*Expr).Equals)
-}
-
-// bodyWithID returns the body of a Let as it would be under another id.
-func (e *Expr) bodyWithID(id int) *Expr {
-	return e.Args[1].Replace(func(part *Expr) *Expr {
-		if part.Op != Local || part.ID != e.ID {
-			return nil
-		}
-		local := *part
-		local.ID = id
-		return &local
-	})
-}
-
-func sameCollation(a, b *Expr) bool {
-	return a.Collation == b.Collation || a.Collation != nil && b.Collation != nil && a.Collation.Collator == b.Collation.Collator
-}
-
-// Types returns the type of each expression.
-func Types(list []*Expr) []storage.Type {
-	types := make([]storage.Type, len(list))
-	for i, e := range list {
-		types[i] = e.Type
-	}
-	return types
-}
-
-// Vectors estimates how many vectors evaluating e fills for each batch.
-func (e *Expr) Vectors() int {
-	n := 0
-	e.Walk(func(part *Expr) bool {
-		n++
-		return part.Has(PerRow) && part.Op != In
-	})
-	return n
 }

@@ -25,11 +25,11 @@ func arithmeticKernel(e *Expr) kernel {
 	}}
 	var aligner aligner
 	switch {
-	case e.Op.is(divides) && e.Args[0].Type.Kind == storage.Int:
+	case e.Op.Is(divides) && e.Args[0].Type.Kind == storage.Int:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			return divideInts(e.Op, out, args[0].Ints, args[1].Ints)
 		}
-	case !e.Op.is(basic) || e.Type.Kind == storage.Date:
+	case !e.Op.Is(basic) || e.Type.Kind == storage.Date:
 	case e.Type.Kind == storage.Float:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			return floatBatch(e.Op, out.Floats, args[0].Floats, args[1].Floats)
@@ -60,7 +60,7 @@ func Arithmetic(op Op, result storage.Kind, a, b storage.Value) (storage.Value, 
 	case storage.Decimal:
 		return decimalArithmetic(op, a.Number, b.Number)
 	}
-	if b.Int == 0 && op.is(divides) {
+	if b.Int == 0 && op.Is(divides) {
 		return storage.Value{}, nil
 	}
 	n, fits := intArithmetic(op, a.Int, b.Int)

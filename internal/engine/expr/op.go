@@ -57,17 +57,18 @@ const (
 	opCount
 )
 
-// opTraits are facts about an operator, whatever its arguments.
-type opTraits uint16
+// OpTraits are facts about an operator, whatever its arguments.
+type OpTraits uint16
 
+// The traits of operators.
 const (
-	keepsNull opTraits = 1 << iota // a NULL argument makes the result NULL
+	KeepsNull OpTraits = 1 << iota // a NULL argument makes the result NULL
 	mayFail                        // it can fail on a row, or is slow
 	infix                          // it computes a value, and stands between its arguments
 	predicate                      // it gives a truth value, and needs parentheses as an operand
 	compares
 	orders  // <, <=, > and >=
-	bitwise // on the bits of two integers
+	Bitwise // on the bits of two integers
 	divides // a right side of zero makes it NULL
 	basic   // +, -, * and /
 )
@@ -75,61 +76,56 @@ const (
 // operators has a row for each operator about which there is something to say.
 var operators = [opCount]struct {
 	symbol   string
-	traits   opTraits
+	traits   OpTraits
 	mirror   Op // holds with the sides swapped
 	opposite Op // holds where it is false
 }{
-	Cast:         {traits: keepsNull | mayFail},
-	Coerce:       {traits: keepsNull},
-	Round:        {traits: keepsNull},
-	CollationKey: {traits: keepsNull | mayFail},
-	RowKey:       {traits: keepsNull},
-	WholeKey:     {traits: keepsNull},
-	Negate:       {symbol: "-", traits: keepsNull},
-	BitNot:       {symbol: "~", traits: keepsNull},
-	Add:          {symbol: "+", traits: keepsNull | infix | basic | mayFail},
-	Subtract:     {symbol: "-", traits: keepsNull | infix | basic | mayFail},
-	Multiply:     {symbol: "*", traits: keepsNull | infix | basic | mayFail},
-	Divide:       {symbol: "/", traits: keepsNull | infix | basic | divides},
-	Ratio:        {traits: keepsNull | infix},
-	DivideInt:    {symbol: "DIV", traits: keepsNull | infix | divides},
-	Modulo:       {symbol: "%", traits: keepsNull | infix | divides},
-	BitAnd:       {symbol: "&", traits: keepsNull | infix | bitwise},
-	BitOr:        {symbol: "|", traits: keepsNull | infix | bitwise},
-	BitXor:       {symbol: "^", traits: keepsNull | infix | bitwise},
-	ShiftLeft:    {symbol: "<<", traits: keepsNull | infix | bitwise},
-	ShiftRight:   {symbol: ">>", traits: keepsNull | infix | bitwise},
-	Concat:       {symbol: "||", traits: keepsNull | infix | mayFail},
-	Equal:        {"=", keepsNull | predicate | compares, Equal, NotEqual},
-	NotEqual:     {"<>", keepsNull | predicate | compares, NotEqual, Equal},
-	Less:         {"<", keepsNull | predicate | compares | orders, Greater, GreaterEqual},
-	LessEqual:    {"<=", keepsNull | predicate | compares | orders, GreaterEqual, Greater},
-	Greater:      {">", keepsNull | predicate | compares | orders, Less, LessEqual},
-	GreaterEqual: {">=", keepsNull | predicate | compares | orders, LessEqual, Less},
+	Cast:         {traits: KeepsNull | mayFail},
+	Coerce:       {traits: KeepsNull},
+	Round:        {traits: KeepsNull},
+	CollationKey: {traits: KeepsNull | mayFail},
+	RowKey:       {traits: KeepsNull},
+	WholeKey:     {traits: KeepsNull},
+	Negate:       {symbol: "-", traits: KeepsNull},
+	BitNot:       {symbol: "~", traits: KeepsNull},
+	Add:          {symbol: "+", traits: KeepsNull | infix | basic | mayFail},
+	Subtract:     {symbol: "-", traits: KeepsNull | infix | basic | mayFail},
+	Multiply:     {symbol: "*", traits: KeepsNull | infix | basic | mayFail},
+	Divide:       {symbol: "/", traits: KeepsNull | infix | basic | divides},
+	Ratio:        {traits: KeepsNull | infix},
+	DivideInt:    {symbol: "DIV", traits: KeepsNull | infix | divides},
+	Modulo:       {symbol: "%", traits: KeepsNull | infix | divides},
+	BitAnd:       {symbol: "&", traits: KeepsNull | infix | Bitwise},
+	BitOr:        {symbol: "|", traits: KeepsNull | infix | Bitwise},
+	BitXor:       {symbol: "^", traits: KeepsNull | infix | Bitwise},
+	ShiftLeft:    {symbol: "<<", traits: KeepsNull | infix | Bitwise},
+	ShiftRight:   {symbol: ">>", traits: KeepsNull | infix | Bitwise},
+	Concat:       {symbol: "||", traits: KeepsNull | infix | mayFail},
+	Equal:        {"=", KeepsNull | predicate | compares, Equal, NotEqual},
+	NotEqual:     {"<>", KeepsNull | predicate | compares, NotEqual, Equal},
+	Less:         {"<", KeepsNull | predicate | compares | orders, Greater, GreaterEqual},
+	LessEqual:    {"<=", KeepsNull | predicate | compares | orders, GreaterEqual, Greater},
+	Greater:      {">", KeepsNull | predicate | compares | orders, Less, LessEqual},
+	GreaterEqual: {">=", KeepsNull | predicate | compares | orders, LessEqual, Less},
 	Same:         {symbol: "IS", traits: predicate | compares, mirror: Same},
 	And:          {symbol: "AND", traits: predicate},
 	Or:           {symbol: "OR", traits: predicate},
-	Not:          {symbol: "NOT ", traits: keepsNull | predicate},
+	Not:          {symbol: "NOT ", traits: KeepsNull | predicate},
 	IsNull:       {traits: predicate},
 	IsTrue:       {traits: predicate},
 	In:           {traits: predicate},
-	Like:         {traits: keepsNull | predicate | mayFail},
+	Like:         {traits: KeepsNull | predicate | mayFail},
 	InQuery:      {traits: predicate},
 }
 
-func (op Op) is(traits opTraits) bool { return operators[op].traits&traits != 0 }
+// Is reports whether op has any of the traits.
+func (op Op) Is(traits OpTraits) bool { return operators[op].traits&traits != 0 }
 
 // Compares reports whether op is =, <>, <, <=, >, >= or IS.
-func (op Op) Compares() bool { return op.is(compares) }
-
-// Orders reports whether op is <, <=, > or >=.
-func (op Op) Orders() bool { return op.is(orders) }
-
-// Bitwise reports whether op is &, |, ^, << or >>.
-func (op Op) Bitwise() bool { return op.is(bitwise) }
-
-// KeepsNull reports whether any NULL argument makes op's result NULL.
-func (op Op) KeepsNull() bool { return op.is(keepsNull) }
+func (op Op) Compares() bool { return op.Is(compares) }
 
 // Mirror returns the comparison that holds with its sides swapped.
 func (op Op) Mirror() Op { return operators[op].mirror }
+
+// Orders reports whether op is <, <=, > or >=.
+func (op Op) Orders() bool { return op.Is(orders) }

@@ -128,11 +128,7 @@ var textVerb = regexp.MustCompile(`%[^a-zA-Z%]*[szqQw]`)
 
 // newGuardedCall returns a call of a function on arguments with guard places.
 func newGuardedCall(name string, args []*Expr) (*Expr, error) {
-	settled := make([]*Expr, len(args))
-	for i, arg := range args {
-		settled[i] = Settle(arg)
-	}
-	plain, err := newPlainCall(name, settled)
+	plain, err := newPlainCall(name, Map(args, Settle))
 	if first := args[0]; err != nil || name == "quote" ||
 		first.Type.Kind == storage.Text && plain.Type.Kind == storage.Text && (first.Op != Constant || textVerb.MatchString(first.Value.Text)) {
 		return plain, err

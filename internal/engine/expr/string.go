@@ -22,7 +22,7 @@ func (e *Expr) String() string {
 	}
 	if symbol != "" && len(e.Args) == 2 {
 		return join(e.Args, " "+symbol+" ", func(arg *Expr) string {
-			if e.Op.Compares() && arg.Op.is(infix) {
+			if e.Op.Compares() && arg.Op.Is(infix) {
 				return arg.String()
 			}
 			return arg.operand()
@@ -110,7 +110,7 @@ func (e *Expr) operand() string {
 	if e.Op == Coerce || e.Op == Round || e.Op == WholeKey {
 		return e.Args[0].operand()
 	}
-	if e.Op.is(infix | predicate) {
+	if e.Op.Is(infix | predicate) {
 		return "(" + e.String() + ")"
 	}
 	return e.String()
@@ -153,10 +153,7 @@ func row(items []*Expr) string {
 func List(items []*Expr) string { return join(items, ", ", (*Expr).String) }
 
 func join[T any](items []T, separator string, text func(T) string) string {
-	parts := make([]string, 0, listedItems+1)
-	for _, item := range items[:min(len(items), listedItems)] {
-		parts = append(parts, text(item))
-	}
+	parts := Map(items[:min(len(items), listedItems)], text)
 	if more := len(items) - listedItems; more > 0 {
 		parts = append(parts, fmt.Sprintf("… %d more", more))
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -41,8 +42,8 @@ func (s *Statement) Lines(measured func(Node) string) []string {
 		for _, input := range inputs {
 			show(input, indent+"  ", "")
 		}
-		for _, query := range Queries(n) {
-			show(s.Subqueries[query.ID], indent+"  ", fmt.Sprintf("Subquery %d: ", query.ID))
+		for _, e := range expr.Subqueries(n.Exprs()) {
+			show(s.Subqueries[e.Query.ID], indent+"  ", fmt.Sprintf("Subquery %d: ", e.Query.ID))
 		}
 	}
 	show(s.Root, "", "")
@@ -81,10 +82,7 @@ func (a Access) Keys(table storage.Table) string {
 }
 
 func (n *Scan) describe() string {
-	var ways []string
-	for _, access := range n.Accesses {
-		ways = append(ways, "key "+access.Keys(n.Table))
-	}
+	ways := expr.Map(n.Accesses, func(access Access) string { return "key " + access.Keys(n.Table) })
 	if c := n.Cutoff; c != nil && c.Ordered != nil {
 		way, order := "key "+KeyName(n.Table, c.Ordered.Key), " in order"
 		if c.Reverse {
@@ -145,11 +143,7 @@ func (n *Join) describe() string {
 }
 
 func (n *Aggregate) describe() string {
-	calls := make([]string, len(n.Calls))
-	for i, call := range n.Calls {
-		calls[i] = call.String()
-	}
-	text := strings.TrimSpace("Aggregate " + strings.Join(calls, ", "))
+	text := strings.TrimSpace("Aggregate " + strings.Join(expr.Map(n.Calls, (*aggregate.Call).String), ", "))
 	if len(n.Keys) > 0 {
 		text += " by " + expr.List(n.Keys)
 	}
@@ -197,3 +191,14 @@ func (*Concat) describe() string      { return "Append" }
 func (n *Shared) describe() string    { return "Compute once " + n.Name }
 func (n *Recursive) describe() string { return "Recursive " + n.Name }
 func (n *LastRound) describe() string { return "Last round of " + n.Name }
+
+func (n *Lateral) describe() string {
+	if n.KeepsLeft {
+		return "Lateral left join for each " + expr.List(n.Args)
+	}
+	return "Lateral join for each " + expr.List(n.Args)
+}
+
+func (n *Series) describe() string {
+	return "Series from " + n.Start.String() + " to " + n.Stop.String()
+}

@@ -24,8 +24,8 @@ type Join struct {
 	NullsMatch          bool
 	Conditions          []*expr.Expr
 
-	// Range and Either, of which one may be set, find fewer pairs to try the
-	// conditions on. Either has a way for each term of an OR, and is for a join
+	// Range and Either, of which one may be set, leave fewer pairs to try the
+	// conditions on. Either has the keys of each term of an OR, and is for a join
 	// without keys of its own.
 	Range  *Range
 	Either []Keys
@@ -68,4 +68,14 @@ type Lookup struct {
 	Values   []*expr.Expr
 	Estimate float64 // of the rows that each look-up finds
 	Only     bool    // it never gives way to a hash table
+}
+
+// Lateral pairs each row of Left with the rows that Right has for it. It
+// yields all the columns of both.
+type Lateral struct {
+	Common
+	Left, Right Node
+	Slots       []int        // of the expr.Outer values that Right reads
+	Args        []*expr.Expr // over Left, one for each slot
+	KeepsLeft   bool         // a row for which Right has none is paired with NULLs
 }

@@ -7,53 +7,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/engine/vec"
-	"github.com/pldata-go/pldata/storage"
 )
-
-// Request is what the planner is given.
-type Request struct {
-	Statement   syntax.Statement
-	Dialect     syntax.Dialect
-	Names       Resolver
-	Conn        Conn // may be nil
-	Params      []Param
-	DisableKeys bool
-	Without     Passes
-}
-
-// Param is what a plan may assume of an argument.
-type Param struct {
-	Kind    storage.Kind
-	Decimal bool // a Float whose shortest form is a DECIMAL
-	Wide    bool // an Int of more than expr.NarrowIntSize bytes
-}
-
-// Statement is a planned statement.
-type Statement struct {
-	Root    Node
-	Results []Result // one for each column of Root
-
-	// Subqueries holds the plan of each expr.Query by its ID. One that became
-	// a join is absent.
-	Subqueries map[int]Node
-	OuterSlots int // how many expr.Outer values a run holds
-
-	Explain, Analyze bool
-	Remembers        bool // the answers of correlated subqueries
-
-	Doubts []Doubt
-}
-
-// Result describes a column of the result.
-type Result struct {
-	Name, Caption string
-	Type          storage.Type
-	Nullable      bool
-	Origin        Origin
-
-	// Boolean marks the integer that dialect=mysql8 makes of a truth value.
-	Boolean bool
-}
 
 // Node is a step of a plan.
 type Node interface {
@@ -171,36 +125,40 @@ type LastRound struct {
 	Name string
 }
 
-// Walk calls visit once on each step of the statement.
-func (s *Statement) Walk(visit func(Node)) {
-	seen := map[Node]bool{}
-	var walk func(Node)
-	walk = func(n Node) {
-		if seen[n] {
-			return
-		}
-		seen[n] = true
-		visit(n)
-		for _, input := range n.Inputs() {
-			walk(input)
-		}
-		for _, query := range Queries(n) {
-			walk(s.Subqueries[query.ID])
-		}
-	}
-	walk(s.Root)
+// Series yields Start, and then Next of each value, until that is past Stop.
+type Series struct {
+	Common
+	Start *expr.Expr
+	Stop  *expr.Expr // of the column's kind or a wider one
+	Step  *expr.Expr // a number, whose sign is the direction
+	Next  *expr.Expr // over the one column
 }
 
-// Queries lists the subqueries in a step's own expressions.
-func Queries(n Node) []*expr.Query {
-	var queries []*expr.Query
-	for _, e := range n.Exprs() {
-		e.Walk(func(e *expr.Expr) bool {
-			if e.Query != nil {
-				queries = append(queries, e.Query)
-			}
-			return e.Has(expr.HasQuery)
-		})
-	}
-	return queries
+// Window yields its input's columns and then one for each call. The input is
+// sorted by Partition and then by Order.
+type Window struct {
+	Unary
+	Partition, Order []vec.SortKey
+	Calls            []*WindowCall
+}
+
+// WindowCall is a function over a window.
+type WindowCall struct {
+	Name       string
+	Args       []int           // columns of the input; an aggregate's Distinct follows its arguments
+	Aggregate  *aggregate.Call // nil for a ranking or value function
+	Unit       syntax.FrameUnit
+	Start, End FrameBound
+
+	IgnoresNulls bool // a value function passes over the rows whose value is NULL
+}
+
+// FrameBound is one end of a frame.
+type FrameBound struct {
+	Kind   syntax.BoundKind
+	Offset *expr.Expr // nil unless Kind is Preceding or Following
+
+	// For RANGE with an offset, the input's columns that hold the order's value
+	// and, comparable with it, that value moved by the offset.
+	Key, Edge int
 }

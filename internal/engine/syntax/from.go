@@ -17,10 +17,9 @@ func (p *parser) acceptDual() bool {
 }
 
 // scanJoins outlines every join, a comma too, as a plain JOIN, which the
-// library groups from left to right. nesting counts the parentheses around it.
-func (p *parser) scanJoins(nesting int) { p.scanJoinsUntil("", nesting) }
-
-func (p *parser) scanJoinsUntil(end string, nesting int) {
+// library groups from left to right. It stops at the word end, if that is not
+// empty. nesting counts the parentheses around it.
+func (p *parser) scanJoins(end string, nesting int) {
 	p.scanTable(nesting)
 	var open []*Join // those that may yet get an ON
 	for count := 1; p.word(0) != end; count++ {
@@ -34,7 +33,7 @@ func (p *parser) scanJoinsUntil(end string, nesting int) {
 		if p.commaBindsLoosely() {
 			open = nil
 			p.write("(")
-			p.scanJoinsUntil(",", nesting)
+			p.scanJoins(",", nesting)
 			p.write(")")
 			continue
 		}
@@ -80,10 +79,7 @@ func (p *parser) regroup(last *Join) *Join {
 
 func (p *parser) joinOperator() *Join {
 	pos, start := p.pos(), p.at
-	if p.accept(",", "STRAIGHT_JOIN") {
-		return &Join{Pos: pos}
-	}
-	if p.accept("CROSS APPLY") {
+	if p.accept(",", "STRAIGHT_JOIN", "CROSS APPLY") {
 		return &Join{Pos: pos}
 	}
 	if p.accept("OUTER APPLY") {
@@ -130,7 +126,7 @@ func (p *parser) scanTable(nesting int) {
 			p.fail(errs.Limit, pos, "joins are nested too deeply", "the limit is "+strconv.Itoa(MaxJoinNesting)+" parentheses")
 		}
 		p.write("(")
-		p.scanJoins(nesting + 1)
+		p.scanJoins("", nesting+1)
 		p.expect(closer)
 		p.write(")")
 		if p.tableAlias() != "" {

@@ -3,7 +3,7 @@ package syntax
 import (
 	"strings"
 
-	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/internal/value"
 )
 
 // scanPrimary scans an operand without its prefixes and suffixes.
@@ -47,11 +47,7 @@ func (p *parser) scanKeyword() bool {
 		p.writeOperand(&Literal{Pos: pos})
 	case "TRUE", "FALSE":
 		p.at++
-		value := storage.Value{Kind: storage.Bool}
-		if word == "TRUE" {
-			value.Int = storage.True
-		}
-		p.writeOperand(&Literal{Pos: pos, Value: value})
+		p.writeOperand(&Literal{Pos: pos, Value: value.Bool(word == "TRUE")})
 	case "NOT": // a = NOT b
 		p.writeOperand(p.lift(p.scanTerm))
 	case "CASE":

@@ -80,13 +80,7 @@ func (p *parser) body() Body {
 }
 
 func (p *parser) setOp(left Body) *SetOp {
-	op := &SetOp{Pos: p.pos(), Left: left}
-	switch p.word(0) {
-	case "INTERSECT":
-		op.Kind = Intersect
-	case "EXCEPT":
-		op.Kind = Except
-	}
+	op := &SetOp{Pos: p.pos(), Left: left, Kind: map[string]SetOpKind{"UNION": Union, "INTERSECT": Intersect, "EXCEPT": Except}[p.word(0)]}
 	p.at++
 	if op.All = p.accept("ALL"); !op.All {
 		p.accept("DISTINCT")

@@ -17,30 +17,20 @@ const maxFractionDigits = 7
 // typeKinds has the type names of SQLite, MySQL, PostgreSQL and ODBC by their first word.
 var typeKinds = func() map[string]storage.Kind {
 	kinds := map[string]storage.Kind{}
-	for kind, names := range map[storage.Kind][]string{
-		storage.Bool:    {"BOOL", "BOOLEAN"},
-		storage.Int:     {"INT", "INTEGER", "TINYINT", "SMALLINT", "MEDIUMINT", "BIGINT", "INT2", "INT4", "INT8", "SIGNED", "UNSIGNED"},
-		storage.Float:   {"REAL", "FLOAT", "DOUBLE", "FLOAT4", "FLOAT8"},
-		storage.Decimal: {"DECIMAL", "DEC", "NUMERIC", "NUMBER", "FIXED"},
-		storage.Text: {"TEXT", "CHAR", "CHARACTER", "VARCHAR", "VARCHAR2", "NCHAR", "NVARCHAR", "BPCHAR", "CLOB", "STRING",
-			"TINYTEXT", "MEDIUMTEXT", "LONGTEXT"},
-		storage.Blob:     {"BLOB", "BINARY", "VARBINARY", "BYTEA", "TINYBLOB", "MEDIUMBLOB", "LONGBLOB"},
-		storage.Date:     {"DATE"},
-		storage.Time:     {"TIME"},
-		storage.DateTime: {"DATETIME", "TIMESTAMP"},
-	} {
-		for _, name := range names {
-			kinds[name] = kind
-		}
-	}
 	for kind, names := range map[storage.Kind]string{
-		storage.Bool: "BIT", storage.Int: "TINYINT SMALLINT INTEGER BIGINT", storage.Float: "REAL FLOAT DOUBLE",
-		storage.Decimal: "DECIMAL NUMERIC", storage.Text: "CHAR VARCHAR LONGVARCHAR WCHAR WVARCHAR WLONGVARCHAR",
-		storage.Blob: "BINARY VARBINARY LONGVARBINARY", storage.Date: "DATE TYPE_DATE", storage.Time: "TIME TYPE_TIME",
-		storage.DateTime: "TIMESTAMP TYPE_TIMESTAMP",
+		storage.Bool:    "BOOL BOOLEAN SQL_BIT",
+		storage.Int:     "INT INTEGER TINYINT SMALLINT MEDIUMINT BIGINT INT2 INT4 INT8 SIGNED UNSIGNED SQL_TINYINT SQL_SMALLINT SQL_INTEGER SQL_BIGINT",
+		storage.Float:   "REAL FLOAT DOUBLE FLOAT4 FLOAT8 SQL_REAL SQL_FLOAT SQL_DOUBLE",
+		storage.Decimal: "DECIMAL DEC NUMERIC NUMBER FIXED SQL_DECIMAL SQL_NUMERIC",
+		storage.Text: `TEXT CHAR CHARACTER VARCHAR VARCHAR2 NCHAR NVARCHAR BPCHAR CLOB STRING TINYTEXT MEDIUMTEXT LONGTEXT
+			SQL_CHAR SQL_VARCHAR SQL_LONGVARCHAR SQL_WCHAR SQL_WVARCHAR SQL_WLONGVARCHAR`,
+		storage.Blob:     "BLOB BINARY VARBINARY BYTEA TINYBLOB MEDIUMBLOB LONGBLOB SQL_BINARY SQL_VARBINARY SQL_LONGVARBINARY",
+		storage.Date:     "DATE SQL_DATE SQL_TYPE_DATE",
+		storage.Time:     "TIME SQL_TIME SQL_TYPE_TIME",
+		storage.DateTime: "DATETIME TIMESTAMP SQL_TIMESTAMP SQL_TYPE_TIMESTAMP",
 	} {
 		for name := range strings.FieldsSeq(names) {
-			kinds["SQL_"+name] = kind
+			kinds[name] = kind
 		}
 	}
 	return kinds

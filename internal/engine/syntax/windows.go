@@ -146,17 +146,10 @@ func (p *parser) windowSpec() windowUse {
 
 func (p *parser) frame() *Frame {
 	pos := p.pos()
-	var unit FrameUnit
-	switch {
-	case p.accept("RANGE"):
-		unit = RangeFrame
-	case p.accept("ROWS"):
-		unit = RowsFrame
-	case p.accept("GROUPS"):
-		unit = GroupsFrame
-	default:
+	if !p.accept("RANGE", "ROWS", "GROUPS") {
 		return nil
 	}
+	unit := map[string]FrameUnit{"RANGE": RangeFrame, "ROWS": RowsFrame, "GROUPS": GroupsFrame}[p.word(-1)]
 	between := p.accept("BETWEEN")
 	frame := &Frame{Unit: unit, Start: p.bound(), End: Bound{Kind: CurrentRow}}
 	if between {

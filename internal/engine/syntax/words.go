@@ -1,5 +1,10 @@
 package syntax
 
+import (
+	"slices"
+	"strings"
+)
+
 // No word is a keyword everywhere. These lists say where one cannot be a name.
 
 // isReserved reports whether word is a name only when it is quoted, next to a
@@ -53,4 +58,12 @@ func startsWrite(word string) bool {
 		return true
 	}
 	return false
+}
+
+// Keywords lists the words that a tool should quote when it means a name.
+func Keywords() []string {
+	words := append(strings.Fields(`AS COLLATE IN INTO IS ON OR FETCH FOR FULL LOCK NATURAL STRAIGHT_JOIN WINDOW DIV ESCAPE
+		GLOB ILIKE ISNULL MOD NOTNULL NULLS REGEXP RLIKE SEPARATOR ROWS RANGE GROUPS TRUE FALSE INTERVAL`), misspelt...)
+	slices.Sort(words)
+	return slices.Compact(words)
 }

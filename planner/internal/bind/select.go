@@ -1,0 +1,322 @@
+package bind
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/syntax"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/value/fold"
+	"github.com/pldata-go/pldata/planner/internal/logical"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// selection is a SELECT whose clauses are bound but not yet put together.
+type selection struct {
+	*binder
+	firstID    int
+	from       *from
+	results    []*column
+	grouping   grouping
+	having     []*expr.Expr
+	windowing  windowing
+	qualify    []*expr.Expr
+	distinctOn []*expr.Expr
+	order      []logical.OrderKey
+	summaries  summaries
+
+	isFixed bool // it reads neither an outer row nor a recursion's last round
+}
+
+func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, bounds rowLimit) (*query, error) {
+	defer b.enter(s)()
+	captured, roundsRead := at.captured(), b.roundsRead
+	from, err := b.from(s.From, place{correlation: at.correlation, ctes: at.ctes})
+	if err != nil {
+		return nil, err
+	}
+	from.rel.Uncorrelated = at.captured() == captured
+	sel := &selection{binder: b, firstID: from.ids.First, from: from}
+	if err := sel.bindClauses(s, at, from.scope, orderBy); err != nil {
+		return nil, err
+	}
+	sel.isFixed = at.captured() == captured && b.roundsRead == roundsRead
+	grouped := sel.grouping.exists()
+	q := &query{rel: sel.from.rel, summarizes: grouped || len(sel.windowing.windows) > 0}
+	if q.summarizes && sel.from != from {
+		return nil, unsupported(s.Pos, "%s in a select list beside aggregates or window functions", syntax.SeriesFunction)
+	}
+	if !q.summarizes && from.rel.Uncorrelated && bounds == (rowLimit{}) && sel.from == from && s.Qualify == nil && s.DistinctOn == nil {
+		q.core = from.rel
+	}
+	distinct := s.Distinct && !at.asSet
+	if grouped {
+		if q.rel, err = sel.group(q.rel, distinct || bounds.withTies); err != nil {
+			return nil, err
+		}
+	}
+	for _, window := range sel.windowing.windows {
+		window.Input, q.rel = q.rel, window
+	}
+	q.rel = sel.where(q.rel, sel.qualify)
+	if distinct {
+		sel.results = settle(sel.results)
+	}
+	if at.asSet && s.DistinctOn == nil {
+		sel.order = nil
+	}
+	q.rel = sel.finish(q.rel, distinct, bounds)
+	q.columns = sel.results
+	return q, nil
+}
+
+func (sel *selection) bindClauses(s *syntax.Select, at place, scope *scope, orderBy []syntax.Order) (err error) {
+	var keys *setKeys
+	if s.GroupingSets != nil {
+		keys = &setKeys{written: s.GroupBy, subqueries: make([]*expr.Expr, len(s.GroupBy))}
+	}
+	in := func(name string, g *grouping, w *windowing) *clause {
+		return &clause{binder: sel.binder, place: at, name: name, scope: scope, results: sel.results,
+			grouping: g, windowing: w, summaries: &sel.summaries, setKeys: keys}
+	}
+	items := in("SELECT", &sel.grouping, &sel.windowing)
+	items.expandable = &sel.from
+	if sel.results, err = items.items(s.Items); err != nil {
+		return err
+	}
+	filter := in("WHERE", nil, nil)
+	filter.setKeys = nil
+	where, err := filter.conditions(s.Where)
+	if err != nil {
+		return err
+	}
+	sel.from.rel.Where = append(slices.Clip(sel.from.rel.Where), where...)
+	if err := in("GROUP BY", nil, nil).groupBy(s, &sel.grouping); err != nil {
+		return err
+	}
+	if sel.having, err = in("HAVING", &sel.grouping, nil).conditions(s.Having); err != nil {
+		return err
+	}
+	grouped := sel.grouping.exists()
+	if s.Having != nil && !grouped { // As in MySQL, it is a WHERE that sees aliases.
+		if !sel.mysql8 && !slices.ContainsFunc(sel.having, expr.ReadsColumn) {
+			return invalid(s.Having.Position(), "HAVING needs a GROUP BY or an aggregate; use WHERE")
+		}
+		sel.from.rel.Where, sel.having = append(sel.from.rel.Where, sel.having...), nil
+	}
+	if sel.qualify, err = in("QUALIFY", &sel.grouping, &sel.windowing).conditions(s.Qualify); err != nil {
+		return err
+	}
+	for _, term := range s.DistinctOn {
+		value, err := in("DISTINCT ON", &sel.grouping, &sel.windowing).term(term, sel.results, true)
+		if err != nil {
+			return err
+		}
+		sel.distinctOn = append(sel.distinctOn, expr.Key(expr.Settle(value)))
+	}
+	if !grouped && sel.grouping.exists() {
+		return invalid(s.Pos, "QUALIFY or DISTINCT ON has an aggregate, but the query has no GROUP BY")
+	}
+	sel.order, err = in("ORDER BY", &sel.grouping, &sel.windowing).orderKeys(orderBy, sel.results)
+	if err == nil && !grouped && sel.grouping.exists() {
+		return invalid(orderBy[0].Expr.Position(), "ORDER BY has an aggregate, but the query has no GROUP BY")
+	}
+	for _, call := range sel.grouping.groupingCalls {
+		err = cmp.Or(err, call.resolve(sel.grouping.terms))
+	}
+	return err
+}
+
+func (c *clause) items(items []syntax.Item) (results []*column, err error) {
+	for _, item := range items {
+		result := &column{name: item.Text, nullable: true}
+		switch e := item.Expr.(type) {
+		case *syntax.Star:
+			columns, err := c.scope.star(e)
+			if err != nil {
+				return nil, err
+			}
+			if results = append(results, columns...); len(results) > syntax.MaxItems {
+				return nil, errs.At(e.Pos, errs.New(errs.Limit, "a SELECT has more than %d columns; name those that you need", syntax.MaxItems))
+			}
+			continue
+		case *syntax.Column:
+			found, err := c.column(e)
+			if err != nil {
+				return nil, err
+			}
+			result = &column{name: e.Name, aliases: found.aliases, value: found.value,
+				nullable: found.nullable, caption: found.caption, source: found.source, field: found.field, readFrom: found.table}
+		default:
+			if result.value, err = c.expr(e); err != nil {
+				return nil, explainItem(e, err)
+			}
+			call, _ := e.(*syntax.Call)
+			result.nullable = (call == nil || call.Name != "count") && (result.value.Op != expr.Constant || result.value.Value.IsNull())
+		}
+		if result.written = []syntax.Expr{item.Expr}; item.Alias != "" {
+			result.written = append(result.written, &syntax.Column{Name: item.Alias})
+			result.name, result.renamed, result.caption = item.Alias, true, ""
+		}
+		results = append(results, result)
+		c.earlier = results
+	}
+	return results, nil
+}
+
+// term binds a term of GROUP BY or ORDER BY, which may be a result's number.
+// With resultsFirst a bare name means a result before it means a table's column.
+func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*expr.Expr, error) {
+	switch e := e.(type) {
+	case *syntax.Collate:
+		value, err := c.term(e.Operand, results, resultsFirst)
+		if err != nil {
+			return nil, err
+		}
+		return placed(e.Pos)(expr.NewCollate(value, e.Name))
+	case *syntax.Unary:
+		if _, isLiteral := e.Operand.(*syntax.Literal); isLiteral && e.Op == syntax.Plus {
+			return c.term(e.Operand, results, resultsFirst)
+		}
+	case *syntax.Literal:
+		if e.Value.Kind != storage.Int {
+			break
+		}
+		if e.Value.Int < 1 || e.Value.Int > int64(len(results)) {
+			return nil, invalid(e.Pos, "%s %d names no column: the result has %d", c.name, e.Value.Int, len(results))
+		}
+		value := results[e.Value.Int-1].value
+		return value, c.allows(value, e.Pos)
+	case *syntax.Column:
+		if !resultsFirst || e.Table != "" {
+			break
+		}
+		if result := resultNamed(results, e); result != nil {
+			return result.value, nil
+		}
+		if i := slices.IndexFunc(results, func(r *column) bool { return fold.Equal(r.name, e.Name) }); i >= 0 {
+			return results[i].value, nil
+		}
+	}
+	if c.scope.anyTable {
+		if result := resultWritten(results, e); result != nil {
+			return result.value, nil
+		}
+	}
+	return c.expr(e)
+}
+
+// resultWritten returns the column of a set operation for which one of its queries has e.
+func resultWritten(results []*column, e syntax.Expr) *column {
+	var found *column
+	earliest := math.MaxInt
+	for _, result := range results {
+		if i := slices.IndexFunc(result.written, func(other syntax.Expr) bool { return syntax.Alike(other, e) }); i >= 0 && i < earliest {
+			found, earliest = result, i
+		}
+	}
+	return found
+}
+
+func (c *clause) orderKeys(orderBy []syntax.Order, results []*column) (keys []logical.OrderKey, err error) {
+	for _, term := range c.orderTerms(orderBy, results) {
+		var value *expr.Expr
+		if results == nil {
+			value, err = c.expr(term.Expr)
+		} else {
+			value, err = c.term(term.Expr, results, true)
+		}
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, logical.OrderKey{Value: expr.Key(value), Descending: term.Descending, NullsFirst: term.NullsFirst})
+	}
+	return keys, nil
+}
+
+// replace applies swap to everything that is computed after the grouping.
+func (sel *selection) replace(swap func(*expr.Expr) *expr.Expr) {
+	for _, result := range sel.results {
+		result.value = result.value.Replace(swap).Under(result.value.Collation)
+	}
+	expr.ReplaceAll(sel.having, swap)
+	expr.ReplaceAll(sel.qualify, swap)
+	expr.ReplaceAll(sel.distinctOn, swap)
+	replaceKeys(sel.order, swap)
+	for _, window := range sel.windowing.windows {
+		replaceInWindow(window, swap)
+	}
+}
+
+func replaceKeys(keys []logical.OrderKey, swap func(*expr.Expr) *expr.Expr) {
+	for i, key := range keys {
+		keys[i].Value = key.Value.Replace(swap)
+	}
+}
+
+// finish adds DISTINCT, ORDER BY and LIMIT. The results are computed after
+// them where they can be, and so only for the rows that are left.
+func (sel *selection) finish(input logical.Rel, distinct bool, bounds rowLimit) logical.Rel {
+	early := append(logical.KeyValues(sel.order), sel.distinctOn...)
+	if distinct {
+		early = append(early, valuesOf(sel.results)...)
+	}
+	early = slices.DeleteFunc(early, func(e *expr.Expr) bool { return e.Op == expr.Column || !e.Has(expr.PerRow) })
+	if len(early) > 0 {
+		var columns []*expr.Expr
+		input, columns = sel.compute(input, early)
+		sel.having, sel.windowing.windows, sel.qualify = nil, nil, nil // These are computed before the new columns, and must not read them.
+		sel.replace(swapFor(early, columns))
+	}
+	if distinct {
+		input = &logical.Distinct{Input: input, Keys: expr.Map(valuesOf(sel.results), expr.Key)}
+	}
+	if sel.distinctOn != nil {
+		// The rows that are kept are sorted again, since a DISTINCT that spills changes their order.
+		if len(sel.order) > 0 {
+			input = &logical.Order{Input: input, Keys: sel.order}
+		}
+		if input = (&logical.Distinct{Input: input, Keys: sel.distinctOn}); !bounds.withTies {
+			sel.order = slices.Concat(sel.order, ascending(sel.distinctOn))
+		}
+	}
+	if len(sel.order) > 0 || bounds != (rowLimit{}) {
+		input = sel.ordered(input, sel.order, bounds)
+	}
+	return input
+}
+
+// swapFor returns a function for Expr.Replace that replaces each of values by the column that holds it.
+func swapFor(values, columns []*expr.Expr) func(*expr.Expr) *expr.Expr {
+	type shape struct {
+		op       expr.Op
+		id, size int
+	}
+	shapeOf := func(e *expr.Expr) shape {
+		if e.Op == expr.Let { // Equal ones differ in their ids.
+			return shape{op: e.Op, size: e.Size}
+		}
+		return shape{e.Op, e.ID, e.Size}
+	}
+	byShape, same := map[shape][]int{}, map[*expr.Expr]int{}
+	for i, value := range slices.Backward(values) {
+		key := shapeOf(value)
+		byShape[key], same[value] = append(byShape[key], i), i
+	}
+	return func(e *expr.Expr) *expr.Expr {
+		if !e.Has(expr.PerRow) {
+			return e
+		}
+		if i, ok := same[e]; ok {
+			return columns[i]
+		}
+		for _, i := range slices.Backward(byShape[shapeOf(e)]) {
+			if e.Equals(values[i]) {
+				return columns[i]
+			}
+		}
+		return nil
+	}
+}

@@ -1,0 +1,110 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/planner/internal/logical"
+)
+
+// subqueriesAsJoins turns the conditions EXISTS and IN, and their negations,
+// into further members where it can.
+func (o *optimizer) subqueriesAsJoins(j *logical.Join, d demand) {
+	members := j.Members
+	var left []*expr.Expr
+	for _, condition := range j.Where {
+		e, kind := condition, plan.Semi
+		if e.Op == expr.Not && (e.Args[0].Op == expr.Exists || e.Args[0].Op == expr.InQuery && len(e.Args[0].Query.Slots) > 0) {
+			e, kind = e.Args[0], plan.Anti
+		}
+		if e.Op != expr.Exists && e.Op != expr.InQuery || !e.Has(expr.PerRow) || e.Query.Traits != 0 || e.Has(expr.Volatile) ||
+			len(members) >= logical.MaxJoinTables || slices.ContainsFunc(members, func(m logical.Member) bool { return m.IDs == o.subqueries[e.Query].IDs }) {
+			left = append(left, condition)
+		} else if m, ok := o.correlatedMember(e, kind, d); ok {
+			members = append(members, m)
+		} else if len(e.Query.Slots) > 0 {
+			left = append(left, condition)
+		} else {
+			m := o.inMember(e, members)
+			if m.Kind == plan.Inner {
+				left, m.On = append(left, m.On...), nil
+			}
+			members = append(members, m)
+		}
+	}
+	j.Members, j.Where = members, left
+}
+
+func equalEach(a, b []*expr.Expr) []*expr.Expr {
+	conditions := make([]*expr.Expr, len(a))
+	for i := range a {
+		conditions[i] = expr.NewCompared(expr.Equal, a[i], b[i])
+	}
+	return conditions
+}
+
+// correlatedMember makes a member of a subquery that an equality ties to the
+// outer row. For a few outer rows, one on several tables stays a subquery: it may
+// find their partners through keys, where a member would be computed whole.
+func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand) (logical.Member, bool) {
+	sub, whole := o.subqueries[e.Query], o.runs(plan.Decorrelate) && d.wantsAll()
+	if len(e.Query.Slots) == 0 || sub.Core == nil || len(sub.Core.Members) != 1 && !whole {
+		return logical.Member{}, false
+	}
+	matches := equalEach(e.Args[:e.Width], sub.Values)
+	if kind == plan.Anti { // NOT IN is undone by any row that may be equal.
+		for i, equal := range matches {
+			matches[i] = expr.AnyOf(equal, expr.NewIsNull(e.Args[i]), expr.NewIsNull(sub.Values[i]))
+		}
+	}
+	on := slices.Concat(sub.Core.Where, matches)
+	if !unnest(e, on) {
+		return logical.Member{}, false
+	}
+	m := logical.Member{Rel: &logical.Join{Members: sub.Core.Members}, IDs: sub.IDs, Kind: kind, On: on}
+	keys, _, others := equalities(on, sub.IDs.Has)
+	return m, slices.ContainsFunc(keys, perRow) || whole && rangeOf(others, sub.IDs.Has) != nil
+}
+
+// unnest makes expressions of the subquery e read the outer row's own columns,
+// and reports whether that is all that they need.
+func unnest(e *expr.Expr, list []*expr.Expr) bool {
+	hidesOuter := false
+	expr.ReplaceAll(list, func(part *expr.Expr) *expr.Expr {
+		hidesOuter = hidesOuter || part.Query != nil && part.Query.Traits != 0
+		if slot := slices.Index(e.Query.Slots, part.ID); part.Op == expr.Outer && slot >= 0 {
+			return e.Args[e.Width+slot]
+		}
+		return nil
+	})
+	// An IN list is hashed once, which its items no longer allow if they now read the outer row.
+	return !hidesOuter && !slices.ContainsFunc(list, hasPerRowList)
+}
+
+func hasPerRowList(e *expr.Expr) bool {
+	return e.Contains(expr.PerRow, func(part *expr.Expr) bool {
+		return part.Op == expr.In && slices.ContainsFunc(part.Args[part.Width:], perRow)
+	})
+}
+
+// inMember makes a member of an IN that reads no outer row. If a key could find
+// the rows from the subquery's values, it is an inner one without duplicates,
+// which may come first.
+func (o *optimizer) inMember(e *expr.Expr, members []logical.Member) logical.Member {
+	sub, operands := o.subqueries[e.Query], e.Args[:e.Width]
+	keyed := slices.ContainsFunc(members, func(m logical.Member) bool {
+		table, ok := m.Rel.(*logical.Table)
+		if !ok || m.Kind != plan.Inner || !o.useKeys {
+			return false
+		}
+		return o.lookupOn(&plan.Scan{Table: table.Table, Fields: table.Fields}, sub.Values, operands) != nil
+	})
+	first := o.Next
+	columns := expr.Map(sub.Values, o.ColumnFor)
+	m := logical.Member{Rel: &logical.Concat{Columns: columns, Branches: []logical.Branch{sub.Branch}}, IDs: o.Since(first), Kind: plan.Semi, On: equalEach(operands, columns)}
+	if keyed {
+		m.Rel, m.Kind = &logical.Distinct{Input: m.Rel, Keys: columns}, plan.Inner
+	}
+	return m
+}
