@@ -77,6 +77,28 @@ func (f *File) change(ctx context.Context, plan func(*change) error) error {
 	return c.explain(err)
 }
 
+// changeTable is change for a plan that concerns one table.
+func (f *File) changeTable(ctx context.Context, name string, plan func(*table) error) error {
+	return f.change(ctx, func(c *change) error {
+		t, err := c.table(name)
+		if err != nil {
+			return err
+		}
+		return plan(t)
+	})
+}
+
+// changeSchema is change for a plan that concerns the schema whose users and links are meant.
+func (f *File) changeSchema(ctx context.Context, plan func(*change, *schema) error) error {
+	return f.change(ctx, func(c *change) error {
+		s, err := c.schema()
+		if err != nil {
+			return err
+		}
+		return plan(c, s)
+	})
+}
+
 func (f *File) checkSource() error {
 	path := f.Config.Path
 	switch info, err := os.Stat(path); {

@@ -45,11 +45,7 @@ func (f *File) Append(ctx context.Context, name string, input Input) (int64, err
 		}
 		rows.Columns = slices.Delete(rows.Columns, at, at+1)
 	}
-	return rows.Rows, f.change(ctx, func(c *change) error {
-		t, err := c.table(name)
-		if err != nil {
-			return err
-		}
+	return rows.Rows, f.changeTable(ctx, name, func(t *table) (err error) {
 		if a.retyping, err = t.retype(input.Types); err != nil {
 			return err
 		}

@@ -11,11 +11,7 @@ import (
 
 // SetCapacity gives a table so many slots, and returns how many of them are free.
 func (f *File) SetCapacity(ctx context.Context, name string, slots int64) (free int64, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, err := c.table(name)
-		if err != nil {
-			return err
-		}
+	err = f.changeTable(ctx, name, func(t *table) error {
 		if err := t.require(rights.Write, ""); err != nil {
 			return err
 		}

@@ -26,11 +26,7 @@ type Key struct {
 // AddKey gives a table a key, or makes the one on the same columns unique or
 // primary. It returns the key's name, and false if the table had it already.
 func (f *File) AddKey(ctx context.Context, name string, key Key) (keyName string, added bool, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, err := c.table(name)
-		if err != nil {
-			return err
-		}
+	err = f.changeTable(ctx, name, func(t *table) error {
 		wanted, err := t.newKey(key)
 		if err != nil {
 			return err
@@ -134,11 +130,7 @@ func (t *table) declareKeys() (keys []plfile.Key) {
 
 // DropKey removes the key that has a name, or else a list of columns, and returns its name.
 func (f *File) DropKey(ctx context.Context, name, key string) (keyName string, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, err := c.table(name)
-		if err != nil {
-			return err
-		}
+	err = f.changeTable(ctx, name, func(t *table) error {
 		keys := t.declareKeys()
 		at, err := t.findKey(keys, key)
 		if err != nil {

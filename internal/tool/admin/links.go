@@ -21,11 +21,7 @@ import (
 // Link attaches another source under a schema name. A relative path starts
 // from the file's folder. mode is external, parent or child; empty is external.
 func (f *File) Link(ctx context.Context, name, path, mode string) error {
-	return f.change(ctx, func(c *change) error {
-		s, err := c.schema()
-		if err != nil {
-			return err
-		}
+	return f.changeSchema(ctx, func(c *change, s *schema) error {
 		if err := s.require(rights.Create, rights.Object{}); err != nil {
 			return err
 		}
@@ -66,11 +62,7 @@ func (c *change) checkTarget(path string) error {
 
 // Unlink detaches a source that nothing in the file refers to.
 func (f *File) Unlink(ctx context.Context, name string) error {
-	return f.change(ctx, func(c *change) error {
-		s, err := c.schema()
-		if err != nil {
-			return err
-		}
+	return f.changeSchema(ctx, func(c *change, s *schema) error {
 		if err := s.require(rights.Delete, rights.Object{}); err != nil {
 			return err
 		}
@@ -104,11 +96,7 @@ func (f *File) UnlinkTuples(ctx context.Context, parent, child string) error {
 }
 
 func (f *File) changeTupleLink(ctx context.Context, parent, child string, adding bool, edit func(*schema, dictedit.TupleLink) error) error {
-	return f.change(ctx, func(c *change) error {
-		s, err := c.schema()
-		if err != nil {
-			return err
-		}
+	return f.changeSchema(ctx, func(c *change, s *schema) error {
 		var link dictedit.TupleLink
 		var parentErr, childErr error
 		link.Parent, parentErr = parseTuple(parent, s.Name)

@@ -69,8 +69,8 @@ func (c *change) tablesToPurge(names []string) ([]*table, error) {
 // Remove is Delete and Purge at once, for the picked rows only. The table
 // needs no column to mark them in.
 func (f *File) Remove(ctx context.Context, name, where string, unlink bool) (count int64, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, selected, err := c.selectToDelete(name, where, f.Config.Deleted)
+	err = f.changeTable(ctx, name, func(t *table) error {
+		selected, err := t.selectToDelete(where, f.Config.Deleted)
 		if err != nil {
 			return err
 		}

@@ -24,11 +24,7 @@ type Assignment struct{ Column, Expression string }
 // Update changes the rows that a WHERE clause picks, or all rows if it is
 // empty, and returns how many they were.
 func (f *File) Update(ctx context.Context, name string, assignments []Assignment, where string) (count int64, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, err := c.table(name)
-		if err != nil {
-			return err
-		}
+	err = f.changeTable(ctx, name, func(t *table) (err error) {
 		u := &updating{table: t}
 		for _, assignment := range assignments {
 			if err := u.addColumn(assignment.Column); err != nil {
@@ -174,8 +170,8 @@ func (t *table) rewriteMatches(s *selection, write func(*plfile.Writer, *matches
 // Delete marks as deleted the rows that a WHERE clause picks, or all rows if it
 // is empty, and returns how many they were.
 func (f *File) Delete(ctx context.Context, name, where string) (count int64, err error) {
-	err = f.change(ctx, func(c *change) error {
-		t, s, err := c.selectToDelete(name, where, false)
+	err = f.changeTable(ctx, name, func(t *table) error {
+		s, err := t.selectToDelete(where, false)
 		if err != nil {
 			return err
 		}
@@ -197,14 +193,9 @@ func (f *File) Delete(ctx context.Context, name, where string) (count int64, err
 	return count, err
 }
 
-func (c *change) selectToDelete(name, where string, deleted bool) (*table, *selection, error) {
-	t, err := c.table(name)
-	if err == nil {
-		err = t.requireDelete()
+func (t *table) selectToDelete(where string, deleted bool) (*selection, error) {
+	if err := t.requireDelete(); err != nil {
+		return nil, err
 	}
-	if err != nil {
-		return nil, nil, err
-	}
-	s, err := t.selectRows(where, deleted)
-	return t, s, err
+	return t.selectRows(where, deleted)
 }

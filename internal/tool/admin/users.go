@@ -53,11 +53,7 @@ func (f *File) SetActive(ctx context.Context, user string, active bool) error {
 
 // manage makes a change that needs M on an object of the schema.
 func (f *File) manage(ctx context.Context, on rights.Object, edit func(*change, *schema) error) error {
-	return f.change(ctx, func(c *change) error {
-		s, err := c.schema()
-		if err != nil {
-			return err
-		}
+	return f.changeSchema(ctx, func(c *change, s *schema) error {
 		return s.manage(on, func() error { return edit(c, s) })
 	})
 }

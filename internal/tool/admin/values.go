@@ -9,6 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
+	"github.com/pldata-go/pldata/internal/tool/load/infer"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
@@ -103,13 +104,9 @@ func (w *watch) change(row storage.RowID, given storage.Value, to storage.Type) 
 			return "as is every number but zero"
 		}
 	case storage.Int, storage.Decimal, storage.Float:
-		bits := 64
-		if to.Size == 4 {
-			bits = 32
-		}
 		switch {
 		case !number.Parse(text, '.'):
-		case to.Kind == storage.Float && !number.Survives(bits):
+		case to.Kind == storage.Float && !number.Survives(infer.FloatBits(to)):
 			return "with fewer digits"
 		case given.Kind != storage.Text:
 		case number.IsIdentifier(), number.MayBeCode():

@@ -12,6 +12,7 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
+	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -138,12 +139,8 @@ func manages(policy rights.Policy, user string) bool {
 
 // renames reports whether the schema file changes any of the table's names.
 func (t *table) renames(schema, name string) bool {
-	for _, c := range t.spec.Columns {
-		if c.From != "" {
-			return true
-		}
-	}
-	return !fold.Equal(t.schema, schema) || !fold.Equal(t.name, name)
+	renamesColumn := slices.ContainsFunc(t.spec.Columns, func(c schemafile.Column) bool { return c.From != "" })
+	return renamesColumn || !fold.Equal(t.schema, schema) || !fold.Equal(t.name, name)
 }
 
 // inheritFields copies what only the dictionary says of the columns.

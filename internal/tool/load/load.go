@@ -150,7 +150,6 @@ func (j *job) closeInputs() {
 	for _, closeInput := range j.closers {
 		closeInput()
 	}
-	j.closers = nil
 }
 
 // warn gives each warning once, however many passes meet its cause.

@@ -3,8 +3,10 @@
 package decimal
 
 import (
+	"math"
 	"math/big"
 	"strconv"
+	"strings"
 )
 
 // MaxDigits is the most digits, and the most places, that a Decimal has.
@@ -171,4 +173,18 @@ func AppendUnits(dst []byte, units int64, scale int) []byte {
 		dst = append(dst, '-')
 	}
 	return append(dst, room[at:]...)
+}
+
+// WholeDigits returns how many digits d has before its point; below one it has none.
+func WholeDigits(d Decimal) int {
+	units, ok := Units(d)
+	if !ok || units == math.MinInt64 {
+		whole, _, _ := strings.Cut(d.String(), ".")
+		return len(strings.TrimLeft(whole, "-0"))
+	}
+	digits := 0
+	for digits < len(PowersOfTen) && max(units, -units) >= PowersOfTen[digits] {
+		digits++
+	}
+	return max(digits-d.Scale(), 0)
 }

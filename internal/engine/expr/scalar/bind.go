@@ -239,11 +239,11 @@ func textAt(i int) func([]storage.Value) string {
 	return func(args []storage.Value) string { return args[i].Text }
 }
 
-func optionalText(args []storage.Value, i int) string {
+func optionalText(args []storage.Value, i int, otherwise string) string {
 	if i < len(args) {
 		return args[i].Text
 	}
-	return ""
+	return otherwise
 }
 
 func optionalInt(args []storage.Value, i int, otherwise int64) int64 {

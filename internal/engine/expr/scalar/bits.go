@@ -121,13 +121,9 @@ func makeSet(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func exportSet(_ *Env, args []storage.Value) (storage.Value, error) {
-	separator := ","
-	if len(args) > 3 {
-		separator = args[3].Text
-	}
 	words := make([]storage.Value, min(uint64(optionalInt(args, 4, 64)), 64))
 	for i := range words {
 		words[i] = args[2-args[0].Int>>i&1]
 	}
-	return join(separator, words)
+	return join(optionalText(args, 3, ","), words)
 }

@@ -167,23 +167,10 @@ func (c conversion) toDecimal(v storage.Value) (storage.Value, error) {
 	if err != nil {
 		return null, err
 	}
-	if c.explicit && c.to.Size > 0 && wholeDigits(d) > c.to.Size-max(c.to.Scale, 0) {
+	if c.explicit && c.to.Size > 0 && decimal.WholeDigits(d) > c.to.Size-max(c.to.Scale, 0) {
 		return null, c.errRange(v)
 	}
 	return value.Decimal(d), nil
-}
-
-// wholeDigits counts the digits before the point; below one it is zero or less.
-func wholeDigits(d decimal.Decimal) int {
-	units, ok := decimal.Units(d)
-	if !ok || units == math.MinInt64 {
-		return parseNumeral(d.String()).point
-	}
-	digits := 0
-	for digits < len(decimal.PowersOfTen) && max(units, -units) >= decimal.PowersOfTen[digits] {
-		digits++
-	}
-	return digits - d.Scale()
 }
 
 // decimalOf converts a number or a text to scale places, or to its own.

@@ -43,15 +43,12 @@ func toHex(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func fromHex(_ *Env, args []storage.Value) (storage.Value, error) {
-	ignored := optionalText(args, 1)
-	if len(args) > 1 {
-		ignored = strings.Map(func(r rune) rune {
-			if strings.ContainsRune("0123456789abcdefABCDEF", r) {
-				return -1
-			}
-			return r
-		}, ignored)
-	}
+	ignored := strings.Map(func(r rune) rune {
+		if strings.ContainsRune("0123456789abcdefABCDEF", r) {
+			return -1
+		}
+		return r
+	}, optionalText(args, 1, ""))
 	var decoded []byte
 	for digits := range strings.FieldsFuncSeq(args[0].Text, func(r rune) bool { return strings.ContainsRune(ignored, r) }) {
 		var err error

@@ -187,8 +187,8 @@ func (in *scanner) abbreviation(names []string) (index int) {
 // name reads one of the names, in any letter case, and returns its index.
 func (in *scanner) name(names []string) int {
 	for i, name := range names {
-		if name != "" && len(name) <= len(in.rest) && strings.EqualFold(in.rest[:len(name)], name) {
-			in.rest = in.rest[len(name):]
+		if rest, found := cutCode(in.rest, name); found && name != "" {
+			in.rest = rest
 			return i
 		}
 	}

@@ -210,9 +210,7 @@ func reckonsAs(result storage.Type) binder {
 
 func julianDay(t time.Time) float64 { return float64(t.UnixMilli()+unixEpochMillis) / millisPerDay }
 
-func bindJulianDay(call *Call, args []Argument) error {
-	return reckons(floatType, func(r reckoning) storage.Value { return value.Float(julianDay(r.time)) })(call, args)
-}
+var bindJulianDay = reckons(floatType, func(r reckoning) storage.Value { return value.Float(julianDay(r.time)) })
 
 func bindUnixEpoch(call *Call, args []Argument) error {
 	for _, arg := range args {

@@ -176,13 +176,10 @@ var numberMarks = map[string][2]string{
 }
 
 func formatNumber(_ *Env, args []storage.Value) (storage.Value, error) {
-	marks := numberMarks["en_US"]
-	if len(args) > 2 {
-		var known bool
-		if marks, known = numberMarks[args[2].Text]; !known {
-			return null, errs.New(errs.Unsupported, "the locale %s is not one of %s", describe(args[2]),
-				strings.Join(slices.Sorted(maps.Keys(numberMarks)), ", "))
-		}
+	marks, known := numberMarks[optionalText(args, 2, "en_US")]
+	if !known {
+		return null, errs.New(errs.Unsupported, "the locale %s is not one of %s", describe(args[2]),
+			strings.Join(slices.Sorted(maps.Keys(numberMarks)), ", "))
 	}
 	v, places := args[0], int(min(max(args[1].Int, 0), mostMySQLPlaces))
 	if v.Kind == storage.Float {

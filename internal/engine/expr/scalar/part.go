@@ -130,20 +130,13 @@ func weekYearPart(mode int64) *part {
 }
 
 func weekOf(_ *Env, args []storage.Value) (storage.Value, error) {
-	_, number := week(timeOf(args[0].Kind, args[0].Int), weekMode(args))
+	_, number := week(timeOf(args[0].Kind, args[0].Int), optionalInt(args, 1, 0))
 	return value.Int(number), nil
 }
 
 func yearWeekOf(_ *Env, args []storage.Value) (storage.Value, error) {
-	year, number := week(timeOf(args[0].Kind, args[0].Int), weekMode(args)|2)
+	year, number := week(timeOf(args[0].Kind, args[0].Int), optionalInt(args, 1, 0)|2)
 	return value.Int(year*100 + number), nil
-}
-
-func weekMode(args []storage.Value) int64 {
-	if len(args) > 1 {
-		return args[1].Int & 7
-	}
-	return 0
 }
 
 func (p *part) read(v storage.Value) (storage.Value, error) {

@@ -42,7 +42,7 @@ func compileRegexp(source regexpSource) (*regexp.Regexp, error) {
 // given places among its arguments.
 func usesRegexp(result storage.Type, patternAt, flagsAt int, f func(*regexp.Regexp, *Env, []storage.Value) (storage.Value, error)) binder {
 	return compiles(result, func(args []storage.Value) regexpSource {
-		return regexpSource{args[patternAt].Text, optionalText(args, flagsAt)}
+		return regexpSource{args[patternAt].Text, optionalText(args, flagsAt, "")}
 	}, compileRegexp, f)
 }
 

@@ -100,7 +100,7 @@ func findInSet(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 var bindLike = compiles(boolType,
-	func(args []storage.Value) [2]string { return [2]string{args[0].Text, optionalText(args, 2)} },
+	func(args []storage.Value) [2]string { return [2]string{args[0].Text, optionalText(args, 2, "")} },
 	func(key [2]string) (*Pattern, error) { return NewPattern(key[0], key[1], false) },
 	func(pattern *Pattern, _ *Env, args []storage.Value) (storage.Value, error) {
 		return value.Bool(pattern.Match(args[1].Text)), nil

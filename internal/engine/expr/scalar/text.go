@@ -119,10 +119,7 @@ func right(_ *Env, args []storage.Value) (storage.Value, error) {
 
 func pads(before bool) binder {
 	return returns(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-		s, width, fill := args[0].Text, args[1].Int, " "
-		if len(args) > 2 {
-			fill = args[2].Text
-		}
+		s, width, fill := args[0].Text, args[1].Int, optionalText(args, 2, " ")
 		if width < 0 {
 			return null, nil
 		}

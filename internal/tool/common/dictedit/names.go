@@ -13,13 +13,7 @@ import (
 const LongestName = 32
 
 // NameLength counts UTF-16 units, in which names are stored.
-func NameLength(name string) int {
-	units := 0
-	for _, r := range name {
-		units += utf16.RuneLen(r)
-	}
-	return units
-}
+func NameLength(name string) int { return len(utf16.Encode([]rune(name))) }
 
 // IsReservedSchema reports whether SQL gives the name to a schema of its own.
 func IsReservedSchema(name string) bool {

@@ -7,9 +7,11 @@ package xlsx
 
 import (
 	"archive/zip"
+	"cmp"
 	"compress/flate"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf16"
 
@@ -56,12 +58,7 @@ func New(out io.Writer, warn func(string)) *Workbook {
 	return b
 }
 
-func units(text string) (n int) {
-	for _, r := range text {
-		n += utf16.RuneLen(r)
-	}
-	return n
-}
+func units(text string) int { return len(utf16.Encode([]rune(text))) }
 
 func (b *Workbook) sheetName(table string) string {
 	name := strings.Map(func(r rune) rune {
@@ -70,20 +67,14 @@ func (b *Workbook) sheetName(table string) string {
 		}
 		return r
 	}, table)
-	if name == "" {
-		name = "_"
-	}
-	return b.names.Take(name)
+	return b.names.Take(cmp.Or(name, "_"))
 }
 
 func (b *Workbook) style(format string) int {
-	for i, known := range b.formats {
-		if known == format {
-			return firstNumberStyle + i
-		}
+	if !slices.Contains(b.formats, format) {
+		b.formats = append(b.formats, format)
 	}
-	b.formats = append(b.formats, format)
-	return firstNumberStyle + len(b.formats) - 1
+	return firstNumberStyle + slices.Index(b.formats, format)
 }
 
 const (

@@ -118,7 +118,7 @@ func (t *Table) inspect(c *Column, cell grid.Cell, line int) (err error) {
 	if !c.parseNumber(cell, &number) {
 		return nil
 	}
-	if w.rounding && !number.Survives(floatBits(c.Type)) {
+	if w.rounding && !number.Survives(FloatBits(c.Type)) {
 		w.rounding, err = false, t.changed(c, at, "is rounded, because it has more digits than a %s keeps", value.TypeName(c.Type))
 	}
 	fractional := number.Marked && strings.Trim(number.Plain[len(number.Plain)-number.Places:], "0") != ""

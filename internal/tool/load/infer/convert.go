@@ -10,7 +10,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
-	"github.com/pldata-go/pldata/internal/tool/load/sizing"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
@@ -65,7 +64,8 @@ func (c *Column) parseNumber(cell grid.Cell, n *spelling.Number) bool {
 	return ok
 }
 
-func floatBits(t storage.Type) int {
+// FloatBits returns the width of a floating-point type.
+func FloatBits(t storage.Type) int {
 	if t.Size == 4 {
 		return 32
 	}
@@ -86,7 +86,7 @@ func (c *Column) misfit() string {
 func (c *Column) convertNumber(n *spelling.Number, v *storage.Value) (fault string) {
 	t := c.Type
 	if t.Kind == storage.Float {
-		bits := floatBits(t)
+		bits := FloatBits(t)
 		var err error
 		if v.Float, err = strconv.ParseFloat(n.Plain, bits); err != nil {
 			return c.misfit()
@@ -103,7 +103,7 @@ func (c *Column) convertNumber(n *spelling.Number, v *storage.Value) (fault stri
 	}
 	if t.Kind == storage.Decimal {
 		v.Number = number
-		ok = ok && (t.Size == 0 || sizing.WholeDigits(number) <= t.Size-t.Scale)
+		ok = ok && (t.Size == 0 || decimal.WholeDigits(number) <= t.Size-t.Scale)
 	} else if ok {
 		v.Int, ok = decimal.Units(number)
 		ok = ok && (t.Size == 0 || v.Int>>(8*t.Size-1) == v.Int>>63)

@@ -85,8 +85,6 @@ func ParseTypeFlag(text string) (c Column, err error) {
 		return c, fmt.Errorf("%s: write a column and its type, as in orders.code=text", c.Place)
 	}
 	c.Name = strings.TrimSpace(text[:equals])
-	if c.Type, err = parseType(text[equals+1:]); err != nil {
-		return c, fmt.Errorf("%s: %w", c.Place, err)
-	}
-	return c, nil
+	c.Type, err = parseType(text[equals+1:])
+	return c, c.Place.Wrap(err)
 }

@@ -5,7 +5,6 @@ package sizing
 import (
 	"math"
 	"math/bits"
-	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -48,7 +47,7 @@ func (e *Extent) Add(v storage.Value) {
 	case storage.Text:
 		e.AddText(v.Text)
 	case storage.Decimal:
-		e.Whole, e.Places = max(e.Whole, WholeDigits(v.Number)), max(e.Places, v.Number.Scale())
+		e.Whole, e.Places = max(e.Whole, decimal.WholeDigits(v.Number)), max(e.Places, v.Number.Scale())
 		e.Negative = e.Negative || decimal.Sign(v.Number) < 0
 	case storage.Float:
 		e.Double = e.Double || !fitsSingle(v.Float)
@@ -58,19 +57,6 @@ func (e *Extent) Add(v storage.Value) {
 		_, nanos := civil.Split(v.Int)
 		e.Places = max(e.Places, civil.FractionDigits(nanos))
 	}
-}
-
-// WholeDigits returns how many digits n has before its point.
-func WholeDigits(n storage.Number) int {
-	units, ok := decimal.Units(n)
-	if !ok || units == math.MinInt64 {
-		return max(len(strings.TrimPrefix(decimal.Big(n).String(), "-"))-n.Scale(), 0)
-	}
-	digits := 0
-	for digits < len(decimal.PowersOfTen) && max(units, -units) >= decimal.PowersOfTen[digits] {
-		digits++
-	}
-	return max(digits-n.Scale(), 0)
 }
 
 // AddText takes a text into account.
