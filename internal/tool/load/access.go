@@ -18,14 +18,14 @@ import (
 func (j *job) hashPasswords() error {
 	for _, user := range j.Schema.Users {
 		if j.Password == nil {
-			return user.Place.Wrap(errors.New("there is no way to get the user's password"))
+			return user.Wrap(errors.New("there is no way to get the user's password"))
 		}
 		password, err := j.Password(user)
 		if err == nil {
 			password, err = dictedit.HashPassword(password)
 		}
 		if err != nil {
-			return user.Place.Wrap(fmt.Errorf("user %q: %w", user.Name, err))
+			return user.Wrap(fmt.Errorf("user %q: %w", user.Name, err))
 		}
 		j.hashes = append(j.hashes, password)
 	}
@@ -40,13 +40,13 @@ func (j *job) buildDictionary(def *plfile.Definition) (*dictedit.Editor, error) 
 	}
 	for _, link := range j.Schema.Links {
 		if err := editor.Schemas[0].Link(link.Name, link.Path, link.Mode); err != nil {
-			return nil, link.Place.Wrap(err)
+			return nil, link.Wrap(err)
 		}
 	}
 	for _, user := range j.Schema.Users {
 		for _, name := range user.Schemas {
 			if editor.Schema(name) == nil {
-				return nil, user.Place.Wrap(errs.New(errs.NotFound, "there is no schema %q%s", name, suggest(name, "schemas", j.schemaNames())))
+				return nil, user.Wrap(errs.New(errs.NotFound, "there is no schema %q%s", name, suggest(name, "schemas", j.schemaNames())))
 			}
 		}
 	}
@@ -63,7 +63,7 @@ func (j *job) addUsers(schema *dictedit.Schema) error {
 	for i, user := range j.Schema.Users {
 		if len(user.Schemas) == 0 || slices.ContainsFunc(user.Schemas, func(name string) bool { return fold.Equal(name, schema.Name) }) {
 			if err := schema.AddUser(user.Name, j.hashes[i], !user.Disabled); err != nil {
-				return user.Place.Wrap(err)
+				return user.Wrap(err)
 			}
 			users = append(users, user)
 		}
@@ -71,13 +71,13 @@ func (j *job) addUsers(schema *dictedit.Schema) error {
 	for _, user := range users {
 		for _, right := range user.Rights {
 			if err := j.addRight(schema, user.Name, right); err != nil {
-				return right.Place.Wrap(err)
+				return right.Wrap(err)
 			}
 		}
 	}
 	policy, err := schema.Policy()
 	if err == nil && len(users) > 0 && !dictedit.HasManager(policy) {
-		return users[0].Place.Wrap(fmt.Errorf("nobody could ever change the rights in schema %q; give one active user rights: %s",
+		return users[0].Wrap(fmt.Errorf("nobody could ever change the rights in schema %q; give one active user rights: %s",
 			schema.Name, dictedit.AllRights))
 	}
 	return err

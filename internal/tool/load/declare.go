@@ -33,11 +33,11 @@ func (j *job) readColumns(ctx context.Context) error {
 		}
 		for _, spec := range slices.Concat(t.spec.Keys, flagged[t]) {
 			if err := t.declareKey(spec); err != nil {
-				return spec.Place.Wrap(err)
+				return spec.Wrap(err)
 			}
 		}
 		if err := t.declareOwnID(); err != nil {
-			return t.spec.Place.Wrap(err)
+			return t.spec.Wrap(err)
 		}
 	}
 	return nil
@@ -64,7 +64,7 @@ func (j *job) flaggedKeys() (map[*table][]schemafile.Key, error) {
 				t, name, err := j.splitPath(strings.TrimSpace(part), j.tables[0].schema)
 				switch {
 				case err == nil && owner != nil && t != owner:
-					return nil, spec.Place.Wrap(fmt.Errorf("a key has columns of one table; repeat %s for another", flag.name))
+					return nil, spec.Wrap(fmt.Errorf("a key has columns of one table; repeat %s for another", flag.name))
 				case err == nil:
 					owner = t
 				case owner != nil:
@@ -72,7 +72,7 @@ func (j *job) flaggedKeys() (map[*table][]schemafile.Key, error) {
 				case len(j.tables) == 1 && !strings.Contains(part, "."):
 					owner, name = j.tables[0], part
 				default:
-					return nil, spec.Place.Wrap(err)
+					return nil, spec.Wrap(err)
 				}
 				spec.Columns = append(spec.Columns, name)
 			}
@@ -89,24 +89,24 @@ func (j *job) declareColumns(t *table, flagged []schemafile.Column) error {
 		c, err := t.column(cmp.Or(spec.From, spec.Name))
 		if err != nil {
 			if c = t.createColumn(spec); c == nil {
-				return spec.Place.Wrap(err)
+				return spec.Wrap(err)
 			}
 		}
 		if c.spec.Place != (schemafile.Place{}) {
-			return spec.Place.Wrap(fmt.Errorf("the input's column %q is already described at %s", c.name, c.spec.Place))
+			return spec.Wrap(fmt.Errorf("the input's column %q is already described at %s", c.name, c.spec.Place))
 		}
 		c.spec = spec
 	}
 	for _, spec := range flagged {
 		if err := t.stateType(spec); err != nil {
-			return spec.Place.Wrap(err)
+			return spec.Wrap(err)
 		}
 	}
 	names := map[string]bool{}
 	for _, c := range t.columns {
 		c.declare()
 		if names[fold.String(c.name)] && !c.spec.Skip {
-			return t.spec.Place.Wrap(fmt.Errorf("table %q would have two columns %q", t.name, c.name))
+			return t.spec.Wrap(fmt.Errorf("table %q would have two columns %q", t.name, c.name))
 		}
 		names[fold.String(c.name)] = names[fold.String(c.name)] || !c.spec.Skip
 	}
@@ -115,7 +115,7 @@ func (j *job) declareColumns(t *table, flagged []schemafile.Column) error {
 		return slices.ContainsFunc(k.parts, func(part keyPart) bool { return part.column.spec.Skip })
 	})
 	if len(t.columns) == 0 {
-		return t.spec.Place.Wrap(fmt.Errorf("table %q has no columns", t.name))
+		return t.spec.Wrap(fmt.Errorf("table %q has no columns", t.name))
 	}
 	return nil
 }

@@ -65,7 +65,7 @@ func (j *job) openInputs(ctx context.Context, inputs []string) error {
 		switch spec := &j.Schema.Tables[i]; {
 		case spec.Empty:
 			empty := memtable.New(storage.TableInfo{}, nil)
-			j.addTable(&table{name: spec.Name, origin: spec.Place.String(), input: &sourceInput{job: j, table: empty}}, spec)
+			j.addTable(&table{name: spec.Name, origin: spec.String(), input: &sourceInput{job: j, table: empty}}, spec)
 		case !j.matched[spec]:
 			from := cmp.Or(spec.From, spec.Name)
 			return errs.New(errs.NotFound, "%s: no input has a table %q (a table that has no input needs empty: true)%s",

@@ -20,7 +20,7 @@ func (j *job) resolveReferences(context.Context) error {
 		}
 		for _, c := range t.columns {
 			if err := j.declareReferences(c); err != nil {
-				return c.spec.Place.Wrap(err)
+				return c.spec.Wrap(err)
 			}
 		}
 	}
@@ -71,7 +71,7 @@ func (j *job) measure(ctx context.Context) error {
 			return err
 		}
 		if t.spec.Capacity > 0 && t.count > t.capacity {
-			return t.spec.Place.Wrap(fmt.Errorf("table %q has %d rows, more than its capacity of %d", t.name, t.count, t.capacity))
+			return t.spec.Wrap(fmt.Errorf("table %q has %d rows, more than its capacity of %d", t.name, t.count, t.capacity))
 		}
 	}
 	for _, t := range j.tables {

@@ -66,7 +66,7 @@ func (in *sourceInput) describe(_ context.Context, t *table) error {
 func (in *sourceInput) measure(ctx context.Context, t *table) error {
 	for _, c := range t.columns {
 		if err := c.adoptStatedType(); err != nil {
-			return c.spec.Place.Wrap(err)
+			return c.spec.Wrap(err)
 		}
 	}
 	blankRows := make([]int, len(t.keys))

@@ -23,7 +23,7 @@ func (j *job) flaggedTypes() (map[*table][]schemafile.Column, error) {
 		if t, name, err := j.splitPath(spec.Name, j.tables[0].schema); err == nil {
 			owners, spec.Name = []*table{t}, name
 		} else if spec.Name != everyColumn && (len(j.tables) > 1 || strings.Contains(spec.Name, ".")) {
-			return nil, spec.Place.Wrap(err)
+			return nil, spec.Wrap(err)
 		}
 		for _, t := range owners {
 			types[t] = append(types[t], spec)

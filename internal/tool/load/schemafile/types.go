@@ -86,5 +86,5 @@ func ParseTypeFlag(text string) (c Column, err error) {
 	}
 	c.Name = strings.TrimSpace(text[:equals])
 	c.Type, err = parseType(text[equals+1:])
-	return c, c.Place.Wrap(err)
+	return c, c.Wrap(err)
 }
