@@ -116,19 +116,35 @@ func (q query) time(db *sql.DB, d *dataset, most int) (time.Duration, error) {
 	return time.Since(start) / time.Duration(max(calls, 1)), err
 }
 
-func median(times []time.Duration) time.Duration {
-	slices.Sort(times)
-	return times[len(times)/2]
+// medianTimes takes the timings in turn, once to warm up and then for the medians.
+func medianTimes(timings []func() (time.Duration, error)) (result []time.Duration, err error) {
+	times := make([][]time.Duration, len(timings))
+	for range *runs + 1 {
+		for i, timing := range timings {
+			took, err := timing()
+			if err != nil {
+				return nil, err
+			}
+			times[i] = append(times[i], took)
+		}
+	}
+	for _, all := range times {
+		warm := slices.Sorted(slices.Values(all[1:]))
+		result = append(result, warm[len(warm)/2])
+	}
+	return result, nil
 }
 
 // race checks that the engines agree, and returns the median time of each.
 func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
 	var first digest
-	calls := make([]int, len(engines))
+	timings := make([]func() (time.Duration, error), len(engines))
 	for i, e := range engines {
 		start := time.Now()
 		sum, err := q.digest(e.db, d)
-		calls[i] = int(float64(callsPerRun) * min(1, longestRun.Seconds()/(10*time.Since(start).Seconds())))
+		calls := int(float64(callsPerRun) * min(1, longestRun.Seconds()/(10*time.Since(start).Seconds())))
+		// Every run asks for the same keys, so the first warms them.
+		timings[i] = func() (time.Duration, error) { return q.time(e.db, d, max(calls, 1)) }
 		if err != nil {
 			return nil, fmt.Errorf("%s on %s: %w", q.name, e.name, err)
 		}
@@ -139,23 +155,7 @@ func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
 			return nil, fmt.Errorf("%s: %s gives %+v, but %s gives %+v", q.name, e.name, sum, engines[0].name, first)
 		}
 	}
-	times := make([][]time.Duration, len(engines))
-	for run := -1; run < *runs; run++ {
-		for i, e := range engines {
-			took, err := q.time(e.db, d, max(calls[i], 1)) // Every run asks for the same keys, so the first warms them.
-			if err != nil {
-				return nil, err
-			}
-			if run >= 0 {
-				times[i] = append(times[i], took)
-			}
-		}
-	}
-	medians := make([]time.Duration, len(engines))
-	for i := range times {
-		medians[i] = median(times[i])
-	}
-	return medians, nil
+	return medianTimes(timings)
 }
 
 func milliseconds(d time.Duration) string {

@@ -41,21 +41,15 @@ func measureOthers(d *dataset, wanted *regexp.Regexp) error {
 
 // medians runs the actions in turn, once to warm up and then for the timings.
 func medians(actions ...func() error) ([]time.Duration, error) {
-	times := make([][]time.Duration, len(actions))
-	for range *runs + 1 {
-		for i, action := range actions {
+	timings := make([]func() (time.Duration, error), len(actions))
+	for i, action := range actions {
+		timings[i] = func() (time.Duration, error) {
 			start := time.Now()
-			if err := action(); err != nil {
-				return nil, err
-			}
-			times[i] = append(times[i], time.Since(start))
+			err := action()
+			return time.Since(start), err
 		}
 	}
-	result := make([]time.Duration, len(actions))
-	for i := range times {
-		result[i] = median(times[i][1:])
-	}
-	return result, nil
+	return medianTimes(timings)
 }
 
 func measureOpening(d *dataset) error {

@@ -55,7 +55,7 @@ func (w *Writer) writeDescriptors() ([]byte, error) {
 			var fields []byte
 			for _, f := range t.fields {
 				fields = append(appendName(fields, f.Name), byte(f.Type), 0)
-				fields = appendHex(appendHex(fields, 4, int64(f.Size)), 2, int64(f.Mask))
+				fields = fmt.Appendf(fields, "%04X%02X", f.Size, f.Mask)
 				for _, to := range f.References {
 					foreignKeys = appendReference(appendReference(foreignKeys, f.reference()), to)
 				}
@@ -63,11 +63,9 @@ func (w *Writer) writeDescriptors() ([]byte, error) {
 					flag = 'T'
 				}
 			}
-			tables = appendHex(appendHex(appendName(tables, t.name), 8, int64(len(t.fields))), 8, t.slots)
-			tables = appendHex(appendHex(tables, 8, place(fields)), 8, t.start)
+			tables = fmt.Appendf(appendName(tables, t.name), "%08X%08X%08X%08X", len(t.fields), t.slots, place(fields), t.start)
 		}
-		schemas = appendHex(appendHex(appendName(schemas, s.name), 4, int64(s.codePage)), 4, int64(len(s.tables)))
-		schemas = appendHex(schemas, 8, place(tables))
+		schemas = fmt.Appendf(appendName(schemas, s.name), "%04X%04X%08X", s.codePage, len(s.tables), place(tables))
 	}
 	schemasAt, keysAt := place(schemas), int64(0)
 	if len(foreignKeys) > 0 {

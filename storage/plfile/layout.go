@@ -96,12 +96,6 @@ func appendName(dst []byte, name string) []byte {
 	return dst
 }
 
-func appendHex(dst []byte, size int, n int64) []byte {
-	dst = append(dst, make([]byte, size)...)
-	cell.PutHex(dst[len(dst)-size:], uint64(n))
-	return dst
-}
-
 // stamp is the SHA-256 of all that comes before a file's last block.
 type stamp [32]byte
 

@@ -17,13 +17,10 @@ import (
 
 // plan is a checked Definition, in the form that a Reader would give it, less
 // the places and counts that writing fills in.
-type plan struct {
-	names
-	capacity map[*table]int64
-}
+type plan struct{ names }
 
 func newPlan(def *Definition) (*plan, error) {
-	p := &plan{names: names{byName: make(map[string]*schema)}, capacity: make(map[*table]int64)}
+	p := &plan{names{byName: make(map[string]*schema)}}
 	if len(def.Schemas) == 0 || len(def.Schemas) > math.MaxUint16 {
 		return nil, fmt.Errorf("a file has 1 to %d schemas, not %d", math.MaxUint16, len(def.Schemas))
 	}
@@ -98,7 +95,7 @@ func (p *plan) addTable(s *schema, def Table) (*table, error) {
 	if err := t.addKeys(def.Keys); err != nil {
 		return nil, fmt.Errorf("%s: %w", t, err)
 	}
-	switch p.capacity[t] = def.Capacity; {
+	switch t.capacity = def.Capacity; {
 	case def.Capacity < 0:
 		return nil, fmt.Errorf("%s: the capacity %d is negative", t, def.Capacity)
 	case def.Capacity > 0 && t.ownID == nil:

@@ -25,10 +25,6 @@ type blobSpool struct {
 
 const catalogueMemory = 8 << 20
 
-func newBlobSpool(dir string) blobSpool {
-	return blobSpool{dir: dir, entries: extsort.New(dir, catalogueMemory)}
-}
-
 // add keeps a blob for a file of which so many bytes are written.
 func (s *blobSpool) add(id uint32, blob string, written int64) error {
 	if written+s.count*entrySize+s.size+int64(len(blob)) > maxFileSize {

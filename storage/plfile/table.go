@@ -3,6 +3,7 @@ package plfile
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/value/fold"
@@ -17,9 +18,10 @@ type table struct {
 
 	name, caption, comment string
 
-	start int64 // of the rows
-	slots int64 // rows of every kind: live, deleted and free
-	width int
+	start    int64 // of the rows
+	slots    int64 // rows of every kind: live, deleted and free
+	width    int
+	capacity int64 // of a table being written; see Table.Capacity
 
 	fields   []*field
 	byName   map[string]*field
@@ -68,12 +70,7 @@ func (f *field) in(row []byte) []byte { return row[f.offset:][:f.Size] }
 func (t *table) rowAt(id storage.RowID) int64 { return t.start + int64(id-1)*int64(t.width) }
 
 func (t *table) hasBlobs() bool {
-	for _, f := range t.fields {
-		if f.Type == Blob {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(t.fields, func(f *field) bool { return f.Type == Blob })
 }
 
 func (t *table) Info() *storage.TableInfo { return &t.info }

@@ -13,6 +13,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile/internal/btree"
 	"github.com/pldata-go/pldata/storage/plfile/internal/cell"
+	"github.com/pldata-go/pldata/storage/plfile/internal/extsort"
 )
 
 // Writer takes the rows of a new file, one table at a time, in bounded memory.
@@ -36,7 +37,8 @@ func newWriter(ctx context.Context, target btree.Target, def *Definition, tempDi
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{plan: p, out: output{ctx: ctx, target: target}, lastID: def.LastID, blobs: newBlobSpool(tempDir)}
+	blobs := blobSpool{dir: tempDir, entries: extsort.New(tempDir, catalogueMemory)}
+	w := &Writer{plan: p, out: output{ctx: ctx, target: target}, lastID: def.LastID, blobs: blobs}
 	return w, w.out.pad(headerSize)
 }
 
@@ -45,11 +47,8 @@ func (w *Writer) LastID() uint32 { return w.lastID }
 
 // nextID takes an id from the generator.
 func (w *Writer) nextID() (uint32, error) {
-	if w.err == nil && w.lastID == math.MaxUint32 {
-		w.err = errs.New(errs.Limit, "the file's generator has given out all its ids")
-	}
-	if w.err != nil {
-		return 0, w.err
+	if w.lastID == math.MaxUint32 {
+		return 0, errs.New(errs.Limit, "the file's generator has given out all its ids")
 	}
 	w.lastID++
 	return w.lastID, nil
@@ -76,7 +75,7 @@ func (w *Writer) StartTable(schema, table string) error {
 // switchTo ends the current table and starts t, which may be nil.
 func (w *Writer) switchTo(t *table) error {
 	if ended := w.table; ended != nil {
-		for ended.slots < w.plan.capacity[ended] {
+		for ended.slots < ended.capacity {
 			if err := w.WriteFreeSlot(); err != nil {
 				return err
 			}
@@ -105,7 +104,7 @@ func (w *Writer) nextSlot() ([]byte, error) {
 		return nil, errors.New("a row was written outside a table; call StartTable first")
 	case len(t.fields) == 0:
 		return nil, fmt.Errorf("%s has no fields, and so can have no rows", t)
-	case t.ownID != nil && t.slots > 0 && t.slots == w.plan.capacity[t]:
+	case t.ownID != nil && t.slots > 0 && t.slots == t.capacity:
 		return nil, errs.New(errs.Limit, "%s is full at %d rows; raise its capacity", t, t.slots)
 	}
 	w.table.slots++

@@ -1,10 +1,6 @@
 package syntax
 
-import (
-	"slices"
-
-	"github.com/pldata-go/pldata/storage"
-)
+import "slices"
 
 // rank is how tightly an operator binds in SQLite; see also mysqlRank. OR, AND and NOT lie below
 // these, and the prefixes and suffixes of an operand above.
@@ -232,7 +228,7 @@ func (p *parser) newLike(pos Pos) *Like {
 
 func (p *parser) scanAfterIs() {
 	if pos := p.pos(); p.word(1) != "." && p.accept("UNKNOWN") {
-		p.writeOperand(&Literal{Pos: pos, Value: storage.Value{}})
+		p.writeOperand(&Literal{Pos: pos})
 		return
 	}
 	p.scanOperand()

@@ -2,7 +2,6 @@
 package loadtest
 
 import (
-	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -12,8 +11,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	_ "github.com/pldata-go/pldata" // the driver
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/testkit/fixture"
+	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/tool/load"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -21,21 +21,13 @@ import (
 // Write saves a file in a folder and returns its path.
 func Write(t testing.TB, folder, name, text string) string {
 	t.Helper()
-	path := filepath.Join(folder, name)
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
+	return fixture.Write(t, folder, name, []byte(text))
 }
 
 // Read returns a file's bytes.
 func Read(t testing.TB, path string) string {
 	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
+	return string(fixture.Read(t, path))
 }
 
 // Files returns the bytes of each file in a folder, by name.
@@ -66,45 +58,12 @@ func Untouched(t testing.TB, folder string, before map[string]string) {
 	}
 }
 
-// Open opens a DSN until the test ends.
-func Open(t testing.TB, dsn string) *sql.DB {
-	t.Helper()
-	db, err := sql.Open("pldata", dsn)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = db.Close() })
-	return db
-}
-
-// Cells returns the cells of a query's rows.
-func Cells(db *sql.DB, query string) ([][]any, error) {
-	rows, err := db.Query(query)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	names, _ := rows.Columns()
-	var all [][]any
-	for rows.Next() {
-		cells, targets := make([]any, len(names)), make([]any, len(names))
-		for i := range cells {
-			targets[i] = &cells[i]
-		}
-		if err := rows.Scan(targets...); err != nil {
-			return nil, err
-		}
-		all = append(all, cells)
-	}
-	return all, rows.Err()
-}
-
 // Query returns a result on one line: bars between cells, and "; " between rows.
 func Query(t testing.TB, dsn, query string) string {
 	t.Helper()
-	db := Open(t, dsn)
+	db := probe.Open(t, dsn)
 	defer db.Close()
-	rows, err := Cells(db, query)
+	rows, err := probe.Cells(db.Query(query))
 	if err != nil {
 		t.Fatalf("%s: %v", query, err)
 	}

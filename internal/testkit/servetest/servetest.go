@@ -45,7 +45,7 @@ func Start(t testing.TB, dsn string, config serve.Config) Server {
 	check(err)
 	config.User, config.Password = User, Password
 	if config.Logger == nil {
-		config.Logger = slog.New(failOnError{t})
+		config.Logger = slog.New(slog.NewTextHandler(failOnError{t}, &slog.HandlerOptions{Level: slog.LevelError}))
 	}
 	config.Certificate, err = serve.NewCertificate()
 	check(err)
@@ -70,15 +70,7 @@ func Start(t testing.TB, dsn string, config serve.Config) Server {
 // failOnError fails a test whose server logs an error, as it does after a panic.
 type failOnError struct{ t testing.TB }
 
-func (failOnError) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelError }
-func (f failOnError) WithAttrs([]slog.Attr) slog.Handler             { return f }
-func (f failOnError) WithGroup(string) slog.Handler                  { return f }
-
-func (f failOnError) Handle(_ context.Context, r slog.Record) error {
-	r.Attrs(func(a slog.Attr) bool {
-		r.Message += " " + a.String()
-		return true
-	})
-	f.t.Errorf("the server logged: %s", r.Message)
-	return nil
+func (f failOnError) Write(line []byte) (int, error) {
+	f.t.Errorf("the server logged: %s", line)
+	return len(line), nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata"
 	"github.com/pldata-go/pldata/internal/testkit/loadtest"
+	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/tool/admin"
 )
 
@@ -136,7 +137,7 @@ func TestUsersAndRights(t *testing.T) {
 	must(t, owner.SetRights(ctx, admin.Grant, "clerk", "M", admin.Object{}))
 	must(t, owner.SetActive(ctx, "clerk", false))
 	refuse(t, path, func() error { return owner.SetRights(ctx, admin.Deny, "owner", "M", admin.Object{}) }, lastManager)
-	if _, err := loadtest.Cells(loadtest.Open(t, as(path, "clerk")), "SELECT 1 FROM people"); !errors.Is(err, pldata.ErrAccess) {
+	if _, err := probe.Cells(probe.Open(t, as(path, "clerk")).Query("SELECT 1 FROM people")); !errors.Is(err, pldata.ErrAccess) {
 		t.Errorf("a disabled user got %v", err)
 	}
 	must(t, owner.SetActive(ctx, "clerk", true))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
 	"github.com/pldata-go/pldata/internal/testkit/loadtest"
+	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/tool/load"
 )
 
@@ -107,7 +108,7 @@ func TestRunningQueriesFinishOnTheOldFile(t *testing.T) {
 	const count = 50_000
 	path := filepath.Join(t.TempDir(), "n.pld")
 	must(t, last(load.Import(t.Context(), path, []string{loadtest.Write(t, t.TempDir(), "t.csv", "n\n"+strings.Repeat("1\n", count))}, load.Options{})))
-	db := loadtest.Open(t, path+"?threads=1")
+	db := probe.Open(t, path+"?threads=1")
 	rows, err := db.Query("SELECT n FROM t")
 	must(t, err)
 	defer rows.Close()

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pldata-go/pldata"
 	"github.com/pldata-go/pldata/internal/testkit/loadtest"
+	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/tool/load"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -217,7 +218,7 @@ users:
 		{out, "SELECT * FROM ref.teams", pldata.ErrAccess},
 		{out + "?user=gone&password=gone-secret", "SELECT name FROM people", pldata.ErrAccess},
 	} {
-		if _, err := loadtest.Cells(loadtest.Open(t, c.dsn), c.query); !errors.Is(err, c.want) {
+		if _, err := probe.Cells(probe.Open(t, c.dsn).Query(c.query)); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", c.query, err, c.want)
 		}
 	}

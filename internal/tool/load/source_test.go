@@ -14,6 +14,7 @@ import (
 	"github.com/pldata-go/pldata"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/testkit/loadtest"
+	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/testkit/sharedtest"
 	"github.com/pldata-go/pldata/internal/testkit/tpsgen"
 	"github.com/pldata-go/pldata/internal/tool/load"
@@ -22,15 +23,15 @@ import (
 // sameRows compares every table of a source with its copy: names, cells and order.
 func sameRows(t *testing.T, source, copied string) {
 	t.Helper()
-	from, to := loadtest.Open(t, source), loadtest.Open(t, copied)
-	tables, err := loadtest.Cells(from, "SELECT table_schema, table_name FROM information_schema.tables WHERE table_schema NOT IN ('sys', 'information_schema')")
+	from, to := probe.Open(t, source), probe.Open(t, copied)
+	tables, err := probe.Cells(from.Query("SELECT table_schema, table_name FROM information_schema.tables WHERE table_schema NOT IN ('sys', 'information_schema')"))
 	if err != nil || len(tables) == 0 {
 		t.Fatalf("%d tables: %v", len(tables), err)
 	}
 	for _, table := range tables {
 		query := "SELECT * FROM " + syntax.QuoteName(table[0].(string)) + "." + syntax.QuoteName(table[1].(string))
-		want, wantErr := loadtest.Cells(from, query)
-		got, err := loadtest.Cells(to, query)
+		want, wantErr := probe.Cells(from.Query(query))
+		got, err := probe.Cells(to.Query(query))
 		if err := errors.Join(wantErr, err); err != nil {
 			t.Errorf("%s: %v", query, err)
 		} else if !reflect.DeepEqual(want, got) {

@@ -121,11 +121,6 @@ func ForCodePage(n int) (*Charset, error) {
 	return nil, errs.New(errs.Unsupported, "unknown code page %d: name another charset, %s", n, examples)
 }
 
-func squeeze(name string) string {
-	return strings.Map(func(r rune) rune {
-		if r == '-' || r == '_' || r == ' ' {
-			return -1
-		}
-		return r
-	}, strings.ToLower(name))
-}
+var punctuation = strings.NewReplacer("-", "", "_", "", " ", "")
+
+func squeeze(name string) string { return punctuation.Replace(strings.ToLower(name)) }

@@ -38,7 +38,7 @@ func Words(d Decimal) (high int64, low uint64) { return d.high, d.low }
 // there is to d, which it does not if d has guard places.
 func Units(d Decimal) (int64, bool) { return int64(d.low), d.high == int64(d.low)>>63 && d.guard == 0 }
 
-var tooBig = new(big.Int).Exp(big.NewInt(10), big.NewInt(MaxDigits), nil)
+var tooBig = bigPower(MaxDigits)
 
 // FromBig returns units × 10^-scale, and false if that has too many digits.
 func FromBig(units *big.Int, scale int) (Decimal, bool) {

@@ -3,6 +3,7 @@ package decimal
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 )
 
 // DivisionPlaces is how many places a quotient shows beyond those of its dividend.
@@ -90,12 +91,7 @@ func GuardedUnits(a, b int64, placesOfA, placesOfB, divisors int) (Decimal, bool
 }
 
 func (r Ratio) isZero() bool {
-	for _, d := range r.Over {
-		if Sign(d) == 0 {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(r.Over, func(d Decimal) bool { return Sign(d) == 0 })
 }
 
 // At returns the ratio rounded half away from zero, and false on overflow.

@@ -1,6 +1,7 @@
 package spelling
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -91,7 +92,7 @@ func (m *Moment) parseNamedMonth(text string, calendar Calendar) bool {
 		word := strings.ToLower(text[:end])
 		if n, ok := months[word]; ok && month == 0 {
 			month = n
-		} else if !fillers[word] {
+		} else if !slices.Contains(fillers, word) {
 			return false
 		}
 		text = text[end:]
@@ -137,11 +138,5 @@ var months = func() map[string]int {
 }()
 
 // fillers are the words of a date that add nothing to it.
-var fillers = func() map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq("st nd rd th of de г года mon tue wed thu fri sat sun " +
-		"monday tuesday wednesday thursday friday saturday sunday") {
-		set[word] = true
-	}
-	return set
-}()
+var fillers = strings.Fields(`st nd rd th of de г года mon tue wed thu fri sat sun
+	monday tuesday wednesday thursday friday saturday sunday`)

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage/plfile/internal/fileview"
@@ -157,16 +158,14 @@ func (b *Builder) addLevel(first, end uint32) error {
 
 // Finish writes the directory and the header.
 func (b *Builder) Finish() error {
-	for rest := b.directory; len(rest) > 0; {
+	for listings := range slices.Chunk(b.directory, listingsPerBlock) {
 		var out block
-		n := min(len(rest), listingsPerBlock)
-		if _, err := binary.Encode(out[tagSize:], order, rest[:n]); err != nil {
+		if _, err := binary.Encode(out[tagSize:], order, listings); err != nil {
 			return err
 		}
 		if err := b.append(&out); err != nil {
 			return err
 		}
-		rest = rest[n:]
 	}
 	if err := b.flush(); err != nil {
 		return err

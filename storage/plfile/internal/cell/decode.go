@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
@@ -37,8 +38,8 @@ func (c *Codec) Decode(cell []byte) (storage.Value, bool) {
 // ParseHex reads up to 16 hex digits in either case.
 func ParseHex(digits []byte) (n uint64, ok bool) {
 	if len(digits) == 8 {
-		value := theHexPairs().word(load(digits, 8))
-		return uint64(value), value >= 0
+		word := theHexPairs().word(load(digits, 8))
+		return uint64(word), word >= 0
 	}
 	return plainHex(digits)
 }
@@ -74,10 +75,7 @@ func (c *Codec) decodeHex(cell []byte) (storage.Value, bool) {
 	if c.Size == 8 {
 		f = decimal.Widen(math.Float32frombits(uint32(n)))
 	}
-	if math.IsNaN(f) {
-		return storage.Value{}, true
-	}
-	return storage.Value{Kind: storage.Float, Float: f}, true
+	return value.Float(f), true
 }
 
 func (c *Codec) decodeWideHex(cell []byte) (storage.Value, bool) {
@@ -113,10 +111,8 @@ func rescaleExactly(number decimal.Decimal, scale int) (decimal.Decimal, bool) {
 const logicLetters = "FTft"
 
 func decodeLogic(letter byte) (storage.Value, bool) {
-	for state := range len(logicLetters) {
-		if logicLetters[state] == letter {
-			return storage.Value{Kind: storage.Logic, Int: int64(state)}, true
-		}
+	if state := logicStates[letter]; state != 0 {
+		return storage.Value{Kind: storage.Logic, Int: int64(state - 1)}, true
 	}
 	return storage.Value{}, letter == 'S'
 }

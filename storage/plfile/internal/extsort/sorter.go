@@ -4,6 +4,7 @@ package extsort
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"container/heap"
 	"context"
 	"encoding/binary"
@@ -70,11 +71,7 @@ func (s *Sorter) spill() (err error) {
 // Drain visits the records in order and empties the sorter. A key is valid
 // until visit returns.
 func (s *Sorter) Drain(ctx context.Context, visit func(key []byte, value uint32) error) (err error) {
-	defer func() {
-		if closeErr := s.Close(); err == nil {
-			err = closeErr
-		}
-	}()
+	defer func() { err = cmp.Or(err, s.Close()) }()
 	visited := 0
 	polling := func(key []byte, value uint32) error {
 		if visited++; visited%4096 == 0 && ctx.Err() != nil {
