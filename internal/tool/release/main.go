@@ -28,7 +28,7 @@ const (
 )
 
 // companions go into every archive: the manual, and the sample that its examples read.
-var companions = []string{"README.md", "docs", "testdata/shop"}
+var companions = []string{"README.md", "CONTRIBUTING.md", "docs", "testdata/shop"}
 
 func main() {
 	log.SetFlags(0)
