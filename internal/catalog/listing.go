@@ -53,7 +53,8 @@ func tablesOf(schemas []*schema) []*table {
 func (r *Resolver) listed(tables []*table) []*plan.Table {
 	listed := make([]*plan.Table, len(tables))
 	for i, t := range tables {
-		listed[i] = r.relation(t, &lazyTable{r.listedInfo(t), sync.OnceValues(func() (storage.Table, error) { return r.open(t) })})
+		listed[i] = r.relation(t, &lazyTable{t.describe(), sync.OnceValues(func() (storage.Table, error) { return r.open(t) })})
+		listed[i].References = r.references(t)
 	}
 	return listed
 }

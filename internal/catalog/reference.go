@@ -3,29 +3,30 @@ package catalog
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
 )
 
-// listedInfo is describe with the references whose targets the user may find. Plans
-// never see those, as rows may break them.
-func (s finder) listedInfo(t *table) *storage.TableInfo {
-	info := t.describe()
-	for i, column := range t.Columns {
-		if column.Reference.Target == "" {
-			continue
-		}
-		key, err := s.resolveReference(t.schema, column.Reference)
-		if key.Column = i; err == nil {
-			info.ForeignKeys = append(slices.DeleteFunc(info.ForeignKeys, func(stored storage.ForeignKey) bool { return stored.Column == i }), key)
+// references returns a table's foreign keys, and those references of descriptions whose
+// targets the user may find. A later one replaces an earlier one of the same columns.
+// Only listings have them: rows may break them, so no plan may rely on one.
+func (s finder) references(t *table) []plan.Reference {
+	var all []plan.Reference
+	for _, key := range t.describe().ForeignKeys {
+		all = append(all, plan.Reference{Columns: []int{key.Column}, Schema: key.RefSchema, Table: key.RefTable, Key: []string{key.RefColumn}})
+	}
+	for _, stated := range t.References {
+		r, err := s.resolveReference(t, stated)
+		if err == nil {
+			all = append(slices.DeleteFunc(all, r.Replaces), r)
 		} else if !s.hidesAnything() {
-			s.catalog.WarnAt(column.Reference.Place, "the reference to %s is left out: %v", column.Reference.Target, err)
+			s.catalog.WarnAt(stated.Place, "the reference to %s is left out: %v", stated.Target(), err)
 		}
 	}
-	return info
+	return all
 }
 
 // hidesAnything reports whether rights may be why something was not found.
@@ -38,26 +39,42 @@ func (s *fileSet) hidesAnything() bool {
 	return false
 }
 
-func (s finder) resolveReference(from *schema, r metadata.Reference) (storage.ForeignKey, error) {
-	dot := max(strings.LastIndexByte(r.Target, '.'), 0)
-	name, columnName := r.Target[:dot], strings.TrimPrefix(r.Target[dot:], ".")
-	to, err := s.referredTable(from, r.Attachment, name)
+func (s finder) resolveReference(from *table, stated metadata.Reference) (plan.Reference, error) {
+	to, err := s.referredTable(from.schema, stated.Attachment, stated.To)
 	if err != nil {
-		return storage.ForeignKey{}, err
+		return plan.Reference{}, err
 	}
-	column := to.Column(columnName)
-	if column < 0 {
-		var names []string
-		for _, c := range to.Info.Columns {
-			names = append(names, c.Name)
+	r := plan.Reference{Schema: to.schema.name, Table: to.name, Described: true}
+	for i, name := range stated.Columns {
+		own, err := from.columnNamed(name)
+		if err != nil {
+			return r, err
 		}
-		return storage.ForeignKey{}, notFound("table %s has no column %q%s", to.name, columnName, errs.Suggest(columnName, names))
+		theirs, err := to.columnNamed(stated.Key[i])
+		if err != nil {
+			return r, err
+		}
+		r.Columns, r.Key = append(r.Columns, own), append(r.Key, to.Info.Columns[theirs].Name)
 	}
-	return storage.ForeignKey{RefSchema: to.schema.name, RefTable: to.name, RefColumn: to.Info.Columns[column].Name}, nil
+	return r, nil
 }
 
-// referredTable seeks a table beside the one that refers to it, and then as a query
-// would. A schema's name may hold dots, so each is tried as its end.
+func (t *table) columnNamed(name string) (int, error) {
+	if column := t.Column(name); column >= 0 {
+		return column, nil
+	}
+	return 0, notFound("table %s has no column %q%s", t.name, name, errs.Suggest(name, columnNames(t.Info.Columns)))
+}
+
+func columnNames(columns []storage.Column) []string {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
+// referredTable seeks a table beside the one that refers to it, and then as a query would.
 func (s finder) referredTable(from *schema, within, name string) (*table, error) {
 	beside := scope{from.mount, from}
 	if from.loose {
@@ -66,6 +83,11 @@ func (s finder) referredTable(from *schema, within, name string) (*table, error)
 	if t, _ := (&search{finder: s, name: name}).inScope(beside); t != nil {
 		return t, nil
 	}
+	return s.findDotted(within, name)
+}
+
+// findDotted finds a table or a schema.table. A schema's name may hold dots, so each is tried as its end.
+func (s finder) findDotted(within, name string) (*table, error) {
 	t, err := s.findWithin(within, "", name)
 	for i, c := range name {
 		if c == '.' && errors.Is(err, errs.NotFound) {

@@ -75,7 +75,7 @@ func noVirtualTable(schema, name string, names []string) error {
 }
 
 func (r *Resolver) tableInformation(t *table) infoschema.Table {
-	described := infoschema.Table{TableInfo: r.listedInfo(t), Schema: t.schema.name, Comment: cmp.Or(t.Comment, t.Caption), Countable: t.Uncountable == nil}
+	described := infoschema.Table{TableInfo: t.describe(), References: r.references(t), Schema: t.schema.name, Comment: cmp.Or(t.Comment, t.Caption), Countable: t.Uncountable == nil}
 	for _, column := range t.Columns {
 		described.AutoIncrement = append(described.AutoIncrement, column.Meta.True("auto_incriment"))
 		described.Unreadable = append(described.Unreadable, column.Unreadable != nil)

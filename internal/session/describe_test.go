@@ -36,13 +36,13 @@ func TestListingOfADescription(t *testing.T) {
 	}
 	var got []string
 	for _, table := range listing.Tables {
-		got = append(got, fmt.Sprint(table.Label(), " ", table.StoredName, " ", table.Caption, table.File.Attachment, table.ForeignKeys))
+		got = append(got, fmt.Sprint(table.Label(), " ", table.StoredName, " ", table.Caption, table.File.Attachment, table.References))
 	}
 	for _, view := range listing.Views {
 		got = append(got, fmt.Sprint(view.Label(), " ", view.Comment, len(view.Columns), view.View.Reads))
 	}
 	want := []string{
-		"orders ord Orders[{0 pubs titles v}]", "authors authors []", "titles titles []", "well.authors authors []", "leases leases []",
+		"orders ord Orders[orders (v) to titles (v)]", "authors authors []", "titles titles []", "well.authors authors []", "leases leases []",
 		"y2017.ord ord y2017[]", "mine Mine2 [main.inner_view main.orders]", "inner_view 1 [main.orders]",
 	}
 	if diff := cmp.Diff(want, got); diff != "" {

@@ -24,13 +24,16 @@ type Listing struct {
 
 // Table is a table and the file that it lies in, or a view.
 type Table struct {
-	storage.TableInfo
-	Schema string
-	File   *File // empty for a view
-	View   *View // nil for a table
+	storage.TableInfo // without ForeignKeys: see References
+	Schema            string
+	File              *File // empty for a view
+	View              *View // nil for a table
 
 	StoredName       string // in its file
 	Caption, Comment string
+
+	// References lead from this table, and Referrers to it.
+	References, Referrers []*Reference
 
 	// Qualified says that the name alone would not find this table.
 	Qualified bool
@@ -84,12 +87,14 @@ func (s *Source) listNow() (*Listing, error) {
 	defer held.Release()
 	files := held.Files
 	l := &Listing{Path: s.path, Files: files}
+	var references [][]plan.Reference
 	for i := range files {
 		for _, from := range files[i].Tables {
-			l.Tables = append(l.Tables, describe(from, &files[i]))
+			l.Tables, references = append(l.Tables, describe(from, &files[i])), append(references, from.References)
 		}
 		files[i].Tables = nil
 	}
+	link(l.Tables, references)
 	views, err := held.Views()
 	for _, from := range views {
 		l.Views = append(l.Views, describe(from, new(File)))
@@ -120,7 +125,7 @@ func describe(from *plan.Table, file *File) *Table {
 	if view := from.View; view != nil {
 		t.View = &View{Query: view.Text, Dialect: view.Dialect, Reads: view.Reads}
 	}
-	t.Name = from.Name
+	t.Name, t.ForeignKeys = from.Name, nil
 	for i, column := range t.Columns {
 		switch {
 		case column.Hidden:
@@ -161,21 +166,6 @@ func (t *Table) InPrimaryKey(column int) bool {
 	return slices.ContainsFunc(t.Keys, func(key storage.Key) bool {
 		return key.Primary && slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return p.Column == column })
 	})
-}
-
-// Target returns the table and column that a foreign key points at,
-// or nil if the user cannot find them.
-func (l *Listing) Target(key storage.ForeignKey) (*Table, int) {
-	for _, target := range l.Tables {
-		if fold.Equal(target.Name, key.RefTable) && fold.Equal(target.Schema, key.RefSchema) {
-			for i, column := range target.Columns {
-				if fold.Equal(column.Name, key.RefColumn) {
-					return target, i
-				}
-			}
-		}
-	}
-	return nil, 0
 }
 
 // Find returns the table with a name or a schema.name, in any letter case.

@@ -47,13 +47,17 @@ func (t described) createTable() string {
 	for _, key := range t.keys() {
 		lines = append(lines, t.keyClause(key))
 	}
-	for i, key := range t.ForeignKeys {
-		target := quoteName(key.RefTable)
-		if key.RefSchema != t.Schema {
-			target = quoteName(key.RefSchema) + "." + target
+	for i, r := range t.References {
+		target := quoteName(r.Table)
+		if r.Schema != t.Schema {
+			target = quoteName(r.Schema) + "." + target
+		}
+		var own, theirs []string
+		for n, column := range r.Columns {
+			own, theirs = append(own, quoteName(t.Columns[column].Name)), append(theirs, quoteName(r.Key[n]))
 		}
 		lines = append(lines, fmt.Sprintf("CONSTRAINT %s FOREIGN KEY (%s) REFERENCES %s (%s)",
-			quoteName(t.foreignKeyName(i)), quoteName(t.Columns[key.Column].Name), target, quoteName(key.RefColumn)))
+			quoteName(t.foreignKeyName(i)), strings.Join(own, ", "), target, strings.Join(theirs, ", ")))
 	}
 	options := commentClause(" COMMENT=", t.Comment)
 	if t.MySQL8 {

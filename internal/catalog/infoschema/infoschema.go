@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -22,6 +23,7 @@ type Table struct {
 	*storage.TableInfo
 	Schema        string
 	Comment       string
+	References    []plan.Reference
 	View          *View  // nil for a stored table
 	Countable     bool   // the user may know Rows
 	AutoIncrement []bool // by column; may be empty

@@ -2,8 +2,10 @@ package infoschema
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
@@ -83,7 +85,7 @@ func constraintRows(t described, add func(memtable.Row)) {
 			constraint(key.Name, "UNIQUE")
 		}
 	}
-	for i := range t.ForeignKeys {
+	for i := range t.References {
 		constraint(t.foreignKeyName(i), "FOREIGN KEY")
 	}
 }
@@ -99,36 +101,43 @@ func keyColumnRows(t described, add func(memtable.Row)) {
 			}
 		}
 	}
-	foreignKeyRows(t, add)
+	for i, r := range t.References {
+		for n, column := range r.Columns {
+			add(memtable.Row{
+				"CONSTRAINT_NAME": memtable.Text(t.foreignKeyName(i)), "COLUMN_NAME": memtable.Text(t.Columns[column].Name),
+				"ORDINAL_POSITION": value.Int(n + 1), "POSITION_IN_UNIQUE_CONSTRAINT": value.Int(n + 1),
+				"REFERENCED_TABLE_SCHEMA": memtable.Text(r.Schema), "REFERENCED_TABLE_NAME": memtable.Text(r.Table),
+				"REFERENCED_COLUMN_NAME": memtable.Text(r.Key[n]),
+			})
+		}
+	}
 }
 
-// foreignKeyRows serves both key_column_usage and referential_constraints.
 func foreignKeyRows(t described, add func(memtable.Row)) {
-	for i, key := range t.ForeignKeys {
+	for i, r := range t.References {
 		add(memtable.Row{
-			"CONSTRAINT_NAME": memtable.Text(t.foreignKeyName(i)), "COLUMN_NAME": memtable.Text(t.Columns[key.Column].Name),
-			"ORDINAL_POSITION": value.Int(1), "POSITION_IN_UNIQUE_CONSTRAINT": value.Int(1),
-			"REFERENCED_TABLE_SCHEMA": memtable.Text(key.RefSchema), "REFERENCED_TABLE_NAME": memtable.Text(key.RefTable),
-			"REFERENCED_COLUMN_NAME":    memtable.Text(key.RefColumn),
-			"UNIQUE_CONSTRAINT_CATALOG": catalogName, "UNIQUE_CONSTRAINT_SCHEMA": memtable.Text(key.RefSchema),
+			"CONSTRAINT_NAME": memtable.Text(t.foreignKeyName(i)), "REFERENCED_TABLE_NAME": memtable.Text(r.Table),
+			"UNIQUE_CONSTRAINT_CATALOG": catalogName, "UNIQUE_CONSTRAINT_SCHEMA": memtable.Text(r.Schema),
 			"MATCH_OPTION": memtable.Text("NONE"), "UPDATE_RULE": memtable.Text("NO ACTION"), "DELETE_RULE": memtable.Text("NO ACTION"),
-			"UNIQUE_CONSTRAINT_NAME": referencedKey(t.schemas, key),
+			"UNIQUE_CONSTRAINT_NAME": referencedKey(t.schemas, r),
 		})
 	}
 }
 
 // referencedKey names the unique key that a foreign key refers to.
-func referencedKey(schemas []Schema, foreign storage.ForeignKey) storage.Value {
+func referencedKey(schemas []Schema, foreign plan.Reference) storage.Value {
 	for _, schema := range schemas {
-		if !fold.Equal(schema.Name, foreign.RefSchema) {
+		if !fold.Equal(schema.Name, foreign.Schema) {
 			continue
 		}
 		for _, t := range schema.Tables {
-			if !fold.Equal(t.Name, foreign.RefTable) {
+			if !fold.Equal(t.Name, foreign.Table) {
 				continue
 			}
 			for _, key := range t.keys() {
-				if key.Unique && len(key.Parts) == 1 && fold.Equal(t.Columns[key.Parts[0].Column].Name, foreign.RefColumn) {
+				if key.Unique && len(key.Parts) == len(foreign.Key) && !slices.ContainsFunc(foreign.Key, func(name string) bool {
+					return !slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return fold.Equal(t.Columns[p.Column].Name, name) })
+				}) {
 					return memtable.Text(key.Name)
 				}
 			}

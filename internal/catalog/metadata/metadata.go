@@ -44,6 +44,7 @@ type Table struct {
 	Caption, Comment string
 	Renamed          bool                 // info has a name from a description
 	Entries          []*description.Table // that are about it
+	References       []Reference          // that they state
 
 	Restricted  bool  // info differs from the stored table's, or reads may be refused
 	Uncountable error // why the rows may not be counted
@@ -55,7 +56,6 @@ type Column struct {
 	Index      int           // among the stored columns
 	Unreadable error         // why its values may not be used
 	Meta       record.Record // its row of $Schema_meta, if any
-	Reference  Reference
 }
 
 // Read returns the metadata of a file's schemas. Users, rights and links are read
@@ -167,11 +167,10 @@ func (s *Schema) Broken() error {
 	return nil
 }
 
-// Reference is a column's target as a description names it.
+// Reference is a reference as a description states it.
 type Reference struct {
-	Target     string // table.column or schema.table.column; empty for none
+	description.Reference
 	Attachment string // of the description's data
-	Place      description.Place
 }
 
 // Readable returns the tables whose definitions could be read.

@@ -20,7 +20,7 @@ import (
 // statedColumn is all that descriptions say of one column.
 type statedColumn struct {
 	description.Column // whose Place is that of its type
-	reference          metadata.Reference
+	reference          *metadata.Reference
 }
 
 // statedColumns gathers what entries say of each column, and passes gone those that name none.
@@ -32,7 +32,8 @@ func statedColumns(info *storage.TableInfo, entries []entry, gone func(descripti
 			all.Place, all.Type, all.Picture = c.Place, c.Type, c.Picture
 		}
 		if c.References != "" {
-			all.reference = metadata.Reference{Target: c.References, Attachment: l.Attachment, Place: c.Place}
+			all.reference = &metadata.Reference{Reference: c.Reference(), Attachment: l.Attachment}
+			all.reference.Columns[0] = info.Columns[number].Name
 		}
 		all.Caption, all.Comment = cmp.Or(c.Caption, all.Caption), cmp.Or(c.Comment, all.Comment)
 		stated[number] = all
@@ -150,10 +151,17 @@ func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, entr
 		t.Info = *rows.Info()
 	}
 	t.Info.Columns = slices.Clone(t.Info.Columns)
-	for number, c := range stated {
-		column := &t.Info.Columns[number]
+	for number := range t.Info.Columns {
+		c, column := stated[number], &t.Info.Columns[number]
 		column.Caption, column.Comment = cmp.Or(c.Caption, column.Caption), cmp.Or(c.Comment, column.Comment)
-		t.Columns[number].Reference = c.reference
+		if c.reference != nil {
+			t.References = append(t.References, *c.reference)
+		}
+	}
+	for _, e := range entries {
+		for _, r := range e.References {
+			t.References = append(t.References, metadata.Reference{Reference: r, Attachment: e.layer.Attachment})
+		}
 	}
 	return rows, nil
 }

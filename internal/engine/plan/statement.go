@@ -152,6 +152,7 @@ type Table struct {
 
 	// These are for listings. StoredName is the table's name in its file.
 	StoredName, Caption, Comment string
+	References                   []Reference // which take in Info's ForeignKeys
 }
 
 // View is a query that a name stands for.

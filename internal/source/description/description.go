@@ -48,6 +48,11 @@ type Table struct {
 	From             string // the name that the source gives it, if that is not Name
 	Caption, Comment string
 	Columns          []Column
+	References       []Reference // beside those of Columns
+
+	// Union, if not empty, makes the table: it has the rows of these others.
+	Union        []Part
+	SourceColumn string // has the name of each row's schema; may be empty
 }
 
 // Column describes a column, or all the elements of an array.
@@ -57,6 +62,7 @@ type Column struct {
 	Type             Type
 	Picture          string // how text spells a Date or a Time
 	References       string // table.column or schema.table.column
+	ZeroIsNull       bool   // 0 or blank reads as NULL
 	Caption, Comment string
 }
 

@@ -124,7 +124,19 @@ func (d *decoder) table(place Place, name string, n *yaml.Node) Table {
 		"caption": d.SetText(&t.Caption),
 		"comment": d.SetText(&t.Comment),
 		"columns": yamlfile.Each(d.Decoder, &t.Columns, d.column),
+		"references": func(n *yaml.Node) {
+			for _, item := range d.Items(n) {
+				t.References = append(t.References, d.reference(item))
+			}
+		},
+		"union":         d.setUnion(&t.Union),
+		"source_column": d.SetText(&t.SourceColumn),
 	})
+	if t.Union != nil && t.From != "" {
+		d.Failf(n, "the table %q has both from and union; a union is a new table, so list all its parts under union", name)
+	} else if t.Union == nil && t.SourceColumn != "" {
+		d.Failf(n, "the table %q has a source_column, but no union", name)
+	}
 	return t
 }
 
@@ -147,6 +159,7 @@ func (d *decoder) column(place Place, name string, n *yaml.Node) Column {
 	d.Fields(n, yamlfile.Setters{
 		"type":    setType,
 		"picture": func(n *yaml.Node) { pictured, c.Picture = n, d.Text(n) },
+		"zero":    d.setZero(&c.ZeroIsNull),
 		"caption": d.SetText(&c.Caption),
 		"comment": d.SetText(&c.Comment),
 		"references": func(n *yaml.Node) {

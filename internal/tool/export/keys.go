@@ -31,8 +31,8 @@ func (j *Job) dumpTables(ctx context.Context, dialect *sqldump.Dialect, items []
 		if it.table == nil {
 			continue
 		}
-		for _, key := range it.table.ForeignKeys {
-			if err := j.addReference(ctx, dialect, items, tables, i, key); err != nil {
+		for _, r := range it.table.References {
+			if err := j.addReference(ctx, dialect, items, tables, i, r); err != nil {
 				return nil, err
 			}
 		}
@@ -97,45 +97,6 @@ func repeatsQuery(dialect *sqldump.Dialect, it *item, key storage.Key) string {
 	}
 	return fmt.Sprintf("SELECT 1 FROM %s WHERE %s GROUP BY %s HAVING count(*) > 1 LIMIT 1",
 		it.table.SQL(), strings.Join(known, " AND "), strings.Join(values, ", "))
-}
-
-// addReference keeps a foreign key whose two ends are exported and that no row breaks.
-func (j *Job) addReference(ctx context.Context, dialect *sqldump.Dialect, items []*item, tables []sqldump.Table, from int, key storage.ForeignKey) error {
-	it := items[from]
-	target, targetColumn := j.listing.Target(key)
-	to := slices.IndexFunc(items, func(other *item) bool { return other.table == target })
-	if to < 0 {
-		return nil
-	}
-	r := sqldump.Reference{
-		Column: slices.Index(it.columns, key.Column),
-		Table:  to, TableColumn: slices.Index(items[to].columns, targetColumn),
-	}
-	if r.Column < 0 || r.TableColumn < 0 {
-		return nil
-	}
-	column := it.table.Columns[key.Column]
-	if column.Type.Kind == target.Columns[targetColumn].Type.Kind {
-		orphans, err := j.yields(ctx, fmt.Sprintf(
-			"SELECT 1 FROM %s c WHERE c.%s IS NOT NULL AND NOT EXISTS (SELECT 1 FROM %s p WHERE p.%s = c.%[2]s) LIMIT 1",
-			it.table.SQL(), it.table.ColumnSQL(key.Column), target.SQL(), target.ColumnSQL(targetColumn)))
-		if err != nil {
-			return err
-		}
-		if orphans {
-			j.Console.Warn(fmt.Sprintf("%s: the foreign key on %q is left out, as some rows break it", it.name, column.Name))
-			return nil
-		}
-	}
-	tables[from].References = append(tables[from].References, r)
-	if slices.ContainsFunc(tables[to].Keys, func(k storage.Key) bool {
-		return k.Unique && len(k.Parts) == 1 && k.Parts[0].Column == r.TableColumn && (k.Primary || !k.Parts[0].NoCase)
-	}) {
-		return nil
-	}
-	// A server wants a unique key at the far end, which PLDATA need not declare.
-	implied := storage.Key{Name: target.Columns[targetColumn].Name + "_key", Unique: true, Parts: []storage.KeyPart{{Column: targetColumn}}}
-	return j.addKey(ctx, dialect, items[to], &tables[to], implied)
 }
 
 // yields reports whether a query has a row.

@@ -82,8 +82,8 @@ func (m *model) write(out *bytes.Buffer, all []*model) {
 		fmt.Fprintf(out, "%s %s %s%s\n", m.fields[n], goType(column), tag(column, m.keys[n], t.InPrimaryKey(i)), comment(column))
 	}
 	gap := "\n"
-	for _, key := range t.ForeignKeys {
-		if field := m.belongsTo(key, all); field != "" {
+	for _, r := range t.References {
+		if field := m.belongsTo(r, all); field != "" {
 			fmt.Fprintf(out, "%s%s\n", gap, field)
 			gap = ""
 		}

@@ -6,31 +6,24 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/value/fold"
-	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/internal/session"
 )
 
 // keyEnding finds what makes CustomerID or Customerid the name of a key.
 var keyEnding = regexp.MustCompile(`(ID|No|Nr|Num|Number|Code|Key|Ref|id|number|code)$`)
 
 // belongsTo returns the field that GORM's Preload fills with the row that a
-// foreign key points at, or "" if either end is not generated.
-func (m *model) belongsTo(key storage.ForeignKey, all []*model) string {
-	at := slices.IndexFunc(all, func(other *model) bool {
-		return fold.Equal(other.table.Schema, key.RefSchema) && fold.Equal(other.table.Name, key.RefTable)
-	})
-	from := slices.Index(m.table.Readable, key.Column)
-	if at < 0 || from < 0 {
+// reference of one column points at, or "" if either end is not generated.
+func (m *model) belongsTo(r *session.Reference, all []*model) string {
+	at := slices.IndexFunc(all, func(other *model) bool { return other.table == r.To })
+	from, to := slices.Index(m.table.Readable, r.Columns[0]), slices.Index(r.To.Readable, r.Key[0])
+	if at < 0 || from < 0 || to < 0 || len(r.Columns) > 1 {
 		return ""
 	}
 	target := all[at]
-	to := slices.IndexFunc(target.table.Readable, func(i int) bool { return fold.Equal(target.table.Columns[i].Name, key.RefColumn) })
-	if to < 0 {
-		return ""
-	}
 	name := m.fields[from] + "Row"
 	for _, better := range []string{target.name, keyEnding.ReplaceAllString(m.fields[from], "")} {
-		if len(better) > 2 && !slices.Contains(m.fields, better) && (better != target.name || m.referencesOnce(key)) {
+		if len(better) > 2 && !slices.Contains(m.fields, better) && (better != target.name || m.referencesOnce(r)) {
 			name = better
 		}
 	}
@@ -40,8 +33,6 @@ func (m *model) belongsTo(key storage.ForeignKey, all []*model) string {
 		name, target.name, m.fields[from], target.fields[to], m.keyPool.Take(strings.ToLower(name)))
 }
 
-func (m *model) referencesOnce(key storage.ForeignKey) bool {
-	return !slices.ContainsFunc(m.table.ForeignKeys, func(other storage.ForeignKey) bool {
-		return other != key && other.RefSchema == key.RefSchema && other.RefTable == key.RefTable
-	})
+func (m *model) referencesOnce(r *session.Reference) bool {
+	return !slices.ContainsFunc(m.table.References, func(other *session.Reference) bool { return other != r && other.To == r.To })
 }

@@ -40,11 +40,15 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 			if !shown {
 				parent = diagramName(key.RefTable)
 			}
+			var label []string
+			for _, column := range key.Columns {
+				label = append(label, diagramName(column))
+			}
 			end := "||"
-			if slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Name == key.Column && c.Nullable }) {
+			if slices.ContainsFunc(t.Columns, func(c Column) bool { return slices.Contains(key.Columns, c.Name) && c.Nullable }) {
 				end = "|o"
 			}
-			fmt.Fprintf(&text, "    \"%s\" %s--o{ \"%s\" : \"%s\"\n", parent, end, entities[[2]string{t.Schema, t.Name}], diagramName(key.Column))
+			fmt.Fprintf(&text, "    \"%s\" %s--o{ \"%s\" : \"%s\"\n", parent, end, entities[[2]string{t.Schema, t.Name}], strings.Join(label, ", "))
 		}
 	}
 	_, err := text.WriteTo(out)
@@ -55,7 +59,7 @@ func (t *Table) marks(column string) string {
 	primary := slices.ContainsFunc(t.Keys, func(key Key) bool {
 		return key.Primary && slices.ContainsFunc(key.Parts, func(p KeyPart) bool { return p.Column == column })
 	})
-	foreign := slices.ContainsFunc(t.ForeignKeys, func(key ForeignKey) bool { return key.Column == column })
+	foreign := slices.ContainsFunc(t.ForeignKeys, func(key ForeignKey) bool { return slices.Contains(key.Columns, column) })
 	return note(primary || foreign, " "+notes(note(primary, "PK"), note(foreign, "FK")))
 }
 

@@ -211,7 +211,7 @@ func (e *Examiner) addTables(ctx context.Context, r *Report, file *File, scans [
 		if i >= len(scans) || scans[i] == nil {
 			continue
 		}
-		t, s := describeTable(o.listing, from), scans[i]
+		t, s := describeTable(from), scans[i]
 		if t.Rows = s.rows; s.err != nil {
 			t.Error = s.err.Error()
 		}
@@ -235,7 +235,7 @@ func (r *Report) Redescribe(ctx context.Context, options session.Options, d *des
 	for _, file := range r.Files {
 		for i, from := range tablesIn(o.listing, file.Path) {
 			if i < len(file.Tables) && len(from.Columns) == len(file.Tables[i].Columns) {
-				t, now := file.Tables[i], describeTable(o.listing, from)
+				t, now := file.Tables[i], describeTable(from)
 				for n, c := range t.Columns {
 					if now.Columns[n].Impossible = c.Impossible; now.Columns[n].Type == c.Type {
 						now.Columns[n].LooksLike = c.LooksLike

@@ -113,12 +113,24 @@ type KeyPart struct {
 	NoCase     bool   `json:"nocase,omitempty"`
 }
 
-// ForeignKey says that a column holds values of another table's column.
+// ForeignKey says that some columns together hold values of another table's.
 type ForeignKey struct {
-	Column    string `json:"column"`
+	Column    string `json:"column,omitempty"` // empty if there are several, as is RefColumn
 	RefSchema string `json:"ref_schema"`
 	RefTable  string `json:"ref_table"`
-	RefColumn string `json:"ref_column"`
+	RefColumn string `json:"ref_column,omitempty"`
+
+	Columns    []string `json:"columns"`
+	RefColumns []string `json:"ref_columns"`
+}
+
+// NewForeignKey describes a reference.
+func NewForeignKey(r *session.Reference) ForeignKey {
+	key := ForeignKey{RefSchema: r.To.Schema, RefTable: r.To.Name, Columns: r.From.ColumnNames(r.Columns), RefColumns: r.To.ColumnNames(r.Key)}
+	if len(key.Columns) == 1 {
+		key.Column, key.RefColumn = key.Columns[0], key.RefColumns[0]
+	}
+	return key
 }
 
 // Describe reports what the files declare, without reading a row.
@@ -136,7 +148,7 @@ func Describe(source *session.Listing, tables []*session.Table) *Report {
 		r.Files = append(r.Files, file)
 	}
 	for _, t := range tables {
-		if described := describeTable(source, t); t.View != nil {
+		if described := describeTable(t); t.View != nil {
 			described.Query, r.Views = t.View.Query, append(r.Views, described)
 		} else {
 			r.Tables = append(r.Tables, described)
@@ -145,7 +157,7 @@ func Describe(source *session.Listing, tables []*session.Table) *Report {
 	return r
 }
 
-func describeTable(source *session.Listing, from *session.Table) *Table {
+func describeTable(from *session.Table) *Table {
 	t := &Table{Schema: from.Schema, Name: from.Name, File: from.File.Path, Caption: from.Caption, Comment: from.Comment,
 		Stored: from, Keys: []Key{}, ForeignKeys: []ForeignKey{}}
 	for i, c := range from.Columns {
@@ -161,10 +173,8 @@ func describeTable(source *session.Listing, from *session.Table) *Table {
 		}
 		t.Keys = append(t.Keys, key)
 	}
-	for _, k := range from.ForeignKeys {
-		if target, column := source.Target(k); target != nil {
-			t.ForeignKeys = append(t.ForeignKeys, ForeignKey{from.Columns[k.Column].Name, target.Schema, target.Name, target.Columns[column].Name})
-		}
+	for _, r := range from.References {
+		t.ForeignKeys = append(t.ForeignKeys, NewForeignKey(r))
 	}
 	return t
 }

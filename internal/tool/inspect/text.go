@@ -181,7 +181,8 @@ func (p *page) table(t *Table) {
 			note(key.Sparse, "omits blank rows"), note(!key.Seekable, "not used by queries"))})
 	}
 	for _, key := range t.ForeignKeys {
-		keys = append(keys, []string{"foreign", "(" + key.Column + ")", fmt.Sprintf("references %s.%s (%s)", key.RefSchema, key.RefTable, key.RefColumn)})
+		keys = append(keys, []string{"foreign", "(" + strings.Join(key.Columns, ", ") + ")",
+			fmt.Sprintf("references %s.%s (%s)", key.RefSchema, key.RefTable, strings.Join(key.RefColumns, ", "))})
 	}
 	p.section("Columns of "+t.Stored.Label(), columns)
 	p.section("Keys of "+t.Stored.Label(), keys)

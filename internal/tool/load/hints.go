@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -81,6 +82,17 @@ func (j *job) dropHint(c *column, fault string) {
 	name := to.table.name + "." + to.name
 	c.references, c.field.Comment = nil, strings.TrimSpace(c.field.Comment+" (refers to "+name+")")
 	j.warnf("%s: the reference of column %q to %s is kept in its comment and not as a foreign key, because %s", c.table.origin, c.name, name, fault)
+}
+
+// noteReference puts a reference of several columns in its table's comment.
+func (in *sourceInput) noteReference(t *table, r plan.Reference) {
+	var own []string
+	for _, column := range r.Columns {
+		own = append(own, in.table.Info().Columns[column].Name)
+	}
+	from, to := strings.Join(own, ", "), r.Table+" ("+strings.Join(r.Key, ", ")+")"
+	t.comment = strings.TrimSpace(t.comment + " (" + from + " refer to " + to + ")")
+	in.job.warnf("%s: the reference of columns (%s) to %s is kept in the table's comment, because a foreign key in PLDATA has one column", t.origin, from, to)
 }
 
 // dropBrokenHint drops the hint that the writer found broken, if that is what it found.

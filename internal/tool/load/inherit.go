@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/rights"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
@@ -161,8 +162,15 @@ func (in *sourceInput) inheritFields(t *table) {
 // inheritReferences copies the foreign keys and look-ups whose targets are imported too.
 func (in *sourceInput) inheritReferences(t *table) {
 	for _, fk := range in.table.Info().ForeignKeys {
-		c := in.columns[fk.Column]
-		if to := in.find(plfile.Reference{Schema: fk.RefSchema, Table: fk.RefTable, Field: fk.RefColumn}); to != nil && c != nil {
+		if in.source == nil { // A source lists them among its references.
+			in.references = append(in.references, plan.Reference{Columns: []int{fk.Column}, Schema: fk.RefSchema, Table: fk.RefTable, Key: []string{fk.RefColumn}})
+		}
+	}
+	for _, r := range in.references {
+		c := in.columns[r.Columns[0]]
+		if len(r.Columns) > 1 {
+			in.noteReference(t, r)
+		} else if to := in.find(plfile.Reference{Schema: r.Schema, Table: r.Table, Field: r.Key[0]}); to != nil && c != nil {
 			c.references = append(c.references, target{column: to, hint: in.source != nil && (in.source.described || !in.fromPLDATA)})
 		} else if c != nil && !c.spec.Skip {
 			in.job.lose(t, "%s: the foreign key of column %q is left out, as is its target", t.origin, c.name)

@@ -90,7 +90,7 @@ func (j *job) openSource(cfg *session.Options) error {
 			continue
 		}
 		for _, stored := range file.Tables {
-			in := &sourceInput{job: j, source: s, fromPLDATA: file.Kind == session.PLDATA, table: stored, schema: stored.Schema, name: stored.Name}
+			in := &sourceInput{job: j, source: s, fromPLDATA: file.Kind == session.PLDATA, table: stored, references: stored.References, schema: stored.Schema, name: stored.Name}
 			t := &table{schema: stored.Schema, name: stored.Name, codePage: file.CodePage, caption: stored.Caption, comment: stored.Comment, input: in}
 			t.origin = fmt.Sprintf("%s, table %s", file.Path, stored.Name)
 			if j.addTable(t, j.specFor(stored.Name, stored.Schema+"."+stored.Name, file.Name+"/"+stored.Name)); t.spec != nil {

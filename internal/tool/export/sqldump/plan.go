@@ -3,7 +3,6 @@ package sqldump
 import (
 	"bufio"
 	"fmt"
-	"slices"
 
 	"github.com/pldata-go/pldata/internal/tool/common/naming"
 	"github.com/pldata-go/pldata/internal/tool/common/result"
@@ -59,10 +58,12 @@ func (d *dump) plan(tables []Table) error {
 	}
 	for _, t := range d.tables {
 		for _, r := range t.References {
-			// MySQL joins integers by a foreign key only if they are of one size.
-			from, to := &t.columns[r.Column], &d.tables[r.Table].columns[r.TableColumn]
-			if d.Dialect == MySQL && from.Type.Kind == storage.Int && to.Type.Kind == storage.Int {
-				from.Type.Size, to.Type.Size = 0, 0
+			for i, column := range r.Columns {
+				// MySQL joins integers by a foreign key only if they are of one size.
+				from, to := &t.columns[column], &d.tables[r.Table].columns[r.TableColumns[i]]
+				if d.Dialect == MySQL && from.Type.Kind == storage.Int && to.Type.Kind == storage.Int {
+					from.Type.Size, to.Type.Size = 0, 0
+				}
 			}
 		}
 	}
@@ -136,7 +137,9 @@ func (t *table) keyedColumns() map[int]bool {
 		}
 	}
 	for _, r := range t.References {
-		keyed[r.Column] = true
+		for _, column := range r.Columns {
+			keyed[column] = true
+		}
 	}
 	return keyed
 }
@@ -180,23 +183,4 @@ func (d *dump) divide(t *table, name string) {
 		}
 		t.parts = append(t.parts, p)
 	}
-}
-
-// planReferences drops the foreign keys that the server would refuse.
-func (d *dump) planReferences(t *table) {
-	t.References = slices.DeleteFunc(slices.Clone(t.References), func(r Reference) bool {
-		target := d.tables[r.Table]
-		from, to := &t.columns[r.Column], &target.columns[r.TableColumn]
-		alike := from.kind == to.kind
-		if d.Dialect == MySQL {
-			alike = alike && (from.size > 0 && to.size > 0 || from.sql == to.sql && !from.isLong())
-		}
-		unique := slices.ContainsFunc(target.indexes, func(x index) bool {
-			return x.Unique && len(x.Parts) == 1 && x.Parts[0].Column == r.TableColumn && !x.Parts[0].NoCase
-		})
-		if !alike || !unique {
-			d.warnf(t, "the foreign key on %q is left out: %s would not accept it", from.Name, d.name)
-		}
-		return !alike || !unique
-	})
 }

@@ -104,7 +104,7 @@ func (d *dump) createTable(t *table, p *part) {
 		}
 	}
 	for _, r := range t.References {
-		if d.inlineReferences && t.columns[r.Column].part == p {
+		if d.inlineReferences && t.columns[r.Columns[0]].part == p {
 			lines = append(lines, d.foreignKey(t, r))
 		}
 	}
@@ -148,19 +148,4 @@ func (d *dump) keyParts(t *table, x index) string {
 		}
 	}
 	return strings.Join(parts, ", ")
-}
-
-func (d *dump) addReferences() {
-	for _, t := range d.tables {
-		for _, r := range t.References {
-			from := &t.columns[r.Column]
-			name := d.relations.Take(d.legalRelation(from.part.name + "_" + from.Name + "_fkey"))
-			fmt.Fprintf(d.w, "ALTER TABLE %s ADD CONSTRAINT %s %s;\n", d.quote(from.part.name), d.quote(name), d.foreignKey(t, r))
-		}
-	}
-}
-
-func (d *dump) foreignKey(t *table, r Reference) string {
-	to := &d.tables[r.Table].columns[r.TableColumn]
-	return fmt.Sprintf("FOREIGN KEY (%s) REFERENCES %s (%s)", d.quote(t.columns[r.Column].Name), d.quote(to.part.name), d.quote(to.Name))
 }

@@ -46,7 +46,11 @@ type View struct {
 }
 
 // Reference is a foreign key. Table is a position among the tables dumped.
-type Reference struct{ Column, Table, TableColumn int }
+type Reference struct {
+	Columns      []int
+	Table        int
+	TableColumns []int // one for each of Columns, in the order of their key
+}
 
 // statementSize keeps an INSERT well under every server's limit.
 const statementSize = 256 << 10
