@@ -6,6 +6,7 @@ import "github.com/spf13/cobra"
 var subcommands = []func(*app) *cobra.Command{
 	newInspectCommand,
 	newQueryCommand,
+	newFindCommand,
 	newShellCommand,
 	newServeCommand,
 	newExportCommand,

@@ -29,6 +29,7 @@ folder to get a file for each table. An OUT of - is standard output.`,
   pldata export data shop.sqlite
   pldata export data out/ --format parquet
   pldata export data orders.csv --table orders
+  pldata export data staff.xlsx --table staff --blobs photos
   pldata export data big.json --query "SELECT * FROM orders WHERE total > 1000"
   pldata export data shop.sql --format postgres`,
 		Args: arguments(0, "SOURCE", "OUT"),
@@ -77,6 +78,9 @@ folder to get a file for each table. An OUT of - is standard output.`,
 				}
 				a.console.Printf("Wrote %s of %s to %s as %s.", terminal.Count(summary.Rows, "row"), what, job.Out, job.Format.Description())
 			}
+			if err == nil && job.Blobs != "" {
+				a.console.Printf("Wrote %s to %s.", terminal.Count(summary.Blobs, "BLOB"), job.Blobs)
+			}
 			return err
 		},
 	}
@@ -84,6 +88,7 @@ folder to get a file for each table. An OUT of - is standard output.`,
 	flags := command.Flags()
 	flags.StringVarP(&job.Query, "query", "q", "", "export the result of this `SQL`")
 	flags.StringArrayVarP(&job.Tables, "table", "t", nil, "export this `TABLE`, which may repeat; with --query, the name of the result")
+	flags.StringVar(&job.Blobs, "blobs", "", "write each BLOB as a file in this `DIR`, and put its path in the cell")
 	flags.BoolVar(&job.Force, "force", false, "replace files that exist")
 	flags.BoolVar(&job.SkipUnreadable, "skip-unreadable", false, "leave out, with a warning, the files, tables and columns that cannot be read")
 	a.offerGuess(command)

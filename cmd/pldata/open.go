@@ -72,7 +72,7 @@ func (f *outputFlags) add(command *cobra.Command, formats []string, usual, usage
 }
 
 func (f *outputFlags) addForPrinting(command *cobra.Command) {
-	f.add(command, printer.Formats, string(printer.Table), "table, csv, json, jsonl or markdown")
+	f.add(command, printer.Formats, string(printer.Table), "table, vertical, csv, json, jsonl or markdown")
 }
 
 func (f *outputFlags) printer(a *app) (*printer.Printer, error) {

@@ -43,6 +43,7 @@ type Job struct {
 	Tables []string
 
 	Out    string // a file, a folder or StandardOutput
+	Blobs  string // if set, the folder that gets each BLOB as a file
 	Format Format
 	Text   *printer.Printer // writes the formats that are text
 
@@ -63,7 +64,8 @@ type Job struct {
 type Summary struct {
 	Tables int
 	Rows   int64
-	Views  int // that came with the tables
+	Views  int   // that came with the tables
+	Blobs  int64 // files
 }
 
 // item is a table or the query's result.
@@ -93,6 +95,16 @@ func (j *Job) Run(ctx context.Context) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
+	var blobs *blobFolder
+	if j.Blobs != "" {
+		if blobs, err = newBlobFolder(j.Blobs, j.Force); err != nil {
+			return Summary{}, err
+		}
+		defer blobs.discard()
+		for _, it := range items {
+			it.rows = blobs.divert(it.name, it.rows)
+		}
+	}
 	folder, err := j.wantsFolder(len(items))
 	switch {
 	case err != nil:
@@ -106,6 +118,9 @@ func (j *Job) Run(ctx context.Context) (Summary, error) {
 		err = j.writeFiles(ctx, items, folder)
 	}
 	var summary Summary
+	if err == nil && blobs != nil {
+		summary.Blobs, err = blobs.publish()
+	}
 	for _, it := range items {
 		if it.table != nil && it.table.View != nil && len(j.Tables) == 0 {
 			summary.Views++

@@ -7,9 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strings"
-	"unicode"
 
 	"github.com/pldata-go/pldata/internal/tool/common/naming"
 	"github.com/pldata-go/pldata/internal/tool/common/outfile"
@@ -36,26 +33,14 @@ func (j *Job) wantsFolder(tables int) (bool, error) {
 	return false, nil
 }
 
-// windowsDevice matches the names that Windows takes for a device, with any extension.
-var windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com.|lpt.) *$`)
-
-// paths returns the files to write. Of a table's name, only what is harmless
-// on every system reaches one.
+// paths returns the files to write.
 func (j *Job) paths(items []*item, folder bool) []string {
 	if !folder {
 		return []string{j.Out}
 	}
 	names := make([]string, len(items))
 	for i, it := range items {
-		names[i] = strings.Map(func(r rune) rune {
-			if unicode.In(r, unicode.L, unicode.N, unicode.M) || r == '-' || r == ' ' {
-				return r
-			}
-			return '_'
-		}, it.name)
-		if names[i] == "" || names[i][0] == '-' || windowsDevice.MatchString(names[i]) {
-			names[i] = "_" + names[i]
-		}
+		names[i] = naming.File(it.name)
 	}
 	pool := naming.Pool{Limit: 200}
 	paths := pool.TakeAll(names)

@@ -53,6 +53,7 @@ var groups = []struct {
 		{"unhex", "s text, ignored text?", "the BLOB that hex digits spell, or NULL; `ignored` characters may stand between bytes", returns(blobType, fromHex)},
 		{"zeroblob", "count int", "a BLOB of `count` zero bytes", returns(blobType, zeroBlob)},
 		{"quote", "value", "the value as an SQL literal", seesNulls(returns(textType, quote))},
+		{"rtf_text", "s string", "the plain text of an RTF memo or BLOB; other text as it is, and NULL for binary data", returns(textType, rtfText)},
 		{"soundex", "s text", "a letter and three digits that English names share if they sound alike", mapsText(soundex)},
 	}},
 	{"Digests, bases and bits", Scalar, []function{

@@ -21,7 +21,7 @@ type batchJob struct {
 // printBatches writes head and then each batch's text, in order, while the
 // batches after it are formatted on other cores. noted is called with each
 // number that format returns, before that text is written.
-func printBatches(w *bufio.Writer, set result.Set, head []byte, format func([]byte, *session.Batch) ([]byte, int), noted func(int)) (err error) {
+func (p *Printer) printBatches(w *bufio.Writer, set result.Set, head []byte, format func([]byte, *session.Batch) ([]byte, int), noted func(int)) (err error) {
 	const mostJobs = 8
 	var busy []*batchJob
 	finishFirst := func() *batchJob {
@@ -51,6 +51,9 @@ func printBatches(w *bufio.Writer, set result.Set, head []byte, format func([]by
 			job.text, job.note = format(job.text, &job.batch)
 			job.done <- struct{}{}
 		}()
+		if p.Widths != nil {
+			finishFirst()
+		}
 		if err != nil {
 			break
 		}

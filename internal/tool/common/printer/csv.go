@@ -49,7 +49,7 @@ func (p *Printer) printCSV(w *bufio.Writer, set result.Set) error {
 		}
 	}
 	head = append(head, '\n')
-	return printBatches(w, set, head, func(text []byte, batch *session.Batch) ([]byte, int) {
+	return p.printBatches(w, set, head, func(text []byte, batch *session.Batch) ([]byte, int) {
 		return p.appendRecords(text, set.Columns, batch)
 	}, warn)
 }

@@ -1,5 +1,5 @@
-// Package printer prints a result as text: an aligned table, CSV, JSON, JSON
-// Lines or Markdown. Every format streams.
+// Package printer prints a result as text: an aligned table, a row at a time,
+// CSV, JSON, JSON Lines or Markdown. Every format streams.
 package printer
 
 import (
@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/result"
 )
 
@@ -19,6 +20,7 @@ type Format string
 // The formats.
 const (
 	Table     Format = "table"
+	Vertical  Format = "vertical"
 	CSV       Format = "csv"
 	JSON      Format = "json"
 	JSONLines Format = "jsonl"
@@ -26,7 +28,7 @@ const (
 )
 
 // Formats lists the names that ParseFormat takes.
-var Formats = []string{string(Table), string(CSV), string(JSON), string(JSONLines), string(Markdown)}
+var Formats = []string{string(Table), string(Vertical), string(CSV), string(JSON), string(JSONLines), string(Markdown)}
 
 // ParseFormat returns the format of that name, in any letter case.
 func ParseFormat(name string) (Format, error) {
@@ -42,6 +44,10 @@ type Printer struct {
 
 	// Width is the columns of the terminal that shows the output, or 0 if none does.
 	Width int
+
+	// Widths, if set, says that rows come slowly. Each is then written at once,
+	// and a table starts with these widths in place of those of its first rows.
+	Widths []int
 
 	// Raw leaves CSV text that a spreadsheet would run as it is.
 	Raw bool
@@ -63,6 +69,9 @@ const bufferSize = 64 << 10
 // written, but a JSON array is left open so that it cannot pass for the whole.
 func (p *Printer) Print(out io.Writer, set result.Set) error {
 	w := bufio.NewWriterSize(out, bufferSize)
+	if p.Widths != nil {
+		set = flushedAfterEach(set, w)
+	}
 	var err error
 	switch p.Format {
 	case CSV:
@@ -71,13 +80,28 @@ func (p *Printer) Print(out io.Writer, set result.Set) error {
 		err = printJSON(w, set, p.Format == JSON)
 	case Markdown:
 		err = printMarkdown(w, set)
+	case Vertical:
+		err = printVertical(w, set, p.Width)
 	default:
-		err = printTable(w, set, p.Width)
+		err = p.printTable(w, set)
 	}
 	if flushErr := w.Flush(); err == nil {
 		err = flushErr
 	}
 	return err
+}
+
+// flushedAfterEach returns a set that flushes w before it waits for its next batch.
+func flushedAfterEach(set result.Set, w *bufio.Writer) result.Set {
+	batches := set.Batches
+	set.Batches = func(yield func(*session.Batch, error) bool) {
+		for batch, err := range batches {
+			if !yield(batch, err) || w.Flush() != nil { // The writer keeps its error for the last flush.
+				return
+			}
+		}
+	}
+	return set
 }
 
 // printLines writes head and then what appendRow makes of each row. The head

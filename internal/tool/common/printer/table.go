@@ -34,11 +34,17 @@ type table struct {
 	printed  int64
 }
 
-func printTable(w *bufio.Writer, set result.Set, width int) error {
-	t := &table{w: w, terminal: width, columns: set.Columns, needs: make([]int, len(set.Columns))}
-	for _, column := range set.Columns {
+func newTable(w *bufio.Writer, columns []result.Column, width int) *table {
+	t := &table{w: w, terminal: width, columns: columns, needs: make([]int, len(columns))}
+	for _, column := range columns {
 		t.heading = append(t.heading, terminal.Escape(column.Name))
 	}
+	return t
+}
+
+func (p *Printer) printTable(w *bufio.Writer, set result.Set) error {
+	t := newTable(w, set.Columns, p.Width)
+	copy(t.needs, p.Widths)
 	var page [][]string
 	size := 0
 	for row, err := range set.Rows {
@@ -54,7 +60,7 @@ func printTable(w *bufio.Writer, set result.Set, width int) error {
 			t.needs[i] = max(t.needs[i], runewidth.StringWidth(cells[i]))
 			size += len(cells[i]) + len(separator)
 		}
-		if page = append(page, cells); len(page) == pageRows || size > pageBytes {
+		if page = append(page, cells); len(page) == pageRows || size > pageBytes || p.Widths != nil {
 			t.printPage(page)
 			if err := w.Flush(); err != nil {
 				return err
@@ -62,7 +68,7 @@ func printTable(w *bufio.Writer, set result.Set, width int) error {
 			page, size = page[:0], 0
 		}
 	}
-	if len(page) > 0 || t.printed == 0 {
+	if len(page) > 0 || t.printed == 0 && p.Widths == nil {
 		t.printPage(page)
 	}
 	return nil
@@ -127,30 +133,5 @@ func (t *table) printRow(cells []string) {
 			}
 		}
 		fmt.Fprintln(t.w, strings.TrimRight(string(line), " "))
-	}
-}
-
-// printRecords gives each cell its own line, for more columns than the terminal holds.
-func (t *table) printRecords(page [][]string) {
-	nameWidth := 0
-	for _, name := range t.heading {
-		nameWidth = max(nameWidth, runewidth.StringWidth(name))
-	}
-	nameWidth = max(2, min(nameWidth, t.terminal/3))
-	pairs := &table{
-		w: t.w, terminal: t.terminal, columns: make([]result.Column, 2),
-		widths: []int{nameWidth, max(2, t.terminal-nameWidth-len(separator))},
-	}
-	if len(page) == 0 {
-		for _, name := range t.heading {
-			pairs.printRow([]string{name, ""})
-		}
-	}
-	for _, cells := range page {
-		t.printed++
-		fmt.Fprintf(t.w, "-- row %d\n", t.printed)
-		for i, cell := range cells {
-			pairs.printRow([]string{t.heading[i], cell})
-		}
 	}
 }

@@ -58,6 +58,41 @@ func (s Set) Rows(yield func(Row, error) bool) {
 	}
 }
 
+// Mapped returns the set with what change makes of each batch.
+func (s Set) Mapped(change func(*session.Batch) (*session.Batch, error)) Set {
+	batches := s.Batches
+	s.Batches = func(yield func(*session.Batch, error) bool) {
+		for batch, err := range batches {
+			if err == nil {
+				batch, err = change(batch)
+			}
+			if !yield(batch, err) || err != nil {
+				return
+			}
+		}
+	}
+	return s
+}
+
+// OfRows returns a set of rows that no query gives, a batch for each.
+func OfRows(columns []Column, rows iter.Seq2[Row, error]) Set {
+	batch := &session.Batch{Len: 1}
+	for range columns {
+		batch.Columns = append(batch.Columns, new(storage.Vector))
+	}
+	return Set{Columns: columns, Batches: func(yield func(*session.Batch, error) bool) {
+		for row, err := range rows {
+			for i, cell := range row {
+				batch.Columns[i].Reset(columns[i].Type, 1)
+				batch.Columns[i].Set(0, cell)
+			}
+			if !yield(batch, err) {
+				return
+			}
+		}
+	}}
+}
+
 // Source runs one query, anew at each call, and hands its result to use.
 type Source func(use func(Set) error) error
 
@@ -67,9 +102,9 @@ type Querier interface {
 }
 
 // Query returns the Source of a query.
-func Query(ctx context.Context, source Querier, query string) Source {
+func Query(ctx context.Context, source Querier, query string, args ...storage.Value) Source {
 	return func(use func(Set) error) error {
-		rows, err := source.Query(ctx, query)
+		rows, err := source.Query(ctx, query, args...)
 		if err != nil {
 			return err
 		}
@@ -155,18 +190,12 @@ func (s Source) Captioned(wanted bool) Source {
 func (s Source) Counted(seen func(rows int64)) Source {
 	return func(use func(Set) error) error {
 		return s(func(set Set) error {
-			return use(Set{Columns: set.Columns, ctx: set.ctx, Batches: func(yield func(*session.Batch, error) bool) {
-				var rows int64
-				for batch, err := range set.Batches {
-					if err == nil {
-						rows += int64(batch.Len)
-						seen(rows)
-					}
-					if !yield(batch, err) {
-						return
-					}
-				}
-			}})
+			var rows int64
+			return use(set.Mapped(func(batch *session.Batch) (*session.Batch, error) {
+				rows += int64(batch.Len)
+				seen(rows)
+				return batch, nil
+			}))
 		})
 	}
 }
