@@ -136,7 +136,7 @@ func NewReader(source io.ReaderAt, size int64, options Options) (*Reader, error)
 }
 
 func (r *Reader) load(hints *hints) error {
-	open := r.file.LoadRoot
+	open := r.loadWhole
 	if r.options.Recover {
 		open, r.file.Recovering = r.salvageIfDamaged, true
 	}

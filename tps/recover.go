@@ -57,10 +57,28 @@ func (r *Reader) salvageIfDamaged() error {
 	for table, rows := range s.claimed {
 		s.broken = s.broken || s.count(table, tpsfile.KindRow) != rows
 	}
-	if !s.broken {
-		return r.file.LoadRoot()
+	misrooted := false
+	if err = r.file.LoadRoot(); err == nil {
+		if misrooted, err = r.file.Misrooted(); err != nil {
+			return err
+		}
 	}
-	r.salvaged, err = r.file.Salvage()
+	if !s.broken && !misrooted {
+		return err
+	}
+	r.salvaged, err = r.file.Salvage(misrooted)
+	return err
+}
+
+// loadWhole refuses a tree that is only a part of the file's, and so would hide tables or rows.
+func (r *Reader) loadWhole() error {
+	if err := r.file.LoadRoot(); err != nil {
+		return err
+	}
+	misrooted, err := r.file.Misrooted()
+	if misrooted {
+		return r.file.Damage("its header leads to a page that is not the root of its tree")
+	}
 	return err
 }
 

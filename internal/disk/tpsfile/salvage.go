@@ -40,14 +40,23 @@ type Report struct {
 // Salvage makes cursors read every record that can still be found, once, and
 // no key entries. A leaf that the tree reaches rules over its whole stretch;
 // what is left goes to other pages in use, and only then to freed ones.
-func (f *File) Salvage() (*Report, error) {
+// In a file that is [File.Misrooted], the tree starts at the highest page, if there is just one.
+func (f *File) Salvage(misrooted bool) (*Report, error) {
 	found, mended, err := f.sweep()
 	if err != nil {
 		return nil, err
 	}
 	s := &salvager{file: f, found: found, claimed: make(map[uint32]int64)}
 	s.report = Report{Mended: mended, Rows: make(map[uint32]int64), Stale: make(map[uint32]int64)}
-	if err := s.takeReached(); err != nil {
+	roots := []uint32{f.rootRef()}
+	if misrooted {
+		s.report.Problems = append(s.report.Problems, fmt.Sprintf("the header's link to the page at offset %d, which is not the root", offsetOf(roots[0])))
+		roots, _, err = f.highest(found)
+	}
+	if err == nil && len(roots) == 1 {
+		err = s.takeReached(roots[0])
+	}
+	if err != nil {
 		return nil, err
 	}
 	if err := s.takeStrays(true); err != nil {
@@ -119,7 +128,7 @@ type salvager struct {
 	displaced []piece // single records that lie in a page meant for others
 }
 
-func (s *salvager) takeReached() error {
+func (s *salvager) takeReached(root uint32) error {
 	byRef := make(map[uint32]*foundPage, len(s.found))
 	for i := range s.found {
 		byRef[s.found[i].ref] = &s.found[i]
@@ -149,7 +158,7 @@ func (s *salvager) takeReached() error {
 		}
 	}
 	v.misplaced = func(p *Page, within interval) bool { return s.takeMisplaced(byRef[p.ref], p, within) }
-	return v.run()
+	return v.run(root)
 }
 
 // stretch returns the interval from one record of p to another, both included.

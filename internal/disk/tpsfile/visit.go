@@ -23,9 +23,9 @@ type visitor struct {
 
 var errLinkedTwice = errors.New("has two parents")
 
-func (v *visitor) run() error {
+func (v *visitor) run(root uint32) error {
 	v.seen = make(map[uint32]bool)
-	return v.visit([]child{{ref: v.file.rootRef()}}, interval{}, 0)
+	return v.visit([]child{{ref: root}}, interval{}, 0)
 }
 
 // visit takes in the first of links; the others are its later siblings.
@@ -78,5 +78,5 @@ func (f *File) Verify(ctx context.Context, leaf func(*Page), bad func(problem st
 		read: func(p *Page, ref uint32, upcoming []child) error { return reader.read(f, p, ref, upcoming) },
 		leaf: func(p *Page, _ interval) { leaf(p) },
 	}
-	return v.run()
+	return v.run(f.rootRef())
 }
