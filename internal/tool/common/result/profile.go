@@ -16,6 +16,7 @@ import (
 type Extent struct {
 	Null     bool // some value is NULL
 	NUL      bool // some text holds U+0000
+	Padded   bool // some text ends in a space
 	Infinite bool
 
 	// The longest text or blob. Units are those of UTF-16.
@@ -112,6 +113,7 @@ func (e *Extent) addText(text string) {
 		}
 		e.Characters, e.Units = max(e.Characters, characters), max(e.Units, units)
 	}
+	e.Padded = e.Padded || strings.HasSuffix(text, " ")
 	e.NUL = e.NUL || strings.IndexByte(text, 0) >= 0
 }
 

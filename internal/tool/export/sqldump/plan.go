@@ -16,6 +16,7 @@ type dump struct {
 	warn   func(string)
 	tables []*table
 
+	madeExact []string    // the NOCASE keys that the server cannot keep so
 	relations naming.Pool // tables and indexes share their names in PostgreSQL and SQLite
 }
 
@@ -77,6 +78,7 @@ func (d *dump) plan(tables []Table) error {
 		d.divide(t, name)
 		d.planIndexes(t)
 	}
+	d.warnOfExactKeys()
 	for _, t := range d.tables {
 		d.planReferences(t)
 	}

@@ -31,6 +31,9 @@ func (d *dump) planIndexes(t *table) {
 			d.warnf(t, "key %q is left out: %s", key.Name, refusal)
 			continue
 		}
+		if d.Dialect == MySQL && slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return p.NoCase && t.columns[p.Column].kind == storage.Text }) {
+			d.madeExact = append(d.madeExact, t.Name+"."+key.Name)
+		}
 		x.Primary = x.Primary && x.Unique && !hasPrimary &&
 			!slices.ContainsFunc(x.Parts, func(p storage.KeyPart) bool { return t.columns[p.Column].extent.Null })
 		if x.Primary {
@@ -48,6 +51,19 @@ func (d *dump) planIndexes(t *table) {
 		}
 		d.addIndex(t, x)
 	}
+}
+
+// warnOfExactKeys warns once, as most keys on text are NOCASE.
+func (d *dump) warnOfExactKeys() {
+	const mostNamed = 10
+	if len(d.madeExact) == 0 {
+		return
+	}
+	names := strings.Join(d.madeExact[:min(len(d.madeExact), mostNamed)], ", ")
+	if more := len(d.madeExact) - mostNamed; more > 0 {
+		names += fmt.Sprintf(" and %d more", more)
+	}
+	d.warn("NOCASE keys are exact in MySQL, so there letter case matters to their order and to what a unique one refuses: " + names)
 }
 
 func (d *dump) addIndex(t *table, x index) {

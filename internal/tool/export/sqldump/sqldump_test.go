@@ -162,3 +162,31 @@ func TestRowsThatOutgrowTheirTypesFail(t *testing.T) {
 		t.Errorf("got %v, want ErrChanged", err)
 	}
 }
+
+func TestViewsTellTrailingSpacesApart(t *testing.T) {
+	table := new(exporttest.Table).Add("plain", text, "a", "b", "A").Add("padded", text, "a ", "a", "A")
+	rows := map[string]*exporttest.Table{}
+	view := func(name, query string, values ...any) Table {
+		rows[name] = new(exporttest.Table).Add("c", text, values...)
+		return Table{Name: name, Spellings: []string{name}, Rows: rows[name].Source(), View: &View{Query: query}}
+	}
+	views := []Table{
+		view("literal", "SELECT plain FROM t WHERE plain = 'a ' OR plain = 'b'", "b"),
+		view("cell", "SELECT plain FROM t WHERE padded = 'a'", "b"),
+		view("unequal", "SELECT plain FROM t WHERE plain <> padded", "a", "b"),
+		view("literals", "SELECT plain FROM t WHERE 'a' = 'A' OR plain = 'A'", "A"),
+		view("grouped", "SELECT padded FROM t GROUP BY padded", "a ", "a", "A"),
+		view("different", "SELECT DISTINCT padded FROM t", "a ", "a", "A"),
+	}
+	keys := []storage.Key{{Name: "by_plain", Parts: []storage.KeyPart{{NoCase: true}}}}
+	exporttest.EachServer(t, func(t *testing.T, s *exporttest.Server) {
+		warnings := load(t, s, append([]Table{{Name: "t", Spellings: []string{"t"}, Rows: table.Source(), Keys: keys}}, views...)...)
+		for _, v := range views {
+			s.Expect(v.Name, rows[v.Name])
+		}
+		isMySQL := s.Dialect == "mysql"
+		if strings.Count(warnings, "table of its rows") != map[bool]int{true: 2}[isMySQL] || strings.Contains(warnings, "t.by_plain") != isMySQL {
+			t.Errorf("warnings:\n%s", warnings)
+		}
+	})
+}

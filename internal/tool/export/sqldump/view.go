@@ -42,6 +42,7 @@ type translator struct {
 	*dump
 	from    []relation
 	grouped []string // nil unless a column outside an aggregate must be one of these
+	padded  bool     // a column was named whose trailing spaces the server ignores
 	refused bool
 }
 
@@ -75,12 +76,13 @@ func (d *dump) translate(view *table) (string, bool) {
 		tail += " WHERE " + x.condition(s.Where)
 	}
 	var groups []string
+	x.padded = false
 	for _, e := range s.GroupBy {
 		_, isColumn := e.(*syntax.Column)
 		x.require(isColumn)
 		groups = append(groups, x.expr(e).sql)
 	}
-	if groups != nil {
+	if x.require(!x.padded); groups != nil {
 		tail += " GROUP BY " + strings.Join(groups, ", ")
 	}
 	if groups != nil || slices.ContainsFunc(s.Items, func(item syntax.Item) bool { _, ok := item.Expr.(*syntax.Call); return ok }) {
@@ -92,6 +94,7 @@ func (d *dump) translate(view *table) (string, bool) {
 	}
 	head := "SELECT "
 	if s.Distinct {
+		x.require(!x.padded)
 		head += "DISTINCT "
 	}
 	return head + strings.Join(items, ", ") + tail, !x.refused && len(items) == len(view.columns)

@@ -15,6 +15,11 @@ import (
 type term struct {
 	sql  string
 	kind storage.Kind
+
+	// loose is for text that MySQL may take for other text: it ignores trailing spaces,
+	// and letter case too unless a table's column is involved.
+	loose   bool
+	literal bool
 }
 
 func (t term) isNumber() bool { return result.IsNumber(storage.Type{Kind: t.kind}) }
@@ -27,7 +32,9 @@ func (x *translator) condition(e syntax.Expr) string {
 
 func (x *translator) column(r relation, i int) term {
 	c := &r.columns[i]
-	t := term{r.alias + "." + x.quote(c.Name), c.kind}
+	t := term{sql: r.alias + "." + x.quote(c.Name), kind: c.kind}
+	t.loose = x.PadsSpaces && c.kind == storage.Text && (c.extent.Padded || r.View != nil)
+	x.padded = x.padded || t.loose && c.extent.Padded
 	if x.require(x.grouped == nil || slices.Contains(x.grouped, t.sql)); c.why != "" {
 		t.kind = storage.Null
 	}
@@ -35,7 +42,7 @@ func (x *translator) column(r relation, i int) term {
 }
 
 func (x *translator) expr(e syntax.Expr) term {
-	truth := func(sql string) term { return term{"(" + sql + ")", storage.Bool} }
+	truth := func(sql string) term { return term{sql: "(" + sql + ")", kind: storage.Bool} }
 	switch e := e.(type) {
 	case *syntax.Column:
 		var found []term
@@ -51,7 +58,8 @@ func (x *translator) expr(e syntax.Expr) term {
 		}
 	case *syntax.Literal:
 		if kind := e.Value.Kind; slices.Contains([]storage.Kind{storage.Int, storage.Decimal, storage.Bool, storage.Text}, kind) && !strings.ContainsFunc(e.Value.Text, isControl) {
-			return term{string(x.appendValue(nil, &column{declaration: declaration{kind: kind}}, e.Value)), kind}
+			sql := string(x.appendValue(nil, &column{declaration: declaration{kind: kind}}, e.Value))
+			return term{sql: sql, kind: kind, loose: x.PadsSpaces && strings.HasSuffix(e.Value.Text, " "), literal: true}
 		}
 	case *syntax.Unary:
 		switch e.Op {
@@ -94,6 +102,9 @@ func (x *translator) compare(left syntax.Expr, op syntax.Op, right syntax.Expr) 
 	} else {
 		x.require(ordered && slices.Contains([]syntax.Op{syntax.Less, syntax.LessEqual, syntax.Greater, syntax.GreaterEqual}, op))
 	}
+	if x.PadsSpaces && a.kind == storage.Text && (a.loose || b.loose || a.literal && b.literal) {
+		a.sql, b.sql = "CAST("+a.sql+" AS BINARY)", "CAST("+b.sql+" AS BINARY)"
+	}
 	return a.sql + " " + string(op) + " " + b.sql
 }
 
@@ -102,7 +113,7 @@ func (x *translator) arithmetic(e *syntax.Binary) term {
 	a, b := x.expr(e.Left), x.expr(e.Right)
 	exact := func(t term) bool { return t.kind == storage.Decimal || t.kind == storage.Int }
 	x.require(x.Dialect != SQLite && exact(a) && exact(b) && (a.kind == storage.Decimal || b.kind == storage.Decimal))
-	return term{"(" + a.sql + " " + string(e.Op) + " " + b.sql + ")", storage.Decimal}
+	return term{sql: "(" + a.sql + " " + string(e.Op) + " " + b.sql + ")", kind: storage.Decimal}
 }
 
 func (x *translator) aggregate(e *syntax.Call) term {
@@ -124,5 +135,5 @@ func (x *translator) aggregate(e *syntax.Call) term {
 	default:
 		x.require((e.Name == "min" || e.Name == "max") && (of.isNumber() || of.kind == storage.Date))
 	}
-	return term{e.Name + "(" + of.sql + ")", of.kind}
+	return term{sql: e.Name + "(" + of.sql + ")", kind: of.kind}
 }
