@@ -11,6 +11,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/tool/admin"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 )
 
 const adminHelp = `Change a PLDATA file: its rows, capacity, keys, links, users and rights.
@@ -123,6 +124,7 @@ func (r *administration) action(command *cobra.Command, run func(context.Context
 			return err
 		}
 		file := &admin.File{Config: *cfg, Schema: r.schema, Warn: r.console.Warn, Progress: r.rowProgress}
+		defer outfile.WatchIndex(cfg.Path, r.console.Warn)()
 		report, err := run(command.Context(), file, args)
 		if err == nil {
 			r.console.Printf("%s", report)

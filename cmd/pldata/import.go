@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/load"
 	"github.com/pldata-go/pldata/internal/tool/load/schemafile"
@@ -64,6 +65,7 @@ func newImportCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			defer outfile.WatchIndex(args[0], a.console.Warn)()
 			tables, err := load.Import(ctx, args[0], inputs, options)
 			for _, table := range tables {
 				a.console.Printf("%s", describeImported(table, tables[0].Schema))
@@ -90,7 +92,7 @@ func newImportCommand(a *app) *cobra.Command {
 func addReadingFlags(flags *pflag.FlagSet, r *schemafile.Reading) {
 	flags.StringVar(&r.Layout.Charset, "charset", "", "code `page` of input that is not Unicode: 1251, 1252, cp866...")
 	flags.StringVar(&r.Layout.FallbackCharset, "fallback-charset", "", "code `page` of stray bytes in a file that is otherwise UTF-8")
-	flags.StringVar(&r.Layout.Quote, "quote", "", "the `kind` of quotes round fields: double, single or none")
+	flags.StringVar(&r.Layout.Quote, "quote", "", "the `kind` of quotes round fields: double, single, none, or undoubled as TopScan writes them")
 	flags.StringVar(&r.Layout.Delimiter, "delimiter", "", "the `character` between fields, or tab, space or none")
 	flags.IntVar(&r.Layout.HeaderLine, "header-line", 0, "the `line` that has the names of the columns")
 	flags.BoolVar(&r.Layout.NoHeader, "no-header", false, "the first line is data")

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/tool/load"
 )
@@ -21,6 +22,7 @@ missing or damaged. For a folder, it indexes each PLDATA file.`,
 		Args: someSources,
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.eachSource(command.Context(), args, func(cfg *session.Options) error {
+				defer outfile.WatchIndex(cfg.Path, a.console.Warn)()
 				return load.Index(command.Context(), cfg, func(path, index string, keys int) {
 					if keys == 0 {
 						a.console.Printf("%s declares no keys; pldata admin SOURCE add-key TABLE COLUMN adds one", path)

@@ -137,10 +137,11 @@ func commit(ctx context.Context, pair *publish.Pair) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	_, absent := os.Stat(pair.Data.Path) // If it is, an index of that name is another file's.
 	if err := pair.Commit(ctx); err != nil {
 		return err
 	}
-	if pair.Index.File == nil && isIndexFile(pair.Index.Path) {
+	if absent == nil && pair.Index.File == nil && isIndexFile(pair.Index.Path) {
 		_ = os.Remove(pair.Index.Path) // It is never used, but holds old values.
 	}
 	return nil

@@ -96,6 +96,9 @@ func (r *csvReader) parseRow(cells []Cell) ([]Cell, error) {
 // are told to keep it. If the field is bare after all, it returns a Plain cell.
 func (r *csvReader) parseQuoted(start int) (Cell, int, error) {
 	text, open, kind := r.text, start, Quoted
+	if r.undoubled && text[start] == r.quote {
+		return r.parseUndoubled(start)
+	}
 	if text[start] == '=' {
 		if open, kind = start+1, String; open == len(text) || text[open] != r.quote {
 			return Cell{}, start, nil
@@ -136,6 +139,7 @@ func (r *csvReader) parseQuoted(start int) (Cell, int, error) {
 }
 
 func (r *csvReader) badQuote(at int, fault string) error {
-	return errs.New(errs.Syntax, `%s: the quote that starts %s %s; inside quotes, write a quote as "", or use --quote none if quotes are plain text`,
+	return errs.New(errs.Syntax, `%s: the quote that starts %s %s; inside quotes, write a quote as "", `+
+		"or use --quote undoubled if they are written singly there, as by TopScan, or --quote none if quotes are plain text",
 		r.table.Place(r.line+lineBreaks(r.text[:at])), Quote(r.text[at:]), fault)
 }

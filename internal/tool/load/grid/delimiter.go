@@ -18,6 +18,7 @@ const delimiters = "\t;|,"
 type dialect struct {
 	delimiter byte
 	quote     byte
+	undoubled bool // a quote inside quotes is written once
 	padded    bool // spaces round a field are layout
 }
 
@@ -59,6 +60,7 @@ func (f csvFile) open(d dialect) (rowReader, error) {
 	if d.quote, err = parseQuote(f.table.options.Quote); err != nil {
 		return nil, err
 	}
+	d.undoubled = strings.EqualFold(f.table.options.Quote, undoubled)
 	reader := &csvReader{window: f.newWindow(), dialect: d}
 	if err := reader.growTo(f.skip); err != nil {
 		return nil, err

@@ -54,7 +54,7 @@ type Options struct {
 	NoHeader   bool
 	SkipLast   int // rows to leave out at the end
 
-	Quote           string // double, single or none
+	Quote           string // double, single, undoubled or none
 	FallbackCharset string // of the bytes that are not UTF-8 in a file that is
 	Merged          string // repeat or first: which rows get a value that is merged downwards
 	JSONPath        string // the keys, joined by points, that lead to the array of rows

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -11,17 +12,47 @@ import (
 // noQuote is the quote of a file that has none. No field starts with it.
 const noQuote = '\n'
 
+// undoubled is the Options.Quote of a file whose fields are in double quotes, and whose
+// own quotes are written as they are. Clarion's TopScan exports so.
+const undoubled = "undoubled"
+
+// fieldStart matches what may come after a field of such a file: the end, or the
+// start of a field that is quoted, empty or a number. The delimiter is written as a comma.
+var fieldStart = regexp.MustCompile(`^,("|[-+.:/0-9]*([,\r\n]|$))|^[\r\n]+("|[-+.:/0-9]*,)|^[\r\n]*$`)
+
+// parseUndoubled reads the field that starts with the quote at open. The quote that
+// closes it is the first that is followed by the start of another field.
+func (r *csvReader) parseUndoubled(open int) (Cell, int, error) {
+	const ahead = 64 // longer than any number
+	for end := open + 1; ; {
+		n := strings.IndexByte(r.text[end:], r.quote)
+		switch end += n + 1; {
+		case !r.atEnd && (n < 0 || end+ahead > len(r.text)):
+			return Cell{}, 0, errMore
+		case n < 0:
+			return Cell{}, 0, errs.New(errs.Syntax, "%s: the quote that starts %s is never closed", r.table.Place(r.line+lineBreaks(r.text[:open])), Quote(r.text[open:]))
+		}
+		after := r.text[end:min(end+ahead, len(r.text))]
+		if r.delimiter != ',' {
+			after = strings.ReplaceAll(strings.ReplaceAll(after, ",", "."), string(rune(r.delimiter)), ",")
+		}
+		if fieldStart.MatchString(after) {
+			return Cell{Text: r.text[open+1 : end-1], Kind: Quoted}, end, nil
+		}
+	}
+}
+
 // parseQuote reads the value of Options.Quote.
 func parseQuote(name string) (byte, error) {
 	switch strings.ToLower(name) {
-	case "", "double", `"`:
+	case "", "double", `"`, undoubled:
 		return '"', nil
 	case "single", "'":
 		return '\'', nil
 	case "none":
 		return noQuote, nil
 	}
-	return 0, fmt.Errorf("the quote is double, single or none, not %q", name)
+	return 0, fmt.Errorf("the quote is double, single, undoubled or none, not %q", name)
 }
 
 // checkSwallowed looks at a row of several lines. If each of them would be a
