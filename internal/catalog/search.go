@@ -1,9 +1,11 @@
 package catalog
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source/live"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
@@ -18,7 +20,13 @@ type search struct {
 }
 
 func (s finder) find(schemaName, name string) (*table, error) {
-	return minorLast(s, func(s finder) (*table, error) { return s.seek(schemaName, name) })
+	found, err := minorLast(s, func(s finder) (*table, error) { return s.seek(schemaName, name) })
+	if schemaName != "" && errors.Is(err, errs.NotFound) { // Clarion programs often give a table a file's name, as in job.tps.
+		if dotted, dottedErr := s.find("", schemaName+"."+name); dottedErr == nil || errors.Is(dottedErr, errs.Syntax) {
+			return dotted, dottedErr
+		}
+	}
+	return found, err
 }
 
 func (s finder) seek(schemaName, name string) (*table, error) {
