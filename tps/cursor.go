@@ -181,6 +181,21 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 	return nil
 }
 
+// ReadStored is Read for the bytes of a text column's cells, with their padding, as a Blob.
+func (c *cursor) ReadStored(column int, rows []int32, dst *storage.Vector) error {
+	stored := c.table.columns[column]
+	if stored.form, stored.sqlType.Kind = formBytes, storage.Blob; c.table.columns[column].isMemo() {
+		stored.form = formBinaryMemo
+	}
+	records := c.pick(rows)
+	dst.Reset(stored.sqlType, len(records))
+	err := c.decodeJoined(column, &stored, records, dst)
+	if err == nil && stored.isMemo() && len(c.ends) > 0 {
+		c.memoBytes += c.ends[len(c.ends)-1]
+	}
+	return err
+}
+
 func (c *cursor) readIDs(rows []int32, dst *storage.Vector) {
 	records := c.pick(rows)
 	dst.Reset(storage.Type{Kind: storage.Int}, len(records))

@@ -57,15 +57,7 @@ func (d *decoder) decode(index int, records [][]byte, dst *storage.Vector) error
 		return nil
 	}
 	if c.form >= formText {
-		joined, err := d.join(index, records, dst)
-		if err != nil {
-			return err
-		}
-		start := 0
-		for i, end := range d.ends {
-			dst.Texts[i], start = joined[start:end], end
-		}
-		return nil
+		return d.decodeJoined(index, c, records, dst)
 	}
 	for i := c.decodeUsual(records, dst); i < len(records); i++ {
 		record := records[i]
@@ -96,10 +88,8 @@ func (d *decoder) decode(index int, records [][]byte, dst *storage.Vector) error
 	return nil
 }
 
-// join returns the values of a Text or Blob column as one string, with their
-// ends in d.ends, and marks the NULLs in dst.
-func (d *decoder) join(index int, records [][]byte, dst *storage.Vector) (string, error) {
-	c := &d.table.columns[index]
+// decodeJoined decodes a Text or Blob column, read as c, into parts of one string. Their ends stay in d.ends.
+func (d *decoder) decodeJoined(index int, c *column, records [][]byte, dst *storage.Vector) error {
 	d.joined, d.ends = d.joined[:0], d.ends[:0]
 	for i, record := range records {
 		var value []byte
@@ -112,7 +102,7 @@ func (d *decoder) join(index int, records [][]byte, dst *storage.Vector) (string
 		default:
 			var err error
 			if value, found, err = d.memos.read(d.table, c, rowID(record)); err != nil {
-				return "", err
+				return err
 			}
 		}
 		if found == valid && c.sqlType.Kind == storage.Blob {
@@ -122,7 +112,7 @@ func (d *decoder) join(index int, records [][]byte, dst *storage.Vector) (string
 		}
 		if d.ends = append(d.ends, len(d.joined)); found != valid {
 			if err := d.absent(index, record, found); err != nil {
-				return "", err
+				return err
 			}
 			dst.SetNull(i)
 		}
@@ -134,7 +124,11 @@ func (d *decoder) join(index int, records [][]byte, dst *storage.Vector) (string
 	if cap(d.memos.value) > keptBuffer {
 		d.memos.value = nil
 	}
-	return joined, nil
+	start := 0
+	for i, end := range d.ends {
+		dst.Texts[i], start = joined[start:end], end
+	}
+	return nil
 }
 
 func (d *decoder) appendText(text []byte) state {

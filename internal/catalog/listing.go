@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"cmp"
+	"slices"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/engine/cache"
@@ -9,6 +10,7 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -27,6 +29,9 @@ type File struct {
 	Options    source.Options // that it is read with
 	CodePage   int            // of its first schema
 	Tables     []*plan.Table  // that the user may find; each adds its file to the snapshot when it is first read
+
+	// SkipUnreadable says that a description lets a copy of the whole source go on without what cannot be read of the file.
+	SkipUnreadable bool
 
 	// Err says why the file, or a schema or table of it, is left out of listings.
 	Err error
@@ -152,6 +157,7 @@ func (r *Resolver) listFile(m *mount, name string, f *file) File {
 		listed.Attachment = m.link
 	}
 	listed.Options, _ = m.root.OptionsFor(f.path) // A fault in them is the file's error.
+	listed.SkipUnreadable = m.root.Owns(f.path) && slices.ContainsFunc(m.root.Entries(listed.Name), func(f *description.File) bool { return f.SkipUnreadable })
 	for _, sc := range schemas {
 		listed.CodePage = cmp.Or(listed.CodePage, sc.CodePage)
 		listed.Err = cmp.Or(listed.Err, sc.Locked, sc.Broken())

@@ -11,6 +11,9 @@ import (
 	"github.com/pldata-go/pldata/tps"
 )
 
+// ErrNoTables is the failure to open a sound file that defines no tables.
+var ErrNoTables = tps.ErrNoTables
+
 // Input is the bytes of a file in one state.
 type Input struct {
 	Part

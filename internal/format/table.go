@@ -2,7 +2,9 @@ package format
 
 import (
 	"bytes"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 )
@@ -95,8 +97,12 @@ var table = []*Format{
 	{Importable: true, Extensions: []string{".xlsx"}}, // By its content it is a Zip.
 }
 
+// namesProject knows the files of Clarion's IDE, and their copies such as shop.dct.bak.
 func namesProject(name string) bool {
-	return hasExtension(name, ".dct", ".app", ".trf", ".bpp", ".ap~")
+	if !hasExtension(name, ".tps") && hasExtension(strings.TrimSuffix(name, filepath.Ext(name)), ".dct", ".app") {
+		return true
+	}
+	return hasExtension(name, ".dct", ".bct", ".dc~", ".app", ".bpp", ".ap~", ".trf")
 }
 
 func looksEncrypted(s sample) bool { return tpsfile.LooksEncrypted(s.head, s.size) }

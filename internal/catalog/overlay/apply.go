@@ -13,6 +13,7 @@ import (
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/value"
+	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -102,7 +103,8 @@ func (o *Overlay) addDateHints(root *source.Root, in format.Input, options *sour
 }
 
 // apply makes a schema's metadata and tables what descriptions say that they are.
-func (s storedSchema) apply(tables []storage.Table, options *source.Options) error {
+// stored is the schema beneath the cache.
+func (s storedSchema) apply(tables []storage.Table, stored storage.Schema, options *source.Options) error {
 	schema := s.file.Schemas[s.index]
 	for _, t := range schema.Tables {
 		entries, name := s.entries(t.StoredName)
@@ -112,7 +114,7 @@ func (s storedSchema) apply(tables []storage.Table, options *source.Options) err
 		}
 		if len(entries) > 0 && t.Broken == nil {
 			var err error
-			if tables[t.Index], err = s.applyToColumns(t, tables[t.Index], entries, options); err != nil {
+			if tables[t.Index], err = s.applyToColumns(t, tables[t.Index], stored, entries, options); err != nil {
 				return err
 			}
 		}
@@ -126,7 +128,7 @@ func (s storedSchema) apply(tables []storage.Table, options *source.Options) err
 	return nil
 }
 
-func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, entries []entry, options *source.Options) (_ storage.Table, err error) {
+func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, stored storage.Schema, entries []entry, options *source.Options) (_ storage.Table, err error) {
 	stated := statedColumns(&t.Info, entries, func(c description.Column) {
 		var names []string
 		for _, column := range t.Info.Columns {
@@ -138,14 +140,21 @@ func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, entr
 	for number, column := range t.Info.Columns {
 		switch c := stated[number]; {
 		case retype.Has(column.Type.Kind, c.Type):
-		case retype.Converts(column.Type.Kind):
+		case retype.Converts(column.Type.Kind, c.Type):
+			if c.Type == description.Blob {
+				rows = stored.Tables[t.Index]
+			}
 			changes = append(changes, retype.Change{Column: number, Type: c.Type, Picture: c.Picture})
 		default:
 			s.overlay.Source.WarnAt(c.Place, "column %s.%s stays %s, which cannot be read as a %s", t.StoredName, column.Name, value.TypeName(column.Type), c.Type)
 		}
 	}
 	if len(changes) > 0 {
-		if rows, err = retype.Table(rows, changes, retype.Options{Path: s.path, InvalidAsNull: options.InvalidAsNull}); err != nil {
+		page, err := charset.ForCodePage(cmp.Or(stored.CodePage, charset.UTF8))
+		if err != nil {
+			return nil, err
+		}
+		if rows, err = retype.Table(rows, changes, retype.Options{Path: s.path, Charset: page, InvalidAsNull: options.InvalidAsNull}); err != nil {
 			return nil, errs.New(errs.Syntax, "table %s: %w", t.StoredName, err)
 		}
 		t.Info = *rows.Info()

@@ -78,7 +78,7 @@ func (o *Overlay) Decode(root *source.Root, in format.Input) (storage.Source, er
 	for i, schema := range f.Schemas() {
 		f.Tables = append(f.Tables, slices.Clone(schema.Tables))
 		if described && err == nil {
-			err = storedSchema{o, root, in.Path, f.Metadata, i}.apply(f.Tables[i], &options)
+			err = storedSchema{o, root, in.Path, f.Metadata, i}.apply(f.Tables[i], cache.Unwrap(f.Source).Schemas()[i], &options)
 		}
 	}
 	if err != nil {

@@ -24,6 +24,7 @@ const (
 
 var types = map[description.Type]storage.Type{
 	description.Date: {Kind: storage.Date}, description.Time: {Kind: storage.Time, Scale: 2}, description.Boolean: {Kind: storage.Bool},
+	description.Blob: {Kind: storage.Blob}, description.Text: {Kind: storage.Text},
 }
 
 // Has reports whether a stored kind is already of a type.
@@ -32,7 +33,13 @@ func Has(stored storage.Kind, t description.Type) bool {
 }
 
 // Converts reports whether a column of this kind can be given a type.
-func Converts(stored storage.Kind) bool {
+func Converts(stored storage.Kind, t description.Type) bool {
+	switch t {
+	case description.Blob:
+		return stored == storage.Text
+	case description.Text:
+		return stored == storage.Blob
+	}
 	return stored == storage.Int || stored == storage.Decimal || stored == storage.Float || stored == storage.Text
 }
 
@@ -67,6 +74,9 @@ type conversion struct {
 
 func newConversion(t *table, change Change) (c *conversion, err error) {
 	c = &conversion{table: t, column: change.Column, from: t.info.Columns[change.Column].Type, to: types[change.Type], stated: change.Picture}
+	if c.to.Kind == storage.Text {
+		c.to.Size = c.from.Size
+	}
 	usual := picture.AnyDate
 	if change.Type == description.Time {
 		usual = picture.AnyTime
@@ -117,9 +127,13 @@ func (c *conversion) fromText(text string) (int64, state) {
 			return 1, valid
 		}
 		return 0, validIf(ok)
-	case c.picture.IsBlank(text):
+	case c.picture.IsBlank(text), c.to.Kind == storage.Time && c.stated == "" && strings.TrimSpace(text) == "0":
 		return 0, null
-	case c.to.Kind == storage.Time:
+	}
+	if n, ok := c.picture.Number(text); ok {
+		return c.fromNumber(n, true)
+	}
+	if c.to.Kind == storage.Time {
 		nanos, ok := c.picture.Read(text)
 		return nanos, validIf(ok)
 	}
@@ -186,6 +200,9 @@ func (c *conversion) fault(cell storage.Value, found state) string {
 			`in the description, give it the picture "@d2" for month first, "@d6" for day first or "@d10" for year first`
 	}
 	what := map[storage.Kind]string{storage.Date: "date", storage.Time: "time", storage.Bool: "truth value"}[c.to.Kind]
+	if c.to.Kind == storage.Text {
+		what = "text in " + c.table.options.Charset.Name()
+	}
 	if cell.Kind == storage.Text && c.stated != "" {
 		what += " of the picture " + c.stated
 	}

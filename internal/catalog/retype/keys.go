@@ -16,7 +16,7 @@ import (
 // indexed returns the conversion whose index stands in for a key, or nil.
 func (t *table) indexed(key *storage.Key) *conversion {
 	if len(key.Parts) > 0 && key.Parts[0].Column >= 0 {
-		if c := t.changed[key.Parts[0].Column]; c != nil && c.from.Kind != storage.Int {
+		if c := t.changed[key.Parts[0].Column]; c != nil && c.from.Kind != storage.Int && !c.isBytes() {
 			return c
 		}
 	}
@@ -31,6 +31,9 @@ func (t *table) describeKey(key *storage.Key) {
 		part := &key.Parts[i]
 		if part.Column >= 0 && t.changed[part.Column] != nil {
 			changed, part.NoCase = true, false
+			if t.changed[part.Column].isBytes() { // The key knows nothing of padding.
+				key.Seekable = false
+			}
 			if t.changed[part.Column].to.Kind == storage.Bool { // Many stored values are true.
 				key.Primary, key.Unique = false, false
 			}

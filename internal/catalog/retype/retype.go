@@ -1,5 +1,5 @@
-// Package retype shows columns of a stored table as the dates, times and truth
-// values that they stand for.
+// Package retype shows columns of a stored table as the dates, times, truth
+// values, bytes and text that they stand for.
 package retype
 
 import (
@@ -8,6 +8,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/cache"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source/description"
+	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -21,6 +22,7 @@ type Change struct {
 // Options is how the table's file is read.
 type Options struct {
 	Path          string
+	Charset       *charset.Charset
 	InvalidAsNull bool
 }
 
@@ -32,6 +34,7 @@ type table struct {
 }
 
 // Table returns stored with some columns changed, each of a kind that [Converts].
+// For a [description.Blob] to have its padding, stored must be the format's own table, not the cache's.
 func Table(stored storage.Table, changes []Change, options Options) (storage.Table, error) {
 	t := &table{Table: stored, info: *stored.Info(), options: options}
 	t.info.Columns, t.changed = slices.Clone(t.info.Columns), make([]*conversion, len(t.info.Columns))
@@ -41,7 +44,14 @@ func Table(stored storage.Table, changes []Change, options Options) (storage.Tab
 			return nil, err
 		}
 		column := &t.info.Columns[change.Column]
-		column.Type, column.Nullable = c.to, column.Nullable || c.to.Kind != storage.Bool || options.InvalidAsNull && c.from.Kind == storage.Text
+		switch column.Type = c.to; c.to.Kind {
+		case storage.Blob:
+			column.Nullable = column.Nullable || c.from.Size == 0 // A memo may be absent.
+		case storage.Text:
+			column.Nullable = column.Nullable || options.InvalidAsNull && !options.Charset.SingleByte()
+		default:
+			column.Nullable = column.Nullable || c.to.Kind != storage.Bool || options.InvalidAsNull && c.from.Kind == storage.Text
+		}
 		t.changed[change.Column] = c
 	}
 	t.info.Keys = slices.Clone(t.info.Keys)
@@ -65,10 +75,13 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 	if column == storage.RowIDColumn || c.table.changed[column] == nil {
 		return c.Cursor.Read(column, rows, dst)
 	}
+	conversion := c.table.changed[column]
+	if conversion.isBytes() {
+		return c.readBytes(conversion, rows, dst)
+	}
 	if err := c.Cursor.Read(column, rows, &c.stored); err != nil {
 		return err
 	}
-	conversion := c.table.changed[column]
 	dst.Reset(conversion.to, c.stored.Len)
 	for i := range c.stored.Len {
 		n, found := conversion.read(&c.stored, i)

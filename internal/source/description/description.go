@@ -39,6 +39,9 @@ type File struct {
 	Place
 	Name    string // its name, or a path that is absolute or starts from the data's folder
 	Options []Option
+
+	// SkipUnreadable lets a copy of the whole source go on without what cannot be read of the file.
+	SkipUnreadable bool
 }
 
 // Table describes a table. Name and From are each a table or a schema.table.
@@ -75,10 +78,14 @@ const (
 	Date
 	Time
 	Boolean
+	Blob // of text: its bytes as they are stored
+	Text // of bytes, in the file's code page
 )
 
 // String returns the word that a description has for the type.
-func (t Type) String() string { return [...]string{"", "date", "time", "boolean"}[t] }
+func (t Type) String() string { return typeNames[t] }
+
+var typeNames = []string{"", "date", "time", "boolean", "blob", "text"}
 
 // View is a query under a name.
 type View struct {

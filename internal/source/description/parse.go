@@ -111,7 +111,7 @@ func (d *decoder) setFiles(into *[]File) func(*yaml.Node) {
 		}
 		d.Entries(n, func(_ string, key, value *yaml.Node) {
 			f := File{Place: d.Place(key), Name: d.path(key)}
-			d.withOptions(value, d.FileOptions, &f.Options, yamlfile.Setters{})
+			d.withOptions(value, d.FileOptions, &f.Options, yamlfile.Setters{"skip_unreadable": d.SetBool(&f.SkipUnreadable)})
 			*into = append(*into, f)
 		})
 	}
@@ -140,15 +140,15 @@ func (d *decoder) table(place Place, name string, n *yaml.Node) Table {
 	return t
 }
 
-var types = map[string]Type{"date": Date, "time": Time, "boolean": Boolean, "bool": Boolean}
+var types = map[string]Type{"date": Date, "time": Time, "boolean": Boolean, "bool": Boolean, "blob": Blob, "text": Text}
 
 func (d *decoder) column(place Place, name string, n *yaml.Node) Column {
 	c := Column{Place: place, Name: name}
 	setType := func(n *yaml.Node) {
 		word := d.Text(n)
 		if c.Type = types[strings.ToLower(word)]; c.Type == AsStored {
-			hint := errs.Suggest(word, []string{"date", "time", "boolean"})
-			d.Failf(n, "unknown type %q%s", word, cmp.Or(hint, "; a description's types are date, time and boolean, and a view can CAST to others"))
+			hint := errs.Suggest(word, typeNames[1:])
+			d.Failf(n, "unknown type %q%s", word, cmp.Or(hint, "; a description's types are date, time, boolean, blob and text, and a view can CAST to others"))
 		}
 	}
 	if n.Kind == yaml.ScalarNode && !yamlfile.IsAbsent(n) {

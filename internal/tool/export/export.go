@@ -147,6 +147,7 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 	if err != nil {
 		return nil, err
 	}
+	refused := len(gaps) > 0 && slices.ContainsFunc(j.listing.Files, func(f session.File) bool { return f.Err != nil && !f.Linked && !j.skips(&f) })
 	if j.Chosen(tables); len(j.Tables) == 0 {
 		tables = append(tables, j.views()...)
 		for _, item := range leftout.OfSource(j.listing.Path, j.listing.Files) {
@@ -166,7 +167,7 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 			return nil, ctx.Err()
 		}
 		if gap != nil {
-			gaps = append(gaps, gap)
+			gaps, refused = append(gaps, gap), refused || !j.skips(t.File)
 		}
 		if it != nil {
 			items, names = append(items, it), append(names, it.name)
@@ -175,7 +176,7 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 	switch {
 	case len(items) == 0:
 		return nil, errors.Join(gaps...)
-	case len(gaps) > 0 && !j.SkipUnreadable:
+	case refused:
 		return nil, fmt.Errorf("%w\nnothing was exported; --skip-unreadable exports the rest", errors.Join(gaps...))
 	}
 	for _, gap := range gaps {
@@ -185,6 +186,11 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 		items[i].name = name
 	}
 	return items, nil
+}
+
+// skips reports whether the export goes on without what cannot be read of a file.
+func (j *Job) skips(file *session.File) bool {
+	return j.SkipUnreadable || file.SkipUnreadable && len(j.Tables) == 0
 }
 
 // views returns the views of a whole export. Only a database has a place for them.
@@ -215,7 +221,7 @@ func (j *Job) tableItem(ctx context.Context, t *session.Table) (it *item, gap er
 		it.name = t.Schema + "_" + t.Name
 	}
 	j.attach(ctx, it, t.Select(it.columns), t.Rows)
-	if j.SkipUnreadable {
+	if j.skips(t.File) {
 		// A table cannot be taken out of a file once it is half written.
 		if err := it.rows(func(set result.Set) error { _, err := result.Measure(set); return err }); err != nil {
 			return nil, fmt.Errorf("table %s: %w", t.Label(), err)

@@ -11,12 +11,15 @@ import (
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
-// Guess says that an integer column seems to hold Clarion dates or times.
+// Guess says that a column seems to hold Clarion dates or times.
 type Guess struct {
 	Kind string `json:"kind"` // "date" or "time"
 
 	// Likely guesses go into the DSN. The others might as well be numbers.
 	Likely bool `json:"likely"`
+
+	// Text says that the numbers are kept as text, which only a description converts.
+	Text bool `json:"text,omitempty"`
 
 	From string `json:"from"`
 	To   string `json:"to"`
@@ -54,7 +57,7 @@ func (t *tally) judge(name string) (kind string, likely bool) {
 		return "date", namesDate(name) || !namesNumber(name)
 	case namesTime(name) && c.greatest > 1 && (c.greatest >= oneAM || most(t.wholeSeconds)) && (marked(c) || most(c.count) && most(t.wholeSeconds)):
 		return "time", true
-	case namesNumber(name):
+	case namesNumber(name), t.text: // Text of five digits is more often a postal code.
 	case (rare(d) || most(d.count) && marked(d)) && t.scattered:
 		return "date", d.least >= day1980 && d.greatest < day2050 && len(d.some) == enoughValues
 	case (rare(c) || most(c.count) && marked(c)) && c.greatest >= oneAM && most(t.wholeSeconds):
@@ -71,7 +74,7 @@ func (t *tally) as(kind string, likely bool) *Guess {
 		s, impossible = &t.times, t.count-t.times.count
 		show = func(n int64) string { return string(civil.AppendTime(nil, (n-1)*1e7, 2)) }
 	}
-	g := &Guess{Kind: kind, Likely: likely, Strays: t.count - s.count, Examples: s.strays[:min(len(s.strays), 3)], Impossible: impossible}
+	g := &Guess{Kind: kind, Likely: likely, Text: t.text, Strays: t.count - s.count, Examples: s.strays[:min(len(s.strays), 3)], Impossible: impossible}
 	if s.count > 0 {
 		g.From, g.To = show(s.least), show(s.greatest)
 	}
@@ -81,13 +84,16 @@ func (t *tally) as(kind string, likely bool) *Guess {
 // guessColumns gives one guess to all the elements of an array, and to the same
 // column of tables of one name, which one hint in a DSN cannot tell apart.
 func guessColumns(tables []*Table) {
-	type place struct{ table, field string }
+	type place struct {
+		table, field string
+		text         bool
+	}
 	together := map[place]*tally{}
 	for pass := range 2 {
 		for _, t := range tables {
 			for _, f := range t.Fields() {
 				own, counted := f.tally()
-				key := place{fold.String(t.Stored.StoredName), fold.String(f.Name)}
+				key := place{fold.String(t.Stored.StoredName), fold.String(f.Name), own.text}
 				switch {
 				case !counted:
 				case pass == 0:
@@ -118,7 +124,7 @@ func (f Field) setGuess(g *Guess) {
 	}
 }
 
-// Declare makes a guess of what is known for sure, if the field is of integers.
+// Declare makes a guess of what is known for sure, if the field is of numbers.
 func (f Field) Declare(kind string) {
 	if own, counted := f.tally(); counted {
 		f.setGuess(own.as(kind, true))
@@ -127,12 +133,12 @@ func (f Field) Declare(kind string) {
 
 func (f Field) tally() (all tally, counted bool) {
 	for _, c := range f.Columns {
-		if c.numbers != nil {
-			all.merge(c.numbers)
-			counted = true
+		if c.numbers == nil {
+			return tally{}, false
 		}
+		all.merge(c.numbers)
 	}
-	return all, counted
+	return all, true
 }
 
 // Fields groups the columns, in their order.
@@ -155,5 +161,23 @@ func (t *Table) Fields() []Field {
 			fields = append(fields, Field{full, []*Column{c}})
 		}
 	}
-	return fields
+	return splitNamesakes(fields)
+}
+
+// splitNamesakes parts an array into its elements if its name would find another field.
+func splitNamesakes(fields []Field) (parted []Field) {
+	uses := map[string]int{}
+	for _, f := range fields {
+		uses[fold.String(f.Name)]++
+	}
+	for _, f := range fields {
+		if uses[fold.String(f.Name)] == 1 {
+			parted = append(parted, f)
+			continue
+		}
+		for _, c := range f.Columns {
+			parted = append(parted, Field{c.Name, []*Column{c}})
+		}
+	}
+	return parted
 }

@@ -23,8 +23,12 @@ func (r *Report) Suggest(o session.Options) {
 			if g := f.Guess(); g != nil && g.Kind == "time" {
 				hints = &times
 			}
-			if g := f.Guess(); g != nil && g.Likely && !slices.Contains(*hints, hint) {
+			switch g := f.Guess(); {
+			case g == nil || !g.Likely || slices.Contains(*hints, hint):
+			case !g.Text:
 				*hints = append(*hints, hint)
+			case !slices.Contains(r.Notes, keptAsText):
+				r.Notes = append(r.Notes, keptAsText)
 			}
 		}
 	}
@@ -46,8 +50,8 @@ func (r *Report) Suggest(o session.Options) {
 	if r.paths(func(f *File) bool { return f.Encrypted }) != nil {
 		r.notef("Encrypted files also need their password: PLDATA_OWNER, --ask-owner, or owner= in the DSN.")
 	}
-	if r.paths(func(f *File) bool { return f.Error != "" && !f.Recover && !f.Linked }) != nil {
-		r.notef("To export the rest without what cannot be read, add --skip-unreadable.")
+	if r.paths(func(f *File) bool { return f.HasGaps() && !f.Linked && !f.Stored.SkipUnreadable }) != nil {
+		r.Notes = append(r.Notes, skipUnreadable)
 	}
 	r.DSN = formatDSN(o)
 }
@@ -63,12 +67,16 @@ func (r *Report) findf(format string, args ...any) {
 // SavedAs makes a description that has all the suggestions the source to use.
 func (r *Report) SavedAs(path string) {
 	r.DSN = formatDSN(session.Options{Path: path})
-	r.Notes = slices.DeleteFunc(r.Notes, func(text string) bool { return text == eachItsOwn || text == chooseAPage })
+	r.Notes = slices.DeleteFunc(r.Notes, func(text string) bool {
+		return slices.Contains([]string{eachItsOwn, chooseAPage, skipUnreadable, keptAsText}, text)
+	})
 }
 
 const (
-	chooseAPage = "If text reads better under another code page above, add its charset=, which applies to every file."
-	eachItsOwn  = "No one charset= suits every file. --save writes a description that gives each its own, and --guess does so for one command."
+	skipUnreadable = "To export the rest without what cannot be read, add --skip-unreadable."
+	keptAsText     = "A DSN cannot convert dates and times that are kept as text. --save writes a description that does, and --guess does so for one command."
+	chooseAPage    = "If text reads better under another code page above, add its charset=, which applies to every file."
+	eachItsOwn     = "No one charset= suits every file. --save writes a description that gives each its own, and --guess does so for one command."
 )
 
 func (r *Report) paths(of func(*File) bool) (paths []string) {

@@ -212,6 +212,7 @@ func (e *Examiner) addTables(ctx context.Context, r *Report, file *File, scans [
 			continue
 		}
 		t, s := describeTable(from), scans[i]
+		file.unreadable = from.File.Err != nil
 		if t.Rows = s.rows; s.err != nil {
 			t.Error = s.err.Error()
 		}

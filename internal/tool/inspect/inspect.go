@@ -50,6 +50,7 @@ type File struct {
 	Tables []*Table      `json:"-"`
 
 	text        codepage.Evidence
+	unreadable  bool // it or a table of it cannot be opened, under recovery either
 	lenient     bool // it is read with invalid=null
 	stated      bool // an option names its code page
 	contradicts bool // its text is not in the code page that it is now read in
@@ -57,6 +58,11 @@ type File struct {
 
 // Settled reports whether an option names the file's code page, and the text agrees.
 func (f *File) Settled() bool { return f.stated && !f.contradicts }
+
+// HasGaps reports whether some of the file cannot be read, even with the options that suit it.
+func (f *File) HasGaps() bool {
+	return f.unreadable || slices.ContainsFunc(f.Tables, func(t *Table) bool { return t.Error != "" || len(t.Stored.Denied) > 0 })
+}
 
 // Table is a table or a view.
 type Table struct {
@@ -143,7 +149,7 @@ func Describe(source *session.Listing, tables []*session.Table) *Report {
 			CodePage: from.CodePage, Encrypted: from.Encrypted, Linked: from.Linked,
 		}
 		if from.Err != nil {
-			file.Error = from.Err.Error()
+			file.Error, file.unreadable = from.Err.Error(), true
 		}
 		r.Files = append(r.Files, file)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
+	"github.com/pldata-go/pldata/internal/source/description/picture"
 	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/value/charset"
@@ -26,7 +27,8 @@ type scan struct {
 }
 
 type scannedColumn struct {
-	numbers    *tally // nil unless it could hold dates or times
+	numbers    *tally          // nil unless it could hold dates or times
+	picture    picture.Picture // of the numbers, if they are text
 	impossible int64
 	values     int64 // that are neither NULL nor impossible; counted only if the table has some of those
 	last       int64 // the latest integer other than 0
@@ -81,6 +83,19 @@ func mayHoldMoments(t *session.Table, column int) bool {
 	return t.File.Kind == session.TPS && typ.Kind == storage.Int && typ.Size >= 4
 }
 
+// pictureOfText returns how to read a column of text whose name suggests dates or times.
+func pictureOfText(t *session.Table, column int) (_ picture.Picture, ok bool) {
+	c, usual := t.Columns[column], picture.AnyDate
+	if c.Type.Kind != storage.Text || c.Type.Size < len("72687") || !t.File.Kind.DateHints {
+		return picture.Picture{}, false
+	}
+	if ok = namesDate(c.Name) || hintsDate(c.Name); !ok {
+		ok, usual = namesTime(c.Name), picture.AnyTime
+	}
+	p, _ := picture.Parse(usual)
+	return p, ok
+}
+
 func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *session.Table) *scan {
 	s := &scan{columns: make([]scannedColumn, len(t.Columns))}
 	if len(t.Readable) == 0 {
@@ -89,6 +104,8 @@ func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *sess
 	for _, column := range t.Readable {
 		if mayHoldMoments(t, column) {
 			s.columns[column].numbers = new(tally)
+		} else if p, ok := pictureOfText(t, column); ok {
+			s.columns[column].numbers, s.columns[column].picture = &tally{text: true}, p
 		}
 	}
 	page, unknown := charset.ForCodePage(t.File.CodePage)
@@ -104,6 +121,9 @@ func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *sess
 				return err
 			}
 			for i, column := range t.Readable {
+				if c := &s.columns[column]; row[i].Kind == storage.Text && c.numbers != nil && !c.numbers.addText(row[i].Text, c.picture) {
+					c.numbers = nil
+				}
 				switch cell := &row[i]; {
 				case cell.Kind == storage.Int:
 					s.columns[column].add(cell.Int)

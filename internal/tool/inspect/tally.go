@@ -2,7 +2,9 @@ package inspect
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/pldata-go/pldata/internal/source/description/picture"
 	"github.com/pldata-go/pldata/internal/value/civil"
 )
 
@@ -27,6 +29,7 @@ type tally struct {
 	dates, times spread
 	wholeSeconds int64 // times with no hundredths
 	noDates      int64 // lie outside the calendar
+	text         bool  // the values are kept as text
 	scattered    bool  // set by merge: some part is not a run of serial numbers
 }
 
@@ -86,9 +89,25 @@ func (t *tally) add(n int64) {
 	}
 }
 
+// addText takes in a cell of text that may hold a number of a picture's kind. It returns
+// false for one that shows the column to be something else, such as a date that is spelt out.
+func (t *tally) addText(text string, p picture.Picture) bool {
+	switch n, isNumber := p.Number(text); {
+	case isNumber:
+		t.add(n)
+	case p.IsBlank(text) || strings.TrimSpace(text) == "0":
+	case strings.ContainsAny(text, "0123456789"):
+		return false
+	default:
+		t.count, t.noDates = t.count+1, t.noDates+1
+	}
+	return true
+}
+
 // merge adds another column's values, which are to get the same guess.
 func (t *tally) merge(other *tally) {
 	t.count, t.wholeSeconds, t.noDates = t.count+other.count, t.wholeSeconds+other.wholeSeconds, t.noDates+other.noDates
+	t.text = t.text || other.text
 	t.dates.merge(&other.dates)
 	t.times.merge(&other.times)
 	d := &other.dates

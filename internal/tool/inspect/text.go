@@ -90,7 +90,7 @@ func (r *Report) WriteText(out io.Writer) error {
 		for _, f := range t.Fields() {
 			if g := f.Guess(); g != nil {
 				guesses = append(guesses, []string{label + "." + f.Name, g.Kind, g.Range(), notes(
-					note(len(f.Columns) > 1, fmt.Sprintf("all %d elements", len(f.Columns))), g.StrayNote(), note(!g.Likely, "doubtful, so not in the DSN"))})
+					note(len(f.Columns) > 1, fmt.Sprintf("all %d elements", len(f.Columns))), note(g.Text, "kept as text"), g.StrayNote(), note(!g.Likely, "doubtful, so not in the DSN"))})
 			}
 		}
 		for _, c := range t.Columns {
@@ -150,6 +150,9 @@ func (g *Guess) StrayNote() string {
 			reading = string(civil.AppendDate(nil, n+civil.ClarionEpoch))
 		}
 		shown = append(shown, fmt.Sprintf("%d reads as %s", n, reading))
+	}
+	if shown == nil {
+		shown = []string{"words, which read as NULL"}
 	}
 	return fmt.Sprintf("%s (%s)", terminal.Count(g.Strays, "stray value"), strings.Join(shown, ", "))
 }

@@ -80,7 +80,11 @@ func (j *job) openSource(cfg *session.Options) error {
 	}
 	j.warnOfTextFiles(cfg.Path)
 	for _, file := range s.files {
-		if file.Err != nil {
+		if file.Err != nil && file.SkipUnreadable {
+			if j.warnf("left out: %v", file.Err); len(file.Tables) == 0 {
+				continue
+			}
+		} else if file.Err != nil {
 			return file.Err
 		}
 		if sameFile(file.Path, j.out) && !sameFile(cfg.Path, j.out) {

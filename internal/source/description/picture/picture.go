@@ -172,3 +172,17 @@ func (p Picture) clock(text string) (int64, bool) {
 	ok := m.Parse(text, p.firstYear) && m.HasTime && !m.HasDate && !m.EndsDay() && m.Nanos%hundredth == 0
 	return m.Nanos, ok
 }
+
+// Number reads one of Clarion's day numbers, or of its times, that a program has stored as
+// text. It takes only digits that would mean nothing else: 1230 may be a time, and 200131 a date.
+func (p Picture) Number(text string) (int64, bool) {
+	text = strings.TrimSpace(text)
+	n, err := strconv.ParseUint(text, 10, 32)
+	switch {
+	case err != nil:
+		return 0, false
+	case p.time:
+		return int64(n), p.number != 2 && p.number != 5 && (n >= 1e6 || n%100 == 1 && (n == 1 || n >= 1e5))
+	}
+	return int64(n), 1e4 <= n && n < 1e5 && len(text) != 6 && len(text) != 8 && p.number != 11 && p.number != 12
+}

@@ -4,7 +4,9 @@ package leftout
 
 import (
 	"archive/zip"
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -121,6 +123,7 @@ func (s *search) file(name string, size int64) (item Item, isData bool) {
 	item = Item{Path: s.pathOf(name), Name: name, Kind: format.OfFile(s.fsys, name)}
 	const remedy = " under another extension; name it as the source, or under files: in a description"
 	switch f := item.Kind; {
+	case f == format.TPS && s.definesNothing(name, size), f == format.EncryptedTPS && strings.EqualFold(path.Ext(name), ".tcf"):
 	case f.IsData():
 		item.Reason = "is " + f.Noun + remedy
 	case f == format.EncryptedTPS:
@@ -133,6 +136,27 @@ func (s *search) file(name string, size int64) (item Item, isData bool) {
 		item.Reason = "is " + f.Advice
 	}
 	return item, item.Reason != ""
+}
+
+// definesNothing reports whether a TopSpeed file is sound and has no tables, as
+// Clarion's transaction file and those of its IDE have none.
+func (s *search) definesNothing(name string, size int64) bool {
+	const largestUnpacked = 64 << 20
+	file, err := s.fsys.Open(name)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	data, ok := file.(io.ReaderAt)
+	if !ok { // It is in an archive.
+		whole, _ := io.ReadAll(io.LimitReader(file, largestUnpacked))
+		data = bytes.NewReader(whole)
+	}
+	opened, err := format.Open(format.Input{Part: format.Part{Data: data, Size: size}, Format: format.TPS}, &format.Options{})
+	if err == nil {
+		_ = opened.Close()
+	}
+	return errors.Is(err, format.ErrNoTables)
 }
 
 // dataMember returns the first member of a zip archive that is named like a data file, or "".

@@ -3,11 +3,13 @@
 package proposal
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
+	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
 // Proposal is a description, with the remarks and the doubts that its file gets as comments.
@@ -40,11 +42,14 @@ type file struct {
 	name    string
 	options []option
 	line
+
+	skipUnreadable bool // is for a saved description alone: a guess must not let an export leave something out
 }
 
 type table struct {
 	of            *inspect.Table
 	name, caption string // the first is empty unless it is a new one
+	qualified     bool   // its entry needs its schema
 	columns       []*column
 	remarks       []string
 }
@@ -73,8 +78,18 @@ func (p *Proposal) adopt(r *inspect.Report) {
 			p.adoptFile(from)
 		}
 	}
+	names, labels := map[string]int{}, map[string]int{}
 	for _, from := range r.Tables {
-		t := &table{of: from}
+		names[fold.String(from.Name)]++
+		labels[fold.String(from.Schema+"."+from.Name)]++
+		if file := from.Stored.File.Name; !fold.Equal(file, from.Name) && fold.Equal(file, from.Stored.StoredName+filepath.Ext(file)) {
+			names[fold.String(file)]++ // A file's one table answers to that too.
+			labels[fold.String(from.Schema+"."+file)]++
+		}
+	}
+	for _, from := range r.Tables {
+		// In a description, a name without a schema may stand for every table that has it.
+		t := &table{of: from, qualified: from.Stored.Qualified || names[fold.String(from.Name)] > 1 && (from.Schema != "main" || from.Stored.File.Minor)}
 		for _, f := range from.Fields() {
 			c := &column{Column: description.Column{Name: f.Name}, of: f}
 			if g := f.Guess(); g != nil {
@@ -84,7 +99,9 @@ func (p *Proposal) adopt(r *inspect.Report) {
 			}
 			t.columns = append(t.columns, c)
 		}
-		if !from.Stored.File.Linked {
+		if labels[fold.String(from.Schema+"."+from.Name)] > 1 {
+			p.remarks = append(p.remarks, "Not described, as its name would find another table too: "+from.File)
+		} else if !from.Stored.File.Linked {
 			p.tables = append(p.tables, t)
 		}
 	}
@@ -107,6 +124,10 @@ func (p *Proposal) adoptFile(from *inspect.File) {
 	} else if from.Error != "" {
 		p.remarks = append(p.remarks, "Not described: "+from.Error)
 	}
+	if from.Stored.SkipUnreadable || !from.HasGaps() {
+		return
+	}
+	p.file(from).skipUnreadable = true
 }
 
 var nullRemark = line{remark: "some cells hold no value of their type, and read as NULL"}
@@ -117,7 +138,7 @@ func (p *Proposal) file(from *inspect.File) *file {
 	if from.Stored.Attached {
 		name = relative(p.folder, from.Path)
 	}
-	at := slices.IndexFunc(p.files, func(f *file) bool { return f.name == name })
+	at := slices.IndexFunc(p.files, func(f *file) bool { return fold.Equal(f.name, name) })
 	if at < 0 {
 		at, p.files = len(p.files), append(p.files, &file{name: name})
 	}
@@ -169,19 +190,20 @@ func stated(options []option) (list []description.Option) {
 
 // label is the name that the table is to have.
 func (t *table) label() string {
-	switch stored := t.of.Stored; {
-	case t.name == "":
-		return stored.Label()
-	case stored.Qualified:
-		return stored.Schema + "." + t.name
+	return t.withSchema(cmp.Or(t.name, t.of.Name))
+}
+
+func (t *table) withSchema(name string) string {
+	if t.qualified {
+		return t.of.Schema + "." + name
 	}
-	return t.name
+	return name
 }
 
 func (t *table) entry() description.Table {
 	entry := description.Table{Name: t.label(), Caption: t.caption}
 	if t.name != "" {
-		entry.From = t.of.Stored.Label()
+		entry.From = t.withSchema(t.of.Name)
 	}
 	for _, c := range t.columns {
 		if c.isStated() {

@@ -24,7 +24,7 @@ func (p *Proposal) reach(source *session.Listing) bool {
 	stem := func(name string) string { return fold.String(strings.TrimSuffix(name, path.Ext(name))) }
 	for _, f := range source.Files {
 		schemas.Reserve(stem(f.Name))
-		stems[stem(f.Name)] = true
+		stems[stem(f.Name)], stems[fold.String(f.Name)] = true, true // The second is the stem of data.tps.bak.
 	}
 	for _, t := range source.Tables {
 		schemas.Reserve(t.Schema)
@@ -32,9 +32,15 @@ func (p *Proposal) reach(source *session.Listing) bool {
 	for _, item := range leftout.OfSource(source.Path, source.Files) {
 		switch whole, _ := filepath.Abs(item.Path); {
 		case item.Folder && item.Readable:
-			p.attach = append(p.attach, attachment{schemas.Take(schemaName(item.Name)), whole})
+			name := schemaName(item.Name)
+			// A file that cannot be read might have any schema whose name starts with its own.
+			if slices.ContainsFunc(source.Files, func(f session.File) bool { return f.Err != nil && strings.HasPrefix(name+"_", stem(f.Name)+"_") }) {
+				name = "folder_" + name
+			}
+			p.attach = append(p.attach, attachment{schemas.Take(name), whole})
 		case item.Folder, item.Kind == format.ClarionDAT:
 			p.remarks = append(p.remarks, "Left out: "+item.String())
+		case slices.ContainsFunc(p.files, func(f *file) bool { return fold.Equal(f.name, item.Name) }): // One entry serves both.
 		case stems[stem(item.Name)]:
 			p.files = append(p.files, &file{name: item.Name, line: line{true, "may be a copy of another file, whose name it would take"}})
 		case item.Kind == format.EncryptedTPS:

@@ -72,14 +72,16 @@ func (p *Proposal) YAML(folder, source string) []byte {
 	}
 	heading := "files:"
 	for _, f := range p.files {
-		if len(f.options) == 0 && f.remark == "" {
+		if len(f.options) == 0 && f.remark == "" && !f.skipUnreadable {
 			continue
 		}
 		if heading != "" {
 			w.entry(0, heading, line{})
 		}
 		w.entry(1, scalar(f.name)+":", f.line)
-		w.options(2, f.options)
+		if w.options(2, f.options); f.skipUnreadable {
+			w.entry(2, "skip_unreadable: true", line{remark: "an export goes on without what cannot be read of it, and warns"})
+		}
 		heading = ""
 	}
 	heading = "tables:"
