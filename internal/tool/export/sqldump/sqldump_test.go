@@ -96,7 +96,7 @@ func TestKeysAreEnforced(t *testing.T) {
 	child := new(exporttest.Table).Add("parent", storage.Type{Kind: storage.Int, Size: 2}, int64(2))
 	exporttest.EachServer(t, func(t *testing.T, s *exporttest.Server) {
 		load(t, s,
-			Table{Name: "child", Rows: child.Source(), References: []Reference{{Table: 1}}},
+			Table{Name: "child", Rows: child.Source(), References: []Reference{{Columns: []int{0}, Table: 1, TableColumns: []int{0}}}},
 			Table{Name: "parent", Rows: parent.Source(), Keys: []storage.Key{
 				{Name: "k", Primary: true, Unique: true, Parts: []storage.KeyPart{{Descending: true}}},
 				{Name: "k", Unique: true, Parts: []storage.KeyPart{{Column: 1, NoCase: true}, {Column: 1}}},
