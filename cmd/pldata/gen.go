@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -34,7 +35,7 @@ func newGenCommand(a *app) *cobra.Command {
 				return err
 			}
 			if a.warnOf(unreadable); len(names) == 0 {
-				tables = append(tables, source.Views...)
+				tables = slices.Concat(tables, source.Unions, source.Views)
 			}
 			for _, t := range tables {
 				if len(t.Denied) > 0 {

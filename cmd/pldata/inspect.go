@@ -88,7 +88,7 @@ func (in *inspection) run(ctx context.Context, cfg *session.Options, names []str
 		return nothing
 	case in.diagram && in.dictionary == "" && in.save == "":
 		if in.warnOf(unreadable); len(names) == 0 {
-			tables = slices.Concat(source.Tables, source.Views) // linked ones too
+			tables = slices.Concat(source.Tables, source.Unions, source.Views) // linked ones too
 		}
 		return inspect.Describe(source, tables).WriteDiagram(in.stdout)
 	}

@@ -44,7 +44,9 @@ func (c *Catalog) audit(e *overlay.Overlay, depth int32) {
 	a := &audit{finder: finder{s, true}, depth: depth, tables: map[*description.Table]bool{}, files: map[*description.File]bool{}}
 	for _, l := range e.Layers {
 		for i := range l.Tables {
-			a.tables[&l.Tables[i]] = true
+			if l.Tables[i].Union == nil {
+				a.tables[&l.Tables[i]] = true
+			}
 		}
 		for i := range l.Files {
 			a.files[&l.Files[i]] = true

@@ -67,6 +67,11 @@ func (q *search) hint(schemaName string) string {
 			names = append(names, v.Name)
 		}
 	}
+	for _, u := range q.overlay.Unions {
+		if q.unionNamed(schemaName, u.Name) == u {
+			names = append(names, u.Name)
+		}
+	}
 	for _, sc := range q.seen {
 		if t := sc.StoredTable(q.name); t != nil && t.Renamed {
 			return renamedHint(t)

@@ -80,18 +80,18 @@ func (s finder) referredTable(from *schema, within, name string) (*table, error)
 	if from.loose {
 		beside.schema = nil
 	}
-	if t, _ := (&search{finder: s, name: name}).inScope(beside); t != nil {
+	if t, _ := (&search{finder: s, name: name}).inScope(beside); t != nil && s.unionNamed(t.schema.name, name) == nil {
 		return t, nil
 	}
-	return s.findDotted(within, name)
+	return findDotted(s.findOrUnite, within, name)
 }
 
 // findDotted finds a table or a schema.table. A schema's name may hold dots, so each is tried as its end.
-func (s finder) findDotted(within, name string) (*table, error) {
-	t, err := s.findWithin(within, "", name)
+func findDotted(find func(within, schema, name string) (*table, error), within, name string) (*table, error) {
+	t, err := find(within, "", name)
 	for i, c := range name {
 		if c == '.' && errors.Is(err, errs.NotFound) {
-			t, err = s.findWithin(within, name[:i], name[i+1:])
+			t, err = find(within, name[:i], name[i+1:])
 		}
 	}
 	return t, err

@@ -70,7 +70,7 @@ func (r *Resolver) tableWithin(within, schema, name string) (*plan.Table, error)
 	case fold.Equal(schema, sysSchema):
 		return r.sysTable(name)
 	}
-	t, err := r.findWithin(within, schema, name)
+	t, err := r.findOrUnite(within, schema, name)
 	if isMySQLs(schema, name, err) {
 		return r.informationTable(schema, name)
 	} else if err != nil {

@@ -110,9 +110,9 @@ func (sc *schema) sibling(stored string) *schema {
 
 func (sc *schema) wrap(t *metadata.Table) *table {
 	if sc.loose && !t.Renamed {
-		return &table{t, sc, sc.label}
+		return &table{Table: t, schema: sc, name: sc.label}
 	}
-	return &table{t, sc, t.Info.Name}
+	return &table{Table: t, schema: sc, name: t.Info.Name}
 }
 
 // schemasOf returns a mount's schemas that the user has entered, and why others
@@ -164,11 +164,11 @@ func (s finder) renamedTo(m *mount, name string) (_ *table, err error) {
 }
 
 // displaces reports whether a description gives the name of a folder's table to
-// another, or to a view.
+// another, or to a view or a union.
 func (s finder) displaces(m *mount, name string, f *file) bool {
 	if m.linked || f.isRenamed() {
 		return false
 	}
 	other, _ := s.renamedTo(m, name)
-	return other != nil || s.overlay.View(m.link, name) != nil
+	return other != nil || s.overlay.Defines(m.link, name)
 }

@@ -27,14 +27,20 @@ func (r *Resolver) request(list func() ([]*group, error)) *infoschema.Request {
 	})}
 }
 
-// information describes schemas, with their views.
+// information describes schemas, with their unions and views.
 func (r *Resolver) information(groups ...*group) ([]infoschema.Schema, error) {
 	views, err := r.Views()
+	unions, unionsErr := r.unions()
 	schemas := make([]infoschema.Schema, len(groups))
 	for i, g := range groups {
 		schemas[i].Name = g.name
 		for _, t := range tablesOf(g.schemas) {
 			schemas[i].Tables = append(schemas[i].Tables, r.tableInformation(t))
+		}
+		for _, t := range unions {
+			if t.schema.name == g.name {
+				schemas[i].Tables = append(schemas[i].Tables, r.tableInformation(t))
+			}
 		}
 		for _, v := range views {
 			if v.Schema == g.name {
@@ -42,7 +48,7 @@ func (r *Resolver) information(groups ...*group) ([]infoschema.Schema, error) {
 			}
 		}
 	}
-	return schemas, err
+	return schemas, cmp.Or(err, unionsErr)
 }
 
 func viewInformation(v *plan.Table) infoschema.Table {

@@ -16,6 +16,7 @@ type table struct {
 	*metadata.Table
 	schema *schema
 	name   string
+	union  *unionRows // nil for a stored table
 }
 
 // describe returns the table's description in the names of this source.
@@ -48,6 +49,9 @@ func (s *fileSet) open(t *table) (storage.Table, error) {
 	if t.Broken != nil {
 		return nil, t.Broken
 	}
+	if t.union != nil { // Its parts guard themselves.
+		return t.union, nil
+	}
 	stored, err := s.stored(t.schema, t.Index)
 	switch {
 	case err != nil:
@@ -65,6 +69,9 @@ func (r *Resolver) relation(t *table, rows storage.Table) *plan.Table {
 	named := &plan.Table{Table: rows, Schema: t.schema.name, Name: t.name, StoredName: t.StoredName, Caption: t.Caption, Comment: t.Comment}
 	if t.Restricted {
 		named.Rights = t.Table
+	}
+	if t.union != nil {
+		named.Union, named.CodePage = t.union.parts, t.schema.CodePage
 	}
 	r.resolved[named] = t
 	return named

@@ -93,7 +93,7 @@ func (r *Resolver) describeView(v *overlay.View) (*plan.Table, error) {
 	names.reads = &t.View.Reads
 	all := &syntax.Select{Items: []syntax.Item{{Expr: &syntax.Star{}}}, From: &syntax.TableName{Schema: t.Schema, Name: t.Name}}
 	conn, _ := r.Asker.Conn.(plan.Conn)
-	statement, err := r.catalog.plan(plan.Request{Statement: &syntax.Query{Body: all}, Names: &names, Conn: conn})
+	statement, err := r.catalog.plan(plan.Request{Statement: &syntax.Query{Body: all}, Names: &names, Conn: conn, Args: func() []storage.Value { return nil }})
 	if err != nil {
 		return nil, cmp.Or(r.LocateInView(err), v.Fault(err))
 	}

@@ -157,7 +157,13 @@ func (c *Conn) checkSize() error {
 // asked is a connection as the planner and the catalog see it.
 type asked struct {
 	*Conn
-	was bool // so the plan is for this run alone
+	was  bool // so the plan is for this run alone
+	args []storage.Value
+}
+
+func (a *asked) arguments() []storage.Value {
+	a.was = true
+	return a.args
 }
 
 func (a *asked) Variable(v *syntax.Variable) (storage.Value, error) {

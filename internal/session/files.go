@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/pldata-go/pldata/internal/catalog"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/description"
@@ -12,6 +13,12 @@ import (
 
 // File is a data file of a source, or one that is linked to it.
 type File = catalog.File
+
+// HeldTable is one of a [Held] file's tables, and HeldReference one of its references, which names its target.
+type (
+	HeldTable     = plan.Table
+	HeldReference = plan.Reference
+)
 
 // The formats of a File.
 var (
@@ -77,6 +84,9 @@ func (h *Held) Release() {
 		h.Snapshot.Release()
 	}
 }
+
+// UnionNotice is what a copy of a whole source says of a union.
+func UnionNotice(name string, parts []string) string { return catalog.UnionNotice(name, parts) }
 
 // PathOf returns the path that a file: URL names, or any other text as it is.
 func PathOf(text string) (string, error) { return source.PathOf(text) }

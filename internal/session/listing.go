@@ -19,6 +19,7 @@ type Listing struct {
 	Path   string
 	Files  []File // without their Tables
 	Tables []*Table
+	Unions []*Table // which repeat the rows of some of Tables
 	Views  []*Table // that the user can read
 }
 
@@ -26,8 +27,9 @@ type Listing struct {
 type Table struct {
 	storage.TableInfo // without ForeignKeys: see References
 	Schema            string
-	File              *File // empty for a view
-	View              *View // nil for a table
+	File              *File    // empty for a view or a union
+	View              *View    // nil for a table
+	Union             []string // of a union: its tables, each as schema.name
 
 	StoredName       string // in its file
 	Caption, Comment string
@@ -94,12 +96,19 @@ func (s *Source) listNow() (*Listing, error) {
 		}
 		files[i].Tables = nil
 	}
-	link(l.Tables, references)
+	unions, err := held.Unions()
+	if err != nil {
+		return nil, err
+	}
+	for _, from := range unions {
+		l.Unions, references = append(l.Unions, describe(from, new(File))), append(references, from.References)
+	}
+	link(slices.Concat(l.Tables, l.Unions), references)
 	views, err := held.Views()
 	for _, from := range views {
 		l.Views = append(l.Views, describe(from, new(File)))
 	}
-	qualify(slices.Concat(l.Tables, l.Views), held.Database())
+	qualify(slices.Concat(l.Tables, l.Unions, l.Views), held.Database())
 	return l, err
 }
 
@@ -116,12 +125,12 @@ func qualify(tables []*Table, database string) {
 		if t.File.Minor {
 			namesakes = all
 		}
-		t.Qualified = !fold.Equal(t.Schema, database) && (namesakes[fold.String(t.Name)] > 1 || t.File.Linked || t.File.Attached || t.View != nil)
+		t.Qualified = !fold.Equal(t.Schema, database) && (namesakes[fold.String(t.Name)] > 1 || t.File.Linked || t.File.Attached || t.View != nil || t.Union != nil)
 	}
 }
 
 func describe(from *plan.Table, file *File) *Table {
-	t := &Table{TableInfo: *from.Info(), Schema: from.Schema, File: file, StoredName: from.StoredName, Caption: from.Caption, Comment: from.Comment}
+	t := &Table{TableInfo: *from.Info(), Schema: from.Schema, File: file, Union: from.Union, StoredName: from.StoredName, Caption: from.Caption, Comment: from.Comment}
 	if view := from.View; view != nil {
 		t.View = &View{Query: view.Text, Dialect: view.Dialect, Reads: view.Reads}
 	}
@@ -172,7 +181,7 @@ func (t *Table) InPrimaryKey(column int) bool {
 func (l *Listing) Find(name string) (*Table, error) {
 	var labels, namesakes []string
 	var last *Table
-	for _, t := range slices.Concat(l.Tables, l.Views) {
+	for _, t := range slices.Concat(l.Tables, l.Unions, l.Views) {
 		if fold.Equal(name, t.Label()) || fold.Equal(name, t.Schema+"."+t.Name) {
 			return t, nil
 		}
@@ -196,7 +205,7 @@ func (l *Listing) Find(name string) (*Table, error) {
 }
 
 // Choose returns the named tables, each once. Given no names, it returns all
-// but views and those of linked files, and in unreadable the errors of the source's own files.
+// but views, unions and those of linked files, and in unreadable the errors of the source's own files.
 func (l *Listing) Choose(names []string) (tables []*Table, unreadable []error, err error) {
 	for _, name := range names {
 		t, err := l.Find(name)

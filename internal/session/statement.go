@@ -76,7 +76,7 @@ func paramOf(arg *storage.Value) plan.Param {
 }
 
 // planFor returns a plan whose snapshot the caller must release.
-func (s *Statement) planFor(c *Conn, params []plan.Param) (p *planned, cached bool, err error) {
+func (s *Statement) planFor(c *Conn, params []plan.Param, args []storage.Value) (p *planned, cached bool, err error) {
 	if plans := s.plans.Load(); plans != nil {
 		for _, p := range *plans {
 			if slices.Equal(p.params, params) && p.snapshot.Acquire() {
@@ -88,7 +88,7 @@ func (s *Statement) planFor(c *Conn, params []plan.Param) (p *planned, cached bo
 	if err != nil {
 		return nil, false, err
 	}
-	conn, snapshot := &asked{Conn: c}, names.Snapshot
+	conn, snapshot := &asked{Conn: c, args: slices.Clone(args)}, names.Snapshot
 	p = &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
 	err = p.build(conn)
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
@@ -117,7 +117,7 @@ func (p *planned) build(conn *asked) (err error) {
 	defer func() { p.names.Asker.Conn = nil }() // The plan may outlive the connection.
 	statement, err := planner.Plan(plan.Request{
 		Statement: parsed.Statement, Dialect: parsed.Dialect,
-		Names: p.names, Conn: conn, Params: p.params, DisableKeys: options.DisableKeys, Without: p.settings.Without,
+		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {
 		p.steps, p.results = statement, statement.Results
@@ -195,7 +195,7 @@ func (c *Conn) Describe(ctx context.Context, s *Statement) (columns []Column, er
 }
 
 func (c *Conn) describe(s *Statement) ([]Column, error) {
-	p, cached, err := s.planFor(c, make([]plan.Param, len(s.parsed.Params)))
+	p, cached, err := s.planFor(c, make([]plan.Param, len(s.parsed.Params)), make([]storage.Value, len(s.parsed.Params)))
 	if err != nil {
 		return nil, err
 	}

@@ -8,69 +8,12 @@ import (
 
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
 	"github.com/pldata-go/pldata/internal/catalog/retype"
-	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/description"
-	"github.com/pldata-go/pldata/internal/value"
-	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
 )
-
-// statedColumn is all that descriptions say of one column.
-type statedColumn struct {
-	description.Column // whose Place is that of its type
-	reference          *metadata.Reference
-}
-
-// statedColumns gathers what entries say of each column, and passes gone those that name none.
-func statedColumns(info *storage.TableInfo, entries []entry, gone func(description.Column)) map[int]statedColumn {
-	stated := map[int]statedColumn{}
-	add := func(number int, c description.Column, l *source.Layer) {
-		all := stated[number]
-		if c.Type != description.AsStored {
-			all.Place, all.Type, all.Picture = c.Place, c.Type, c.Picture
-		}
-		if c.References != "" {
-			all.reference = &metadata.Reference{Reference: c.Reference(), Attachment: l.Attachment}
-			all.reference.Columns[0] = info.Columns[number].Name
-		}
-		all.Caption, all.Comment = cmp.Or(c.Caption, all.Caption), cmp.Or(c.Comment, all.Comment)
-		stated[number] = all
-	}
-	for _, e := range entries {
-		numbers := make([]int, len(e.Columns))
-		for i, c := range e.Columns { // Whole arrays come first, so that an element can differ.
-			if numbers[i] = metadata.ColumnNamed(info, c.Name); numbers[i] < 0 {
-				elements := elementsOf(info, c.Name)
-				for _, element := range elements {
-					add(element, c, e.layer)
-				}
-				if len(elements) == 0 {
-					gone(c)
-				}
-			}
-		}
-		for i, c := range e.Columns {
-			if numbers[i] >= 0 {
-				add(numbers[i], c, e.layer)
-			}
-		}
-	}
-	return stated
-}
-
-// elementsOf numbers the columns of an array, which each have an alias name$1.
-func elementsOf(info *storage.TableInfo, array string) (elements []int) {
-	prefix := fold.String(array) + "$"
-	for i, column := range info.Columns {
-		if slices.ContainsFunc(column.Aliases, func(alias string) bool { return strings.HasPrefix(fold.String(alias), prefix) }) {
-			elements = append(elements, i)
-		}
-	}
-	return elements
-}
 
 var globEscapes = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`)
 
@@ -128,57 +71,26 @@ func (s storedSchema) apply(tables []storage.Table, stored storage.Schema, optio
 	return nil
 }
 
-func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, stored storage.Schema, entries []entry, options *source.Options) (_ storage.Table, err error) {
-	stated := statedColumns(&t.Info, entries, func(c description.Column) {
-		var names []string
-		for _, column := range t.Info.Columns {
-			names = append(names, column.Name)
-		}
-		s.overlay.Source.WarnAt(c.Place, "table %s of %s has no column %q%s", t.StoredName, s.path, c.Name, errs.Suggest(c.Name, names))
-	})
-	var changes []retype.Change
-	for number, column := range t.Info.Columns {
-		switch c := stated[number]; {
-		case retype.Has(column.Type.Kind, c.Type):
-		case retype.Converts(column.Type.Kind, c.Type):
-			if c.Type == description.Blob {
-				rows = stored.Tables[t.Index]
-			}
-			changes = append(changes, retype.Change{Column: number, Type: c.Type, Picture: c.Picture})
-		default:
-			s.overlay.Source.WarnAt(c.Place, "column %s.%s stays %s, which cannot be read as a %s", t.StoredName, column.Name, value.TypeName(column.Type), c.Type)
+func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, stored storage.Schema, entries []entry, options *source.Options) (storage.Table, error) {
+	stated := statedColumns(&t.Info, entries, func(c description.Column) { s.overlay.warnOfColumn(c, "table "+t.StoredName+" of "+s.path, &t.Info) })
+	for number, c := range stated {
+		if c.Type == description.Blob && retype.Converts(t.Info.Columns[number].Type.Kind, c.Type) {
+			rows = stored.Tables[t.Index]
 		}
 	}
-	if len(changes) > 0 {
-		page, err := charset.ForCodePage(cmp.Or(stored.CodePage, charset.UTF8))
-		if err != nil {
-			return nil, err
-		}
-		if rows, err = retype.Table(rows, changes, retype.Options{Path: s.path, Charset: page, InvalidAsNull: options.InvalidAsNull}); err != nil {
-			return nil, errs.New(errs.Syntax, "table %s: %w", t.StoredName, err)
-		}
-		t.Info = *rows.Info()
+	rows, err := s.overlay.retype(rows, stated, s.path, stored.CodePage, options)
+	if err != nil {
+		return nil, err
 	}
-	t.Info.Columns = slices.Clone(t.Info.Columns)
-	for number := range t.Info.Columns {
-		c, column := stated[number], &t.Info.Columns[number]
-		column.Caption, column.Comment = cmp.Or(c.Caption, column.Caption), cmp.Or(c.Comment, column.Comment)
-		if c.reference != nil {
-			t.References = append(t.References, *c.reference)
-		}
-	}
-	for _, e := range entries {
-		for _, r := range e.References {
-			t.References = append(t.References, metadata.Reference{Reference: r, Attachment: e.layer.Attachment})
-		}
-	}
+	t.Info = *rows.Info()
+	annotate(t, entries, stated)
 	return rows, nil
 }
 
 // moveAside numbers the tables whose names a description has given to others.
 func (s storedSchema) moveAside(schema *metadata.Schema) {
 	taken := func(name string, by func(*metadata.Table) bool) bool {
-		return s.isDefault() && s.overlay.View(s.root.Attachment, name) != nil ||
+		return s.isDefault() && s.overlay.Defines(s.root.Attachment, name) ||
 			slices.ContainsFunc(schema.Tables, func(t *metadata.Table) bool { return fold.Equal(t.Info.Name, name) && by(t) })
 	}
 	for _, t := range schema.Tables {

@@ -35,6 +35,9 @@ func spellings(name string) []string {
 func (o *Overlay) index(l *source.Layer) {
 	for i := range l.Tables {
 		t := &l.Tables[i]
+		if t.Union != nil {
+			continue
+		}
 		for _, name := range spellings(fold.String(cmp.Or(t.From, t.Name))) {
 			o.byOld[entryName{l, name}] = append(o.byOld[entryName{l, name}], t)
 		}
@@ -57,6 +60,21 @@ func (o *Overlay) FormerNames(root *source.Root, name string) []string {
 		}
 	}
 	return names[1:]
+}
+
+// LaterNames returns the names that the table of a folder's file may have: its own, and those that descriptions give.
+func (o *Overlay) LaterNames(root *source.Root, file string) []string {
+	names := []string{live.Stem(file), file}
+	for _, l := range root.Layers {
+		for _, name := range names {
+			for _, t := range o.byOld[entryName{l, fold.String(name)}] {
+				if t.From != "" {
+					names = append(names, spellings(t.Name)...)
+				}
+			}
+		}
+	}
+	return slices.Delete(names, 1, 2)
 }
 
 // MainSchema is the name of a default schema that has no other.

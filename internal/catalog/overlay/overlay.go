@@ -3,6 +3,7 @@
 package overlay
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -21,6 +22,7 @@ import (
 type Overlay struct {
 	*source.Layout
 	Views   []*View
+	Unions  []*Union
 	Audited atomic.Int32 // how thoroughly the catalog has sought what the descriptions name
 
 	views        map[viewName]*View
@@ -37,7 +39,7 @@ func New(layout *source.Layout) (source.Decoder, error) {
 	}
 	for _, l := range layout.Layers {
 		o.index(l)
-		if err := o.addViews(l); err != nil {
+		if err := cmp.Or(o.addViews(l), o.addUnions(l)); err != nil {
 			return nil, err
 		}
 	}

@@ -40,8 +40,8 @@ func (o *Overlay) addViews(laid *source.Layer) error {
 			last := o.Views[len(o.Views)-1]
 			v.start = last.start + syntax.Pos(len(last.Query)+1)
 		}
-		if o.View(v.Attachment, v.Name) != nil {
-			return v.Fault(errs.New(errs.Syntax, "the description beneath this one has a view of that name"))
+		if o.Defines(v.Attachment, v.Name) {
+			return v.Fault(errs.New(errs.Syntax, "the description beneath this one has a view or a union of that name"))
 		}
 		if err := v.parse(); err != nil {
 			return v.Fault(err)

@@ -76,6 +76,7 @@ type Request struct {
 	Names       Resolver
 	Conn        Conn // may be nil
 	Params      []Param
+	Args        func() []storage.Value // a plan that has called it is good for one run
 	DisableKeys bool
 	Without     Passes
 }
@@ -153,6 +154,8 @@ type Table struct {
 	// These are for listings. StoredName is the table's name in its file.
 	StoredName, Caption, Comment string
 	References                   []Reference // which take in Info's ForeignKeys
+	Union                        []string    // of a union: its tables, each as schema.name
+	CodePage                     int         // of a union: one that holds the text of them all
 }
 
 // View is a query that a name stands for.

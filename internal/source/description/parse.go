@@ -134,6 +134,10 @@ func (d *decoder) table(place Place, name string, n *yaml.Node) Table {
 	})
 	if t.Union != nil && t.From != "" {
 		d.Failf(n, "the table %q has both from and union; a union is a new table, so list all its parts under union", name)
+	} else if t.Union != nil && strings.Contains(name, ".") {
+		d.Failf(n, "a union is in the default schema, so its name has no dot, as %q does", name)
+	} else if t.Union != nil && slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Type == Blob }) {
+		d.Failf(n, "the type blob needs a file's own bytes, so state it for the tables of the union %q, and not for the union", name)
 	} else if t.Union == nil && t.SourceColumn != "" {
 		d.Failf(n, "the table %q has a source_column, but no union", name)
 	}
@@ -202,6 +206,9 @@ func (d *Description) checkNames() error {
 	}
 	described := map[string]string{}
 	for _, t := range d.Tables {
+		if t.Union != nil {
+			continue
+		}
 		from := cmp.Or(t.From, t.Name)
 		if schema, _, qualified := strings.Cut(t.Name, "."); qualified && !strings.Contains(from, ".") {
 			from = schema + "." + from

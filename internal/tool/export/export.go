@@ -149,7 +149,10 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 	}
 	refused := len(gaps) > 0 && slices.ContainsFunc(j.listing.Files, func(f session.File) bool { return f.Err != nil && !f.Linked && !j.skips(&f) })
 	if j.Chosen(tables); len(j.Tables) == 0 {
-		tables = append(tables, j.views()...)
+		tables = slices.Concat(tables, j.listing.Unions, j.views())
+		for _, union := range j.listing.Unions {
+			j.Console.Warn(session.UnionNotice(union.Label(), union.Union))
+		}
 		for _, item := range leftout.OfSource(j.listing.Path, j.listing.Files) {
 			j.Console.Warn("left out: " + item.String())
 		}

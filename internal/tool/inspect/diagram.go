@@ -18,11 +18,11 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 	var pool naming.Pool
 	entities := map[[2]string]string{}
 	text.WriteString("erDiagram\n")
-	for _, t := range slices.Concat(r.Tables, r.Views) {
+	for _, t := range slices.Concat(r.Tables, r.Unions, r.Views) {
 		entity := pool.Take(diagramName(t.Stored.Label()))
 		entities[[2]string{t.Schema, t.Name}] = entity
 		fmt.Fprintf(&text, "    \"%s\" {\n", entity)
-		if caption := notes(note(t.Query != "", "view"), t.Caption); caption != "" {
+		if caption := notes(note(t.Query != "", "view"), note(t.Union != nil, "union"), t.Caption); caption != "" {
 			fmt.Fprintf(&text, "        %%%% %s\n", diagramText(caption))
 		}
 		var attributes naming.Pool
@@ -34,7 +34,7 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 		}
 		text.WriteString("    }\n")
 	}
-	for _, t := range r.Tables {
+	for _, t := range slices.Concat(r.Tables, r.Unions) {
 		for _, key := range t.ForeignKeys {
 			parent, shown := entities[[2]string{key.RefSchema, key.RefTable}]
 			if !shown {

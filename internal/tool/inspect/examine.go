@@ -79,7 +79,7 @@ func (e Examiner) Examine(ctx context.Context, source *session.Listing) (*Report
 		return nil, err
 	}
 	source = cmp.Or(source, plain.listing)
-	r := Describe(source, slices.DeleteFunc(slices.Clone(source.Views), func(v *session.Table) bool { return e.Only != nil && !slices.Contains(e.Only, v) }))
+	r := Describe(source, slices.DeleteFunc(slices.Concat(source.Unions, source.Views), func(v *session.Table) bool { return e.Only != nil && !slices.Contains(e.Only, v) }))
 	if r.inForce, err = plain.Options(); err != nil {
 		return nil, err
 	}

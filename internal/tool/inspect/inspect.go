@@ -16,6 +16,7 @@ type Report struct {
 	DSN    string   `json:"dsn"` // never holds a password
 	Files  []*File  `json:"files"`
 	Tables []*Table `json:"tables"`
+	Unions []*Table `json:"unions,omitempty"`
 	Views  []*Table `json:"views,omitempty"`
 	Text   []Sample `json:"text,omitempty"`
 
@@ -72,6 +73,7 @@ type Table struct {
 	Caption     string       `json:"caption,omitempty"`
 	Comment     string       `json:"comment,omitempty"`
 	Query       string       `json:"query,omitempty"` // of a view
+	Union       []string     `json:"union,omitempty"` // the tables of a union
 	Rows        *int64       `json:"rows"`            // nil if they could not be counted
 	Columns     []Column     `json:"columns"`
 	Keys        []Key        `json:"keys"`
@@ -156,6 +158,8 @@ func Describe(source *session.Listing, tables []*session.Table) *Report {
 	for _, t := range tables {
 		if described := describeTable(t); t.View != nil {
 			described.Query, r.Views = t.View.Query, append(r.Views, described)
+		} else if t.Union != nil {
+			described.Union, r.Unions = t.Union, append(r.Unions, described)
 		} else {
 			r.Tables = append(r.Tables, described)
 		}

@@ -69,7 +69,7 @@ func (p *page) section(heading string, rows [][]string) {
 // summary and the DSN are what stays on the screen.
 func (r *Report) WriteText(out io.Writer) error {
 	var p page
-	var tables, views, guesses, impossible, problems, leftOut [][]string
+	var tables, unions, views, guesses, impossible, problems, leftOut [][]string
 	encrypted := map[string]bool{}
 	for _, file := range r.Files {
 		encrypted[file.Path] = file.Encrypted
@@ -99,6 +99,10 @@ func (r *Report) WriteText(out io.Writer) error {
 			}
 		}
 	}
+	for _, u := range r.Unions {
+		p.table(u)
+		unions = append(unions, []string{u.Stored.Label(), strings.Join(u.Union, ", "), u.Caption})
+	}
 	for _, v := range r.Views {
 		p.table(v)
 		views = append(views, []string{v.Stored.Label(), notes(v.Caption, v.Comment, strings.Join(strings.Fields(v.Query), " "))})
@@ -107,6 +111,7 @@ func (r *Report) WriteText(out io.Writer) error {
 		leftOut = append(leftOut, []string{item.String()})
 	}
 	p.section("Tables", tables)
+	p.section("Unions", unions)
 	p.section("Views", views)
 	p.section("Left out", leftOut)
 	p.section("Cannot be read", problems)

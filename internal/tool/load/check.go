@@ -63,7 +63,9 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 		}
 		checker.Done(checked)
 	}
-	_, err = s.Views() // It warns of those that cannot be read.
+	if s.described {
+		err = checkReferences(ctx, s.opened, checker)
+	}
 	return cmp.Or(ctx.Err(), err)
 }
 

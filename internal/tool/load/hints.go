@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
-	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/load/grid"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -85,7 +85,7 @@ func (j *job) dropHint(c *column, fault string) {
 }
 
 // noteReference puts a reference of several columns in its table's comment.
-func (in *sourceInput) noteReference(t *table, r plan.Reference) {
+func (in *sourceInput) noteReference(t *table, r session.HeldReference) {
 	var own []string
 	for _, column := range r.Columns {
 		own = append(own, in.table.Info().Columns[column].Name)

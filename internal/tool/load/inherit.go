@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/rights"
-	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/dictedit"
@@ -163,7 +162,7 @@ func (in *sourceInput) inheritFields(t *table) {
 func (in *sourceInput) inheritReferences(t *table) {
 	for _, fk := range in.table.Info().ForeignKeys {
 		if in.source == nil { // A source lists them among its references.
-			in.references = append(in.references, plan.Reference{Columns: []int{fk.Column}, Schema: fk.RefSchema, Table: fk.RefTable, Key: []string{fk.RefColumn}})
+			in.references = append(in.references, session.HeldReference{Columns: []int{fk.Column}, Schema: fk.RefSchema, Table: fk.RefTable, Key: []string{fk.RefColumn}})
 		}
 	}
 	for _, r := range in.references {

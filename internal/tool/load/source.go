@@ -18,6 +18,7 @@ import (
 // source is an open DSN.
 type source struct {
 	*session.Held
+	opened    *session.Source
 	files     []session.File // its own, not those linked to it
 	close     func()
 	described bool                 // by a description
@@ -34,7 +35,7 @@ func openSource(open func(session.Options) (*session.Source, error), cfg *sessio
 		_ = opened.Close()
 		return nil, err
 	}
-	s := &source{Held: held, tables: map[[2]string]*table{}, close: sync.OnceFunc(func() {
+	s := &source{Held: held, opened: opened, tables: map[[2]string]*table{}, close: sync.OnceFunc(func() {
 		held.Release()
 		_ = opened.Close()
 	})}
@@ -94,15 +95,19 @@ func (j *job) openSource(cfg *session.Options) error {
 			continue
 		}
 		for _, stored := range file.Tables {
-			in := &sourceInput{job: j, source: s, fromPLDATA: file.Kind == session.PLDATA, table: stored, references: stored.References, schema: stored.Schema, name: stored.Name}
-			t := &table{schema: stored.Schema, name: stored.Name, codePage: file.CodePage, caption: stored.Caption, comment: stored.Comment, input: in}
-			t.origin = fmt.Sprintf("%s, table %s", file.Path, stored.Name)
-			if j.addTable(t, j.specFor(stored.Name, stored.Schema+"."+stored.Name, file.Name+"/"+stored.Name)); t.spec != nil {
-				s.tables[[2]string{fold.String(stored.Schema), fold.String(stored.Name)}] = t
-			}
+			j.addStored(s, file, stored)
 		}
 		if err := j.inherit(s, file, cfg); err != nil {
 			return err
+		}
+	}
+	unions, err := s.Unions()
+	if err != nil {
+		return err
+	}
+	for _, union := range unions {
+		if j.addStored(s, session.File{Path: cfg.Path, CodePage: union.CodePage}, union) {
+			j.warn(cfg.Path + ": " + session.UnionNotice(union.Name, union.Union))
 		}
 	}
 	views, err := s.Views()
@@ -110,6 +115,17 @@ func (j *job) openSource(cfg *session.Options) error {
 		j.warnf("%s: left out the view %q, because a PLDATA file holds none; a description whose path is %s can have it", cfg.Path, view.Name, j.out)
 	}
 	return err
+}
+
+// addStored adds a table of a source, and reports whether the schema file keeps it.
+func (j *job) addStored(s *source, file session.File, stored *session.HeldTable) bool {
+	in := &sourceInput{job: j, source: s, fromPLDATA: file.Kind == session.PLDATA, table: stored, references: stored.References, schema: stored.Schema, name: stored.Name}
+	t := &table{schema: stored.Schema, name: stored.Name, codePage: file.CodePage, caption: stored.Caption, comment: stored.Comment, input: in}
+	t.origin = fmt.Sprintf("%s, table %s", file.Path, stored.Name)
+	if j.addTable(t, j.specFor(stored.Name, stored.Schema+"."+stored.Name, file.Name+"/"+stored.Name)); t.spec != nil {
+		s.tables[[2]string{fold.String(stored.Schema), fold.String(stored.Name)}] = t
+	}
+	return t.spec != nil
 }
 
 // isNamed reports whether a path is that of an input or the output.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
@@ -22,7 +22,7 @@ type sourceInput struct {
 	source       *source // nil for a table that the caller gave
 	fromPLDATA   bool
 	table        storage.Table
-	references   []plan.Reference
+	references   []session.HeldReference
 	schema, name string        // as the source has them
 	def          *plfile.Table // nil unless its dictionary is inherited
 	origin       string

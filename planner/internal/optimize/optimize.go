@@ -11,6 +11,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/planner/internal/logical"
+	"github.com/pldata-go/pldata/storage"
 )
 
 // optimizer makes one plan of a statement.
@@ -18,6 +19,7 @@ type optimizer struct {
 	*logical.Numbering
 	subqueries map[*expr.Query]*logical.Subquery
 	statement  *plan.Statement
+	args       func() []storage.Value
 	useKeys    bool
 	sampled    bool        // estimates come from samples of the data, not from guesses
 	passes     plan.Passes // those that run in this plan
@@ -36,7 +38,7 @@ type optimizer struct {
 // plan finds all its rows from a few by keys, it then plans it again from samples.
 func Steps(bound *logical.Statement, request plan.Request, out *plan.Statement) {
 	attempt := func(sampled bool, earlier mentions) *optimizer {
-		o := &optimizer{Numbering: bound.Numbering, subqueries: bound.Subqueries, statement: out, useKeys: !request.DisableKeys,
+		o := &optimizer{Numbering: bound.Numbering, subqueries: bound.Subqueries, statement: out, args: request.Args, useKeys: !request.DisableKeys,
 			sampled: sampled, passes: passesFor(sampled) &^ request.Without, earlier: earlier, mentions: mentions{},
 			shared: map[*logical.CTE]plan.Node{}, selections: map[*plan.Scan]*selected{}, stats: map[statsKey]stats{}, ownShared: map[*plan.Shared]bool{}}
 		out.Root = o.output(bound.Rel, bound.Values, demand{})

@@ -28,6 +28,9 @@ func (o *optimizer) fetchLate(relation logical.Rel, d demand) plan.Node {
 	if !ok {
 		return nil
 	}
+	if _, partitioned := table.Table.(plan.Partitioned); partitioned { // The second scan has no filters to spare it any partition.
+		return nil
+	}
 	rowID := table.Columns[len(table.Columns)-1]
 	sorted := logical.IDSet(nil).With(logical.KeyValues(r.Keys), []*expr.Expr{rowID})
 	early, late := split(d.need.Of(table.Columns), func(column *expr.Expr) bool { return sorted.Has(column.ID) })

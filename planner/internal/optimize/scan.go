@@ -52,7 +52,8 @@ func (o *optimizer) scan(r *logical.Table, need logical.IDSet, filters []*expr.E
 		}
 	}
 	scan.Filters = expr.Map(cheapFirst(filters), columnFirst)
-	rows := float64(r.Table.Info().Rows)
+	o.prunePartitions(scan)
+	rows := float64(scan.Table.Info().Rows)
 	estimate := rows * o.selectivity(nil, scan.Filters)
 	if o.useKeys {
 		for _, c := range accesses(scan, scan.Filters) {
