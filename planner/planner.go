@@ -21,7 +21,10 @@ func Plan(request plan.Request) (*plan.Statement, error) {
 		return nil, err
 	}
 	optimize.Steps(bound, request, statement)
-	return statement, checkSize(statement)
+	if err := checkSize(statement); err != nil || !request.Runs {
+		return statement, err
+	}
+	return statement, optimize.FillListings(statement, request.Args)
 }
 
 // checkSize refuses a plan in which names that stand for expressions have

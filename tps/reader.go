@@ -12,7 +12,6 @@ package tps
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 	"os"
@@ -166,9 +165,7 @@ func (r *Reader) load(hints *hints) error {
 func (r *Reader) name() string { return cmp.Or(r.options.Name, "the file") }
 
 func (r *Reader) warn(format string, args ...any) {
-	if r.options.Logger != nil {
-		r.options.Logger.Warn(r.name() + ": " + fmt.Sprintf(format, args...))
-	}
+	errs.Warn(r.options.Logger, errs.InFile(r.name(), errs.New(nil, format, args...)))
 }
 
 // Tables lists the file's tables, oldest first.

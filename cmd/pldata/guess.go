@@ -63,7 +63,7 @@ func (a *app) hintAtStart(ctx context.Context, source *session.Source, options *
 	defer stop()
 	listed := make(chan *session.Listing, 1)
 	go func() {
-		listing, _ := source.ListFor(ctx, nil) // Its faults are for the queries that meet them.
+		listing, _ := source.ListTables(ctx) // Its faults are for the queries that meet them.
 		listed <- listing
 	}()
 	select {

@@ -55,6 +55,7 @@ func newServeCommand(a *app) *cobra.Command {
 	flags.StringVar(&f.memory, "memory", fmt.Sprint(usual.Memory>>20, "MiB"), "the `size` of memory for all queries together")
 	flags.DurationVar(&limits.Query, "query-timeout", usual.Query, "the longest that a query may take")
 	flags.DurationVar(&limits.Write, "write-timeout", usual.Write, "the longest that a client may stop reading its rows")
+	flags.DurationVar(&limits.Idle, "idle-timeout", 0, "close a connection that sends nothing for so long (default: never)")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "log each login")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	a.offerGuess(command)
@@ -102,7 +103,7 @@ func (f *serveFlags) complete(a *app) (err error) {
 	if f.Limits.Memory, err = session.ParseSize(f.memory); err != nil {
 		return usageError{fmt.Errorf("--memory cannot be %q: %w", f.memory, err)}
 	}
-	if f.User == "" || f.Limits.Connections < 1 || f.Limits.Query <= 0 || f.Limits.Write <= 0 {
+	if f.User == "" || f.Limits.Connections < 1 || f.Limits.Query <= 0 || f.Limits.Write <= 0 || f.Limits.Idle < 0 {
 		return usageError{errors.New("--user cannot be empty, nor a limit zero or less")}
 	}
 	level := slog.LevelWarn

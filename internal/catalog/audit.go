@@ -41,7 +41,7 @@ func (c *Catalog) audit(e *overlay.Overlay, depth int32) {
 	}
 	defer s.Snapshot.Release()
 	s.Snapshot.UseOnce()
-	a := &audit{finder: finder{s, true}, depth: depth, tables: map[*description.Table]bool{}, files: map[*description.File]bool{}}
+	a := &audit{finder: finder{fileSet: s, seesMinor: true}, depth: depth, tables: map[*description.Table]bool{}, files: map[*description.File]bool{}}
 	for _, l := range e.Layers {
 		for i := range l.Tables {
 			if l.Tables[i].Union == nil {
@@ -56,7 +56,7 @@ func (c *Catalog) audit(e *overlay.Overlay, depth int32) {
 		for _, root := range e.Roots {
 			m := s.mountOf(root)
 			if m.err != nil && !isPassing(m.err) {
-				c.Warnf("%v", m.err)
+				c.Warn(nil, m.err) // A listing tells clients.
 			} else if m.err != nil || step(m) != nil {
 				return // What is missing may be in what cannot be read just now.
 			}
@@ -139,12 +139,12 @@ func (a *audit) report() {
 		for i, t := range l.Tables {
 			if name := cmp.Or(t.From, t.Name); a.tables[&l.Tables[i]] {
 				others := slices.DeleteFunc(slices.Clone(a.tableNames), func(other string) bool { return fold.Equal(other, name) })
-				a.catalog.WarnAt(t.Place, "there is no table %q%s%s", name, where, errs.Suggest(name, others))
+				a.catalog.WarnAt(&a.overlay.Gone, t.Place, "there is no table %q%s%s", name, where, errs.Suggest(name, others))
 			}
 		}
 		for i, f := range l.Files {
 			if a.files[&l.Files[i]] {
-				a.catalog.WarnAt(f.Place, "there is no file %q in the source's folders%s", f.Name, errs.Suggest(f.Name, a.fileNames))
+				a.catalog.WarnAt(&a.overlay.Gone, f.Place, "there is no file %q in the source's folders%s", f.Name, errs.Suggest(f.Name, a.fileNames))
 			}
 		}
 	}

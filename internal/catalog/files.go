@@ -3,12 +3,15 @@ package catalog
 import (
 	"errors"
 	"reflect"
+	"slices"
 	"sync"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
 	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source"
+	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/source/live"
 )
 
@@ -17,11 +20,15 @@ type fileSet struct {
 	// Snapshot holds those that the statement depends on.
 	Snapshot *source.Snapshot
 
+	// Warnings has those of the files that it reads, and of its listings, that the user may be told.
+	Warnings *errs.Warnings
+
 	catalog  *Catalog
 	overlay  *overlay.Overlay
 	home     *mount // of the source's own data
 	followed map[mountKey]*mount
 	files    map[fileKey]*file
+	times    map[fileKey]time.Time // see modified
 
 	pinning sync.Mutex // listed tables may be opened from several goroutines
 }
@@ -42,7 +49,7 @@ type file struct {
 }
 
 func (c *Catalog) newFileSet(o *overlay.Overlay) (*fileSet, error) {
-	s := &fileSet{Snapshot: o.Snapshot(), catalog: c, overlay: o, home: &mount{}, files: map[fileKey]*file{}}
+	s := &fileSet{Snapshot: o.Snapshot(), Warnings: new(errs.Warnings), catalog: c, overlay: o, home: &mount{}, files: map[fileKey]*file{}}
 	return s, s.mountRoot(s.home, o.Roots[0])
 }
 
@@ -76,6 +83,30 @@ func (s *fileSet) fileIn(m *mount, name string) *file {
 	}
 	f.File = s.restrict(f.unrestricted, f.path)
 	return f
+}
+
+// FilesSeen counts the files whose metadata the statement holds.
+func (s *fileSet) FilesSeen() int { return len(s.files) }
+
+// modified returns when a file was last written.
+func (s *fileSet) modified(key fileKey) time.Time {
+	if s.times == nil {
+		s.times = map[fileKey]time.Time{}
+	}
+	if _, known := s.times[key]; !known {
+		s.times[key] = key.root.Modified(key.path)
+	}
+	return s.times[key]
+}
+
+// maySkip reports whether a description lets a copy of the source go on without what cannot be read of the file.
+func (f *file) maySkip() bool {
+	return f.root.Owns(f.path) && slices.ContainsFunc(f.root.Entries(f.root.Base(f.path)), func(f *description.File) bool { return f.SkipUnreadable })
+}
+
+// hidesAnything reports whether the user's rights fall short of the whole file.
+func (f *file) hidesAnything() bool {
+	return slices.ContainsFunc(f.Schemas, func(schema *metadata.Schema) bool { return schema.Partial })
 }
 
 // note is a file's metadata with the state that it was read from.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/catalog/infoschema"
 	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source"
@@ -19,9 +20,10 @@ import (
 type finder struct {
 	*fileSet
 	seesMinor bool
+	focus     *infoschema.Filter // if not nil, it may pass over the files whose one table does not pass
 }
 
-func (s finder) withoutMinor() finder { return finder{s.fileSet, false} }
+func (s finder) withoutMinor() finder { return finder{fileSet: s.fileSet} }
 
 // minorLast seeks with the minor files only what is not found without them.
 func minorLast[T any](s finder, seek func(finder) (T, error)) (T, error) {

@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"cmp"
-	"slices"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/engine/cache"
@@ -10,7 +9,6 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
-	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -39,12 +37,6 @@ type File struct {
 	file *file
 }
 
-// group is the schemas of files that make one schema in SQL.
-type group struct {
-	name    string
-	schemas []*schema
-}
-
 func tablesOf(schemas []*schema) []*table {
 	var tables []*table
 	for _, sc := range schemas {
@@ -62,65 +54,6 @@ func (r *Resolver) listed(tables []*table) []*plan.Table {
 		listed[i].References = r.references(t)
 	}
 	return listed
-}
-
-// allMounts returns the source, then all that is linked to it.
-func (r *Resolver) allMounts() []*mount {
-	r.Snapshot.UseOnce()
-	r.catalog.audit(r.overlay, fullAudit)
-	mounts := []*mount{r.home}
-	for l := range r.links() {
-		mounts = append(mounts, r.follow(l))
-	}
-	return mounts
-}
-
-func (r *Resolver) listSchemas() ([]*group, error) { return r.groupSchemas(r.allMounts()) }
-
-func (r *Resolver) groupSchemas(mounts []*mount) ([]*group, error) {
-	r.Snapshot.UseOnce()
-	if r.home.folder == nil {
-		if err := r.admits(r.fileIn(r.home, "")); err != nil {
-			return nil, err
-		}
-	}
-	var groups []*group
-	var left []error
-	byName := map[string]*group{}
-	groupOf := func(name string) *group {
-		if byName[name] == nil {
-			byName[name] = &group{name: name}
-			groups = append(groups, byName[name])
-		}
-		return byName[name]
-	}
-	for _, m := range mounts {
-		if m.err != nil {
-			left = append(left, m.err)
-			continue
-		}
-		if m.folder != nil {
-			groupOf(cmp.Or(m.link, mainSchema))
-		}
-		schemas, missing := r.schemasOf(m)
-		left = append(left, missing...)
-		for _, sc := range schemas {
-			if err := sc.Broken(); err != nil {
-				left = append(left, err)
-			}
-			if sc.Findable() {
-				g := groupOf(sc.name)
-				g.schemas = append(g.schemas, sc)
-			}
-		}
-	}
-	for _, err := range left {
-		if isPassing(err) {
-			return nil, err
-		}
-		r.catalog.Warnf("left out of the listing: %v", err)
-	}
-	return groups, nil
 }
 
 // Files lists the source's files, whether they can be read or not, and then
@@ -157,7 +90,7 @@ func (r *Resolver) listFile(m *mount, name string, f *file) File {
 		listed.Attachment = m.link
 	}
 	listed.Options, _ = m.root.OptionsFor(f.path) // A fault in them is the file's error.
-	listed.SkipUnreadable = m.root.Owns(f.path) && slices.ContainsFunc(m.root.Entries(listed.Name), func(f *description.File) bool { return f.SkipUnreadable })
+	listed.SkipUnreadable = f.maySkip()
 	for _, sc := range schemas {
 		listed.CodePage = cmp.Or(listed.CodePage, sc.CodePage)
 		listed.Err = cmp.Or(listed.Err, sc.Locked, sc.Broken())
@@ -188,31 +121,4 @@ func (r *Resolver) Use(listed File, use func(storage.Source) error) error {
 	}
 	err = use(cache.Unwrap(d.Source))
 	return cmp.Or(open.Verify(), err)
-}
-
-// groupNamed returns the schemas of files that make the schema of this name.
-func (r *Resolver) groupNamed(name string) (*group, error) {
-	r.Snapshot.UseOnce()
-	in := scope{mount: r.home}
-	if name != "" {
-		var err error
-		if in, err = r.scope(name); err != nil {
-			return nil, err
-		}
-	}
-	if in.schema == nil && in.mount.folder == nil {
-		schemas, err := r.schemasIn(in.mount, "")
-		if len(schemas) == 0 {
-			return &group{name: name}, err
-		}
-		in.schema = schemas[0]
-	}
-	if sc := in.schema; sc != nil {
-		return &group{name: sc.name, schemas: []*schema{sc}}, sc.Locked
-	}
-	groups, err := r.groupSchemas([]*mount{in.mount})
-	if err != nil {
-		return nil, err
-	}
-	return groups[0], nil
 }

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -64,7 +65,7 @@ func (c *Catalog) enter(schema *metadata.Schema, user, path string) (grants *rig
 		return nil, errs.New(nil, "cannot log in to schema %q of %s: %w", schema.StoredName, errs.Path(path), err)
 	}
 	if grants != nil && !rights.IsHashed(grants.User.Password) {
-		c.Warnf("%s keeps the password of user %q as plain text; set it again with `pldata admin` to store a hash", path, grants.User.Name)
+		c.Warn(nil, fmt.Errorf("%s keeps the password of user %q as plain text; set it again with `pldata admin` to store a hash", path, grants.User.Name))
 	}
 	return grants, nil
 }

@@ -47,7 +47,7 @@ func (s finder) namesIn(m *mount) iter.Seq[string] {
 		if m.err == nil && m.folder == nil {
 			yield("")
 		} else if m.err == nil {
-			for _, name := range m.folder.Names {
+			for _, name := range s.focusedNames(m) {
 				if s.sees(m, name) && !yield(name) {
 					return
 				}

@@ -23,16 +23,24 @@ func (s finder) references(t *table) []plan.Reference {
 		if err == nil {
 			all = append(slices.DeleteFunc(all, r.Replaces), r)
 		} else if !s.hidesAnything() {
-			s.catalog.WarnAt(stated.Place, "the reference to %s is left out: %v", stated.Target(), err)
+			s.catalog.WarnAt(s.Warnings, stated.Place, "the reference to %s is left out: %v", stated.Target(), err)
 		}
 	}
 	return all
 }
 
+// tellable returns the list for a warning that may name anything in the files seen so far, or nil if the user must not be told.
+func (s *fileSet) tellable() *errs.Warnings {
+	if s.hidesAnything() {
+		return nil
+	}
+	return s.Warnings
+}
+
 // hidesAnything reports whether rights may be why something was not found.
 func (s *fileSet) hidesAnything() bool {
 	for _, f := range s.files {
-		if slices.ContainsFunc(f.Schemas, func(schema *metadata.Schema) bool { return schema.Partial }) {
+		if f.hidesAnything() {
 			return true
 		}
 	}

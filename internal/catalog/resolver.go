@@ -41,7 +41,7 @@ func (c *Catalog) Resolver() (*Resolver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Resolver{finder: finder{files, true}, Asker: new(infoschema.Asker), resolved: map[*plan.Table]*table{}}, nil
+	return &Resolver{finder: finder{fileSet: files, seesMinor: true}, Asker: new(infoschema.Asker), resolved: map[*plan.Table]*table{}}, nil
 }
 
 // Options returns the options in force, with the path of the data.
@@ -102,12 +102,13 @@ func (r *Resolver) sysTable(name string) (*plan.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	groups = slices.DeleteFunc(groups, func(g *group) bool { return g.err != nil })
 	schemas := make([][]*sys.Schema, len(groups))
 	for i, g := range groups {
 		for _, sc := range g.schemas {
 			one := &sys.Schema{
 				Schema: sc.Schema, Name: sc.name, File: sc.file.File,
-				NameOf: func(t *metadata.Table) string { return sc.wrap(t).name },
+				NameOf: sc.nameOf,
 				Open:   func(t *metadata.Table) (storage.Table, error) { return r.open(sc.wrap(t)) },
 				Stored: func(index int) (storage.Table, error) { return r.stored(sc, index) },
 			}

@@ -58,7 +58,7 @@ func (s finder) label(m *mount, name string, f *file) string {
 	case taken, isMinor && s.takenFromMinor(m, name, f):
 		return name
 	case f.Unnamed && s.displaces(m, stem, f):
-		s.overlay.WarnDisplaced(stem, f.path, name)
+		s.overlay.WarnDisplaced(s.Warnings, stem, f.path, name)
 		return name
 	case f.LowerNames:
 		return strings.ToLower(stem)
@@ -109,16 +109,20 @@ func (sc *schema) sibling(stored string) *schema {
 }
 
 func (sc *schema) wrap(t *metadata.Table) *table {
+	return &table{Table: t, schema: sc, name: sc.nameOf(t)}
+}
+
+func (sc *schema) nameOf(t *metadata.Table) string {
 	if sc.loose && !t.Renamed {
-		return &table{Table: t, schema: sc, name: sc.label}
+		return sc.label
 	}
-	return &table{Table: t, schema: sc, name: t.Info.Name}
+	return t.Info.Name
 }
 
 // schemasOf returns a mount's schemas that the user has entered, and why others
 // and whole files are missing.
 func (s finder) schemasOf(m *mount) (schemas []*schema, missing []error) {
-	s.Snapshot.DependOn(m.folder)
+	s.dependOn(m)
 	for name := range s.namesIn(m) {
 		inFile, err := s.schemasIn(m, name)
 		if err != nil {

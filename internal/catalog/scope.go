@@ -2,8 +2,10 @@ package catalog
 
 import (
 	"cmp"
+	"errors"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/catalog/infoschema"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value/fold"
@@ -136,8 +138,10 @@ func (c *Catalog) FindSchema(name string) (string, error) {
 		return "", err
 	}
 	defer r.Snapshot.Release()
-	g, err := r.groupNamed(name)
-	if err != nil {
+	g, err := r.focusedOn(noTables).groupNamed(name)
+	if errors.Is(err, errs.NotFound) && infoschema.Names(name) != nil {
+		return fold.String(name), nil
+	} else if err != nil {
 		return "", cmp.Or(r.Snapshot.Confirm(true), err)
 	}
 	if len(g.schemas) == 1 && !g.schemas[0].Findable() {

@@ -41,6 +41,9 @@ func (s *fileSet) stored(sc *schema, index int) (storage.Table, error) {
 	if err := s.pin(sc.file); err != nil {
 		return nil, err
 	}
+	if !sc.file.hidesAnything() { // They may name any of its tables and columns.
+		s.Warnings.Include(decoded(sc.file.held).Warnings)
+	}
 	return decoded(sc.file.held).Tables[sc.index][index], nil
 }
 

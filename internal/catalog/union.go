@@ -9,6 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
 	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
@@ -47,10 +48,10 @@ func (s finder) union(u *overlay.Union) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := &unionRows{}
+	rows, list := &unionRows{}, s.tellable()
 	members := make([]concat.Member, len(parts))
 	for i, p := range parts {
-		if members[i], err = s.member(u, p); err != nil {
+		if members[i], err = s.member(list, u, p); err != nil {
 			return nil, u.Fault(p.place, err)
 		}
 		rows.parts = append(rows.parts, p.label)
@@ -72,7 +73,7 @@ func (s finder) union(u *overlay.Union) (*table, error) {
 			}
 		}
 	}
-	s.overlay.Annotate(u, t)
+	s.overlay.Annotate(list, u, t)
 	copy(rows.Info().Columns, t.Info.Columns)
 	in := &schema{Schema: &metadata.Schema{}, name: u.Attachment, mount: s.home, loose: true}
 	if root := s.attachment(u.Attachment); root != nil {
@@ -96,7 +97,7 @@ func sharedCodePage(parts []part) int {
 }
 
 // member returns a part as a table whose file is opened when it is first read.
-func (s finder) member(u *overlay.Union, p part) (concat.Member, error) {
+func (s finder) member(list *errs.Warnings, u *overlay.Union, p part) (concat.Member, error) {
 	m := concat.Member{Name: p.label, Schema: p.schema}
 	if p.table == nil {
 		m.Table = &lazyTable{new(storage.TableInfo), func() (storage.Table, error) { return nil, p.err }}
@@ -114,30 +115,33 @@ func (s finder) member(u *overlay.Union, p part) (concat.Member, error) {
 	if err != nil {
 		return m, err
 	}
-	m.Table, err = s.overlay.Retype(u, rows, file.path, p.table.schema.CodePage, &options)
+	m.Table, err = s.overlay.Retype(list, u, rows, file.path, p.table.schema.CodePage, &options)
 	return m, err
 }
 
-// unions returns those that can be made. One that has a fault is left out with a warning.
-func (s finder) unions() ([]*table, error) {
-	var tables []*table
+// unions returns those that have one of these names and can be made, and the others. One that has a fault is left out with a warning.
+func (s finder) unions(names *plan.Names) (tables []*table, faulty []*overlay.Union, _ error) {
 	for _, u := range s.overlay.Unions {
+		if !names.Has(u.Name) {
+			continue
+		}
 		switch t, err := s.union(u); {
 		case err == nil:
 			tables = append(tables, t)
 		case isPassing(err):
-			return nil, err
+			return nil, nil, err
 		case !s.hidesAnything():
-			s.catalog.Warnf("left out of the listing: %v", err)
+			s.catalog.Warn(s.Warnings, leftOut(err))
+			faulty = append(faulty, u)
 		}
 	}
-	return tables, nil
+	return tables, faulty, nil
 }
 
 // Unions lists the unions that the user may find.
 func (r *Resolver) Unions() ([]*plan.Table, error) {
 	r.Snapshot.UseOnce()
-	tables, err := r.unions()
+	tables, _, err := r.unions(nil)
 	return r.listed(tables), err
 }
 

@@ -51,7 +51,7 @@ func (s finder) partsOf(u *overlay.Union) ([]part, error) {
 			if p.place = named.Place; p.err != nil {
 				p.err = u.Fault(named.Place, p.err)
 				s.Snapshot.UseOnce()
-				s.catalog.Warnf("%v", p.err)
+				s.catalog.Warn(s.tellable(), p.err)
 			}
 			if (!p.unsure || !allLoose) && !slices.ContainsFunc(parts, func(other part) bool { return other.label == p.label }) {
 				parts = append(parts, p)
@@ -114,7 +114,7 @@ func (s finder) partsMatching(g glob) (parts []part) {
 		if m.err != nil && matches(g.schema, own) {
 			parts = append(parts, lostPart(own, g.table, m.err))
 		} else if m.err != nil {
-			s.catalog.Warnf("%v", m.err)
+			s.catalog.Warn(s.tellable(), m.err)
 		}
 		s.Snapshot.DependOn(m.folder)
 		for name := range s.namesIn(m) {

@@ -110,22 +110,28 @@ func (r *Resolver) describeView(v *overlay.View) (*plan.Table, error) {
 // Views lists the views that the user can read, with their columns. One that has
 // a fault is left out with a warning.
 func (r *Resolver) Views() ([]*plan.Table, error) {
-	if r.reads != nil {
-		return nil, nil // A view that reads information_schema needs only its columns just now.
-	}
+	views, _, err := r.listViews(nil, nil)
+	return views, err
+}
+
+// listViews plans only the views that have one of these names, in one of these schemas.
+func (r *Resolver) listViews(schemas, names *plan.Names) (views []*plan.Table, faulty []*overlay.View, _ error) {
 	r.Snapshot.UseOnce()
-	var views []*plan.Table
 	for _, v := range r.overlay.Views {
+		if !names.Has(v.Name) || !schemas.Has(r.schemaOf(v)) {
+			continue
+		}
 		switch t, err := r.describeView(v); {
 		case err == nil:
 			views = append(views, t)
 		case isPassing(err) && !isMistake(err):
-			return nil, err
+			return nil, nil, err
 		case !r.hidesAnything():
-			r.catalog.Warnf("left out of the listing: %v", err)
+			r.catalog.Warn(r.Warnings, leftOut(err))
+			faulty = append(faulty, v)
 		}
 	}
-	return views, nil
+	return views, faulty, nil
 }
 
 // isMistake tells an error of no kind that the planner found in a query from a

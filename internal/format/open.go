@@ -41,6 +41,9 @@ type File struct {
 	storage.Source
 	Facts
 	UnusedHints []string // the globs of Dates and Times that match no column
+
+	// Warnings has what the file has logged so far, if whoever opened it keeps that.
+	Warnings *errs.Warnings
 }
 
 // Facts is what is known of a file beside its tables.
@@ -103,7 +106,7 @@ func openTPS(in Input, o *Options) (*File, error) {
 	if err != nil {
 		return &File{Facts: Facts{Encrypted: errors.Is(err, errs.Access)}}, err
 	}
-	return &File{r, Facts{Encrypted: r.Encrypted(), LowerNames: !o.StoredNames, Unnamed: r.Unnamed()}, r.UnusedHints()}, nil
+	return &File{Source: r, Facts: Facts{Encrypted: r.Encrypted(), LowerNames: !o.StoredNames, Unnamed: r.Unnamed()}, UnusedHints: r.UnusedHints()}, nil
 }
 
 func openPLDATA(in Input, o *Options) (*File, error) {

@@ -25,6 +25,9 @@ type Conn struct {
 	system  map[string]storage.Value // those that were set
 	user    map[string]userVariable
 	reading reading
+
+	warnings warnings // of the last statement
+	failure  error    // likewise
 }
 
 // Client is who is connected, and to what.
@@ -33,6 +36,7 @@ type Client struct {
 	User, Host string
 	Server     Server  // nil in the driver and the commands
 	Budget     *Budget // may be nil
+	Dump       Dump
 }
 
 // Server is a server as one of its connections sees it.
@@ -40,6 +44,9 @@ type Server interface {
 	Status() []Setting
 	Processes() []Process
 	Kill(id int64, queryOnly bool) error
+
+	// Word returns MySQL's number for an error, and what a client may be told of it.
+	Word(err error) (number uint16, message string)
 
 	// Variable overrides the default of a variable, such as port.
 	Variable(name string) (storage.Value, bool)
@@ -49,6 +56,15 @@ type Server interface {
 type (
 	Setting = infoschema.Setting
 	Process = infoschema.Process
+)
+
+// Dump says which dump program a client is. Its listings have what cannot be read too, so that it fails on that.
+type Dump = infoschema.Dump
+
+// The dump programs.
+const (
+	OtherDump  = infoschema.OtherDump
+	OracleDump = infoschema.OracleDump
 )
 
 var localConns atomic.Uint32
@@ -116,6 +132,12 @@ func (c *Conn) Query(ctx context.Context, text string, args ...storage.Value) (*
 // memory of rows, which saves a point query an allocation, and closes them
 // unless Start fails. A statement such as SET has no columns.
 func (c *Conn) Start(ctx context.Context, s *Statement, args []storage.Value, rows *Rows) error {
+	err := c.startAny(ctx, s, args, rows)
+	c.keepWarnings(s, rows, err)
+	return err
+}
+
+func (c *Conn) startAny(ctx context.Context, s *Statement, args []storage.Value, rows *Rows) error {
 	if err := s.CheckArgumentCount(len(args)); err != nil {
 		return err
 	}

@@ -71,7 +71,7 @@ func (c *Conn) join(rows *Rows) error {
 }
 
 func (c *Conn) lock(ctx context.Context, s *Statement, lock *syntax.Lock) error {
-	if len(lock.Tables) == 0 {
+	if len(lock.Tables) == 0 && !lock.All {
 		if c.reading.locked {
 			c.reading.end()
 		}

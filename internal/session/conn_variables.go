@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pldata-go/pldata/internal/catalog/infoschema"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
@@ -33,6 +34,10 @@ func (c *Conn) variable(v *syntax.Variable) (storage.Value, error) {
 	name, known, err := systemVariable(v.Name)
 	if err != nil {
 		return storage.Value{}, err
+	}
+	if name == "warning_count" || name == "error_count" {
+		isOther := func(c infoschema.Condition) bool { return name == "error_count" && !c.IsError }
+		return value.Int(len(slices.DeleteFunc(c.conditions(), isOther))), nil
 	}
 	if set, ok := c.system[name]; ok && v.Scope != syntax.GlobalScope {
 		return set, nil

@@ -54,13 +54,13 @@ type View struct {
 // List lists the source. A file that cannot be read is listed with its
 // error, but one that stays busy fails the listing.
 func (s *Source) List(ctx context.Context) (*Listing, error) {
-	return s.list(ctx, func(*Listing) bool { return false })
+	return s.list(ctx, true, func(*Listing) bool { return false })
 }
 
 // ListFor is List for work on the named tables alone. If they are found, a busy
 // file is not waited for, and is listed with its error.
 func (s *Source) ListFor(ctx context.Context, names []string) (*Listing, error) {
-	return s.list(ctx, func(l *Listing) bool {
+	return s.list(ctx, true, func(l *Listing) bool {
 		return !slices.ContainsFunc(names, func(name string) bool {
 			_, err := l.Find(name)
 			return err != nil
@@ -68,9 +68,14 @@ func (s *Source) ListFor(ctx context.Context, names []string) (*Listing, error) 
 	})
 }
 
-func (s *Source) list(ctx context.Context, suffices func(*Listing) bool) (l *Listing, err error) {
+// ListTables is ListFor no names, without the views, each of which would have to be planned.
+func (s *Source) ListTables(ctx context.Context) (*Listing, error) {
+	return s.list(ctx, false, func(*Listing) bool { return true })
+}
+
+func (s *Source) list(ctx context.Context, withViews bool, suffices func(*Listing) bool) (l *Listing, err error) {
 	err = s.persist(ctx, func() error {
-		if l, err = s.listNow(); err != nil || suffices(l) {
+		if l, err = s.listNow(withViews); err != nil || suffices(l) {
 			return err
 		}
 		return busyAmong(l.Files)
@@ -81,7 +86,7 @@ func (s *Source) list(ctx context.Context, suffices func(*Listing) bool) (l *Lis
 	return l, ctx.Err()
 }
 
-func (s *Source) listNow() (*Listing, error) {
+func (s *Source) listNow(withViews bool) (*Listing, error) {
 	held, err := s.holdNow()
 	if err != nil {
 		return nil, err
@@ -104,7 +109,10 @@ func (s *Source) listNow() (*Listing, error) {
 		l.Unions, references = append(l.Unions, describe(from, new(File))), append(references, from.References)
 	}
 	link(slices.Concat(l.Tables, l.Unions), references)
-	views, err := held.Views()
+	var views []*plan.Table
+	if withViews {
+		views, err = held.Views()
+	}
 	for _, from := range views {
 		l.Views = append(l.Views, describe(from, new(File)))
 	}

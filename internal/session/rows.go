@@ -34,6 +34,8 @@ type Rows struct {
 	shown bool   // Next has returned batch
 	err   error
 
+	warnings warnings
+
 	// What the connection adds.
 	borrowed *Budget
 	stop     context.CancelFunc // of max_execution_time
@@ -52,11 +54,10 @@ func (c *Conn) start(ctx context.Context, s *Statement, args []storage.Value, ro
 }
 
 func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, args []storage.Value, r *Rows) error {
-	p, cached, err := s.planFor(c, params, args)
+	p, cached, err := s.planFor(c, params, true, args)
 	if err != nil {
 		return err
 	}
-	p.warn(args)
 	// A cached plan may be stale. For a quick one, a single look at the files
 	// afterwards both finds that out and vouches for the rows.
 	checkLater := cached && p.program.Quick()
@@ -69,7 +70,7 @@ func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, a
 			return err
 		}
 	}
-	*r = Rows{plan: p, ctx: ctx}
+	*r = Rows{plan: p, ctx: ctx, warnings: p.warnings(args)}
 	program := p.program
 	if budget := c.client.Budget; budget != nil && !program.Quick() {
 		if budget.borrow() {

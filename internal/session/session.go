@@ -6,7 +6,6 @@ package session
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/catalog/overlay"
@@ -16,13 +15,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-const (
-	defaultMemory = 256 << 20
-
-	// The cache of statements holds this many, with this much text in all.
-	mostCachedStatements = 512
-	mostCachedText       = 256 << 10
-)
+const defaultMemory = 256 << 20
 
 // Options says what to open and how.
 type Options = source.Options
@@ -38,8 +31,8 @@ type Source struct {
 	logins   *kept[credentials] // shared by all that have the same files
 	variants *kept[Settings]    // shared by all that have the same login
 
-	statements             sync.Map // statementKey to *Statement
-	cached, cachedTextSize atomic.Int64
+	statements sync.Map        // statementKey to *Statement
+	cache      *statementCache // shared by all that have the same files
 }
 
 // Open checks the options. It opens no file yet; Ping or the first query does.
@@ -55,7 +48,7 @@ func OpenWith(options Options, extras Extras) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Source{path: options.Path, catalog: files, logins: new(kept[credentials]), variants: new(kept[Settings])}, nil
+	return &Source{path: options.Path, catalog: files, logins: new(kept[credentials]), variants: new(kept[Settings]), cache: new(statementCache)}, nil
 }
 
 // Options returns the options in force, with the path of the data in place of a description's.
@@ -78,7 +71,7 @@ func (s *Source) Close() error {
 	if s.derived {
 		return nil
 	}
-	s.statements.Clear()
+	s.cache.clear()
 	return s.catalog.Close()
 }
 
@@ -110,9 +103,7 @@ func (s *Source) known(key statementKey) *Statement {
 		return nil
 	}
 	st := cached.(*Statement)
-	if !st.reused.Load() {
-		st.reused.Store(true)
-	}
+	st.touch()
 	return st
 }
 
@@ -120,34 +111,13 @@ func (s *Source) prepare(key statementKey) (*Statement, error) {
 	if st := s.known(key); st != nil {
 		return st, nil
 	}
-	text := key.text
-	parsed, err := syntax.Parse(text, key.dialect)
+	parsed, err := syntax.Parse(key.text, key.dialect)
 	if err != nil {
 		return nil, err
 	}
-	st := &Statement{source: s, text: text, parsed: parsed, follows: key.follows}
-	if len(text) > mostCachedText/2 {
-		return st, nil
-	}
-	if s.cached.Load() >= mostCachedStatements || s.cachedTextSize.Load() > mostCachedText {
-		s.evict()
-	}
-	if _, raced := s.statements.LoadOrStore(key, st); !raced {
-		s.cached.Add(1)
-		s.cachedTextSize.Add(int64(len(text)))
-	}
+	st := &Statement{source: s, key: key, text: key.text, parsed: parsed}
+	s.cache.add(st)
 	return st, nil
-}
-
-// evict drops the statements that were not asked for again since it last ran.
-func (s *Source) evict() {
-	s.statements.Range(func(key, cached any) bool {
-		if st := cached.(*Statement); !st.reused.Swap(false) && s.statements.CompareAndDelete(key, cached) {
-			s.cached.Add(-1)
-			s.cachedTextSize.Add(-int64(len(st.text)))
-		}
-		return true
-	})
 }
 
 // Query runs a statement on a connection of its own. The rows must be closed.

@@ -20,22 +20,41 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// mostPlans bounds the plans of one statement; each is for one list of argument types.
-const mostPlans = 8
-
 // Statement is parsed SQL and its plans, shared by all connections.
 type Statement struct {
 	source *Source
+	key    statementKey // zero for one that is made of the parts of another, and is never cached
 	text   string
 	parsed *syntax.Parsed
-	reused atomic.Bool
-	warned sync.Map // the advice that has been logged
-
-	follows bool // see statementKey
-
-	changing sync.Mutex
-	plans    atomic.Pointer[[]*planned]
+	reused atomic.Bool                // since the cache last made room
+	warned sync.Map                   // the advice that has been logged
+	plans  atomic.Pointer[[]*planned] // the newest first; only the cache changes them
 }
+
+func (s *Statement) touch() {
+	if !s.reused.Load() {
+		s.reused.Store(true)
+	}
+}
+
+func (s *Statement) currentPlans() []*planned {
+	if plans := s.plans.Load(); plans != nil {
+		return *plans
+	}
+	return nil
+}
+
+// Prepared stands for a statement without holding its tree or its plans, which stay within the cache's bound.
+type Prepared struct {
+	source *Source
+	key    statementKey
+}
+
+// Prepared returns what finds the statement again.
+func (s *Statement) Prepared() Prepared { return Prepared{s.source, s.key} }
+
+// Statement finds the statement in the cache, or parses it again.
+func (p Prepared) Statement() (*Statement, error) { return p.source.prepare(p.key) }
 
 // planned is a plan and the state of the files that it was made for.
 type planned struct {
@@ -46,6 +65,7 @@ type planned struct {
 	program   *exec.Program
 	results   []plan.Result
 	settings  Settings
+	size      int // in bytes, if it is cached
 
 	steps      *plan.Statement
 	makeFrugal sync.Once
@@ -75,13 +95,12 @@ func paramOf(arg *storage.Value) plan.Param {
 	return param
 }
 
-// planFor returns a plan whose snapshot the caller must release.
-func (s *Statement) planFor(c *Conn, params []plan.Param, args []storage.Value) (p *planned, cached bool, err error) {
-	if plans := s.plans.Load(); plans != nil {
-		for _, p := range *plans {
-			if slices.Equal(p.params, params) && p.snapshot.Acquire() {
-				return p, true, nil
-			}
+// planFor returns a plan whose snapshot the caller must release. Unless it runs, it only tells its columns.
+func (s *Statement) planFor(c *Conn, params []plan.Param, runs bool, args []storage.Value) (p *planned, cached bool, err error) {
+	for _, p := range s.currentPlans() {
+		if slices.Equal(p.params, params) && p.snapshot.Acquire() {
+			s.touch()
+			return p, true, nil
 		}
 	}
 	names, err := s.source.catalog.Resolver()
@@ -90,18 +109,19 @@ func (s *Statement) planFor(c *Conn, params []plan.Param, args []storage.Value) 
 	}
 	conn, snapshot := &asked{Conn: c, args: slices.Clone(args)}, names.Snapshot
 	p = &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
-	err = p.build(conn)
+	err = p.build(conn, runs)
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
 		snapshot.Release()
 		return nil, false, p.locate(err)
 	}
-	if !conn.was {
-		s.replacePlans(p, func(old *planned) bool { return slices.Equal(old.params, params) })
+	if !conn.was && snapshot.Reusable() && s.key.text != "" {
+		p.size = p.estimateSize()
+		s.source.cache.replacePlans(s, p, func(old *planned) bool { return slices.Equal(old.params, params) })
 	}
 	return p, false, nil
 }
 
-func (p *planned) build(conn *asked) (err error) {
+func (p *planned) build(conn *asked, runs bool) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = errs.Panicked(cause)
@@ -113,11 +133,11 @@ func (p *planned) build(conn *asked) (err error) {
 	if err != nil {
 		return err
 	}
-	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Conn: conn}
+	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Dump: conn.client.Dump, Conn: conn}
 	defer func() { p.names.Asker.Conn = nil }() // The plan may outlive the connection.
 	statement, err := planner.Plan(plan.Request{
 		Statement: parsed.Statement, Dialect: parsed.Dialect,
-		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, DisableKeys: options.DisableKeys, Without: p.settings.Without,
+		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, Runs: runs, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {
 		p.steps, p.results = statement, statement.Results
@@ -138,7 +158,7 @@ func (p *planned) within(memory int64) *exec.Program {
 
 // readIn returns the statement as it reads now that the source has this dialect.
 func (s *Statement) readIn(dialect syntax.Dialect) (*syntax.Parsed, error) {
-	if !s.follows || dialect == s.parsed.Dialect {
+	if !s.key.follows || dialect == s.parsed.Dialect {
 		return s.parsed, nil
 	}
 	parsed, err := syntax.Parse(s.text, dialect)
@@ -149,28 +169,14 @@ func (s *Statement) readIn(dialect syntax.Dialect) (*syntax.Parsed, error) {
 }
 
 func (s *Statement) forget(p *planned) {
-	s.replacePlans(nil, func(old *planned) bool { return old == p })
-}
-
-// replacePlans adds a plan, if not nil, and drops others.
-func (s *Statement) replacePlans(added *planned, drop func(*planned) bool) {
-	s.changing.Lock()
-	defer s.changing.Unlock()
-	var plans []*planned
-	if added != nil {
-		plans = append(plans, added)
+	if slices.Contains(s.currentPlans(), p) {
+		s.source.cache.replacePlans(s, nil, func(old *planned) bool { return old == p })
 	}
-	for _, old := range *cmp.Or(s.plans.Load(), new([]*planned)) {
-		if len(plans) < mostPlans && !drop(old) {
-			plans = append(plans, old)
-		}
-	}
-	s.plans.Store(&plans)
 }
 
 // CheckNames reports a wrong name before the arguments' types are known.
 func (c *Conn) CheckNames(ctx context.Context, s *Statement) error {
-	if err := ctx.Err(); err != nil || s.plans.Load() != nil || !s.hasRows() {
+	if err := ctx.Err(); err != nil || len(s.currentPlans()) > 0 || !s.hasRows() {
 		return err
 	}
 	err := s.source.waitOut(ctx, func() error {
@@ -195,7 +201,7 @@ func (c *Conn) Describe(ctx context.Context, s *Statement) (columns []Column, er
 }
 
 func (c *Conn) describe(s *Statement) ([]Column, error) {
-	p, cached, err := s.planFor(c, make([]plan.Param, len(s.parsed.Params)), make([]storage.Value, len(s.parsed.Params)))
+	p, cached, err := s.planFor(c, make([]plan.Param, len(s.parsed.Params)), false, make([]storage.Value, len(s.parsed.Params)))
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,9 @@
 package session_test
 
 import (
+	"os"
 	"testing"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/testkit/fixture"
 )
@@ -12,6 +14,9 @@ func TestStatementsOfTools(t *testing.T) {
 	const keyed = `FROM INFORMATION_SCHEMA.KEY_COLUMN_USAGE k
 		JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS c USING (TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME) `
 	path := shop(t)
+	if err := os.Chtimes(path, time.Time{}, time.Date(2020, 1, 2, 3, 4, 5, 0, time.Local)); err != nil {
+		t.Fatal(err)
+	}
 	for tool, statements := range map[string][][2]string{
 		"Connector/NET": {
 			{"SELECT @@max_allowed_packet, @@character_set_client, @@character_set_connection, @@license, @@sql_mode, @@lower_case_table_names, @@autocommit",
@@ -23,7 +28,7 @@ func TestStatementsOfTools(t *testing.T) {
 			{"SET SQL_SELECT_LIMIT=0", ""},
 			{"SELECT * FROM towns", ""},
 			{"SET SQL_SELECT_LIMIT=DEFAULT", ""},
-			{"SHOW TABLE STATUS FROM `old` LIKE 'towns'", "towns,InnoDB,10,Fixed,1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,utf8mb4_bin,NULL,,"},
+			{"SHOW TABLE STATUS FROM `old` LIKE 'towns'", "towns,InnoDB,10,Fixed,1,254,254,0,0,0,NULL,2020-01-02 03:04:05,2020-01-02 03:04:05,NULL,utf8mb4_bin,NULL,,"},
 			{"SHOW FULL COLUMNS FROM `main`.`people` WHERE Field <> 'TOWN'", "active,tinyint(1),NULL,YES,,NULL,,select,; seen,datetime(6),NULL,YES,,NULL,,select,"},
 			{"SELECT Host, User FROM mysql.user", "%,"},
 			{"SELECT * FROM INFORMATION_SCHEMA.VIEWS WHERE TABLE_SCHEMA LIKE 'main'", ""},
@@ -74,7 +79,7 @@ func TestStatementsOfTools(t *testing.T) {
 			{"SHOW FULL PROCESSLIST", ""},
 			{"SELECT * FROM information_schema.PARTITIONS WHERE TABLE_SCHEMA = 'main' AND PARTITION_NAME IS NOT NULL", ""},
 			{"SELECT * FROM information_schema.EVENTS WHERE EVENT_SCHEMA = 'main'", ""},
-			{"SELECT sum(DATA_LENGTH + INDEX_LENGTH) FROM information_schema.TABLES", "NULL"},
+			{"SELECT sum(DATA_LENGTH + INDEX_LENGTH) FROM information_schema.TABLES", "850"},
 		},
 		"Metabase": {
 			{"SET @@session.time_zone = '+02:00'", ""},

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/disk/budget"
 	"github.com/pldata-go/pldata/internal/engine/cache"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source/description"
 	"github.com/pldata-go/pldata/internal/value/fold"
@@ -44,18 +45,20 @@ func (r *Root) Read(in format.Input, o *Options) (*format.File, error) {
 			in.Companions[i].Data = budget.Reader{ReaderAt: companion.Data, Budget: budgets.pages}
 		}
 	}
+	warnings := new(errs.Warnings)
 	file, err := format.Open(in, &format.Options{
 		Charset: o.Charset, Owners: o.Owners, Dates: o.Dates, Times: o.Times,
-		StoredNames: o.StoredNames, InvalidAsNull: o.InvalidAsNull, Recover: o.Recover, Deleted: o.Deleted, Logger: o.Logger,
+		StoredNames: o.StoredNames, InvalidAsNull: o.InvalidAsNull, Recover: o.Recover, Deleted: o.Deleted, Logger: warnings.Logger(o.Logger),
 	})
 	if err != nil {
 		return file, err
 	}
+	file.Warnings = warnings
 	for _, glob := range file.UnusedHints {
 		if strings.Contains(glob[strings.LastIndexByte(glob, '.')+1:], "%") {
-			r.layout.Source.Warnf("%s, in dates= or times=, is no pattern of LIKE; write * for any text, as in *date*", glob)
+			r.layout.Source.Warn(warnings, errs.New(nil, "%s, in dates= or times=, is no pattern of LIKE; write * for any text, as in *date*", glob))
 		} else if in.Path == r.Path { // In a folder, the glob may be meant for another file.
-			r.layout.Source.Warnf("%s: %s, in dates= or times=, matches no integer column; `pldata inspect` lists the columns", in.Path, glob)
+			r.layout.Source.Warn(warnings, errs.New(nil, "%s: %s, in dates= or times=, matches no integer column; `pldata inspect` lists the columns", errs.Path(in.Path), glob))
 		}
 	}
 	if in.Format.Unmarked {

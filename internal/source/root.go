@@ -7,6 +7,7 @@ import (
 	"path"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
@@ -123,6 +124,14 @@ func (r *Root) findArchive() (zip, rest string) {
 		r.isPlain.Store(err == nil && rest == "" && (info.IsDir() || found != format.Other))
 		return "", ""
 	}
+}
+
+// Modified returns when a file or a folder was last written, or the zero time.
+func (r *Root) Modified(path string) time.Time {
+	if info, err := statIn(r.fsys, path); err == nil {
+		return info.ModTime()
+	}
+	return time.Time{}
 }
 
 // Archived reports whether the root's files are members of a zip archive.

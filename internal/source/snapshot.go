@@ -84,7 +84,7 @@ func (s *Snapshot) Reusable() bool { return !s.once }
 // outcome rests on which files a folder has, it reads the folder again, since the
 // folder's time may not show a new file, and returns an errs.Changed if there is one.
 func (s *Snapshot) Confirm(failed bool) error {
-	if !failed && !s.once && len(s.folders) == 0 {
+	if !failed && len(s.folders) == 0 {
 		return nil
 	}
 	for _, folder := range s.listed {

@@ -9,7 +9,6 @@ package source
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"log/slog"
 	"path"
 	"path/filepath"
@@ -125,15 +124,18 @@ func (s *Source) Close() error {
 	return nil
 }
 
-// Warnf logs a warning, unless the source has logged the same before.
-func (s *Source) Warnf(message string, args ...any) {
-	text := fmt.Sprintf(message, args...)
-	if _, repeated := s.warned.LoadOrStore(text, nil); !repeated {
-		s.options.Logger.Warn(text)
+// Warn adds a warning to a list, which may be nil, and logs it unless the source has logged the same before.
+func (s *Source) Warn(list *errs.Warnings, warning error) {
+	if list != nil {
+		list.Add(warning)
+	}
+	if _, repeated := s.warned.LoadOrStore(warning.Error(), nil); !repeated {
+		s.options.Logger.Warn(warning.Error())
 	}
 }
 
-// WarnAt is Warnf for something that a description says.
-func (s *Source) WarnAt(place description.Place, message string, args ...any) {
-	s.Warnf("%s: %s", cmp.Or(place.String(), "the description"), fmt.Sprintf(message, args...))
+// WarnAt is Warn for something that a description says.
+func (s *Source) WarnAt(list *errs.Warnings, place description.Place, message string, args ...any) {
+	place.Source = cmp.Or(place.Source, "the description")
+	s.Warn(list, place.Wrap(errs.New(nil, message, args...)))
 }

@@ -84,7 +84,7 @@ func (r *Reader) readIndex() (*index, error) {
 const indexRemedy = "`pldata index` rebuilds it"
 
 func (r *Reader) warnOfIndex(cause error) {
-	r.options.Logger.Warn(fmt.Sprintf("the index is not used, so queries scan: %v; %s", cause, indexRemedy))
+	errs.Warn(r.options.Logger, errs.New(nil, "the index is not used, so queries scan: %w; %s", cause, indexRemedy))
 }
 
 // offer tells the engine what the key's tree can do.

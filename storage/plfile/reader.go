@@ -209,7 +209,7 @@ func (r *Reader) note(damage bool, format string, args ...any) {
 func (r *Reader) warn(damage bool, format string, args ...any) {
 	if r.note(damage, format, args...); !r.warned {
 		r.warned = true
-		r.options.Logger.Warn(r.file.Name + ": " + fmt.Sprintf(format, args...) + "; `pldata check` lists such faults")
+		errs.Warn(r.options.Logger, errs.New(nil, "%s: %w; `pldata check` lists such faults", errs.Path(r.file.Name), errs.New(nil, format, args...)))
 	}
 }
 

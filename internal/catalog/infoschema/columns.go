@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/value"
+	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/internal/value/mysql"
 	"github.com/pldata-go/pldata/storage"
@@ -20,10 +22,39 @@ func tableRows(t described, add func(memtable.Row)) {
 	}
 	if t.View != nil {
 		row = memtable.Row{"TABLE_TYPE": memtable.Text("VIEW"), "TABLE_COMMENT": memtable.Text(cmp.Or(t.Comment, "VIEW"))}
+	} else if t.Schema == information && t.Columns != nil {
+		row["TABLE_TYPE"] = memtable.Text("SYSTEM VIEW")
 	} else if t.Countable {
 		row["TABLE_ROWS"] = value.Int(t.Rows)
 	}
+	if t.MySQL8 {
+		t.addStatistics(row)
+	}
 	add(row)
+}
+
+// addStatistics fills the columns that MySQL never leaves NULL, and which its clients crash without.
+func (t *Table) addStatistics(row memtable.Row) {
+	row["CREATE_TIME"] = t.modified()
+	if t.View != nil {
+		return
+	}
+	const unsized = 8 // bytes
+	var width int64
+	for _, column := range t.Columns {
+		if !column.Hidden {
+			width += int64(cmp.Or(column.Type.Size, unsized))
+		}
+	}
+	row["TABLE_ROWS"], row["AVG_ROW_LENGTH"], row["DATA_LENGTH"] = value.Int(t.Rows), value.Int(width), value.Int(t.Rows*width)
+	row["MAX_DATA_LENGTH"], row["INDEX_LENGTH"], row["DATA_FREE"] = value.Int(0), value.Int(0), value.Int(0)
+	row["UPDATE_TIME"] = row["CREATE_TIME"]
+}
+
+// modified returns when the table's file was written, or the start of 1970 if that is not known.
+func (t *Table) modified() storage.Value {
+	ticks, _ := civil.Ticks(time.Unix(max(t.Modified.Unix(), 0), 0))
+	return value.DateTime(ticks)
 }
 
 func viewRows(t described, add func(memtable.Row)) {

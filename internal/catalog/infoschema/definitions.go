@@ -54,7 +54,7 @@ var definitions = map[string]definition{
 	information + ".processlist":                           {processColumns, processRows},
 
 	information + ".check_constraints": {columns: `CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME CHECK_CLAUSE`},
-	information + ".column_statistics": {columns: `SCHEMA_NAME TABLE_NAME COLUMN_NAME HISTOGRAM`},
+	information + ".column_statistics": {columns: `SCHEMA_NAME TABLE_NAME COLUMN_NAME HISTOGRAM:null`},
 	information + ".routines": {columns: `SPECIFIC_NAME ROUTINE_CATALOG ROUTINE_SCHEMA ROUTINE_NAME ROUTINE_TYPE` + typeColumns +
 		`DTD_IDENTIFIER ROUTINE_BODY ROUTINE_DEFINITION EXTERNAL_NAME EXTERNAL_LANGUAGE PARAMETER_STYLE IS_DETERMINISTIC
 		SQL_DATA_ACCESS SQL_PATH SECURITY_TYPE CREATED:datetime LAST_ALTERED:datetime SQL_MODE ROUTINE_COMMENT DEFINER` + creatorColumns},

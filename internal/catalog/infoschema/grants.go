@@ -13,7 +13,7 @@ func (a *Asker) grantRow(privilege string) memtable.Row {
 	return memtable.Row{
 		"GRANTEE": memtable.Text(quoteText(a.User) + "@'%'"), "HOST": memtable.Text("%"), "USER": memtable.Text(a.User),
 		"TABLE_CATALOG": catalogName, "PRIVILEGE_TYPE": memtable.Text(strings.ToUpper(privilege)), "PRIV": memtable.Text(privilege),
-		"IS_GRANTABLE": yesNo(false), "GRANTOR": empty, "NONE": empty,
+		"IS_GRANTABLE": yesNo(false), "GRANTOR": empty, "NONE": empty, "TIMESTAMP": new(Table).modified(),
 	}
 }
 

@@ -5,6 +5,7 @@ package infoschema
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/engine/plan"
@@ -24,10 +25,11 @@ type Table struct {
 	Schema        string
 	Comment       string
 	References    []plan.Reference
-	View          *View  // nil for a stored table
-	Countable     bool   // the user may know Rows
-	AutoIncrement []bool // by column; may be empty
-	Unreadable    []bool // likewise
+	View          *View     // nil for a stored table
+	Countable     bool      // the user may know Rows
+	AutoIncrement []bool    // by column; may be empty
+	Unreadable    []bool    // likewise
+	Modified      time.Time // its file
 }
 
 // View is what makes a Table a view.
@@ -37,6 +39,7 @@ type View struct{ Query string }
 type Asker struct {
 	MySQL8 bool   // wants MySQL's types only
 	User   string // may be empty
+	Dump   Dump
 
 	// Conn is nil unless a connection asks.
 	Conn Conn
@@ -46,9 +49,35 @@ type Asker struct {
 type Request struct {
 	Asker
 
-	// Schemas lists what the user may find. It is called only if that is needed.
-	Schemas func() ([]Schema, error)
+	// Schemas is called only if that is needed.
+	Schemas Lister
+
+	// Find returns any table that the user may find, or nil.
+	Find func(schema, table string) *storage.TableInfo
+
+	filter Filter        // of the scan whose rows are being made
+	own    func() Schema // ownSchema, which the definitions that it reads cannot name
 }
+
+// Lister lists what the user may find. It may leave out what does not pass the filter.
+type Lister func(Filter) ([]Schema, error)
+
+// Filter is what a query can want of a listing.
+type Filter struct {
+	Schemas, Tables *plan.Names
+	Referred        *plan.Names // if not nil, only the tables that refer to one of these
+	NoTables        bool
+}
+
+// Dump says which dump program asks, if one does.
+type Dump uint8
+
+// The dump programs.
+const (
+	NoDump Dump = iota
+	OtherDump
+	OracleDump // Oracle's mysqldump, which dumps none of --all-databases until it has met one called mysql
+)
 
 // What MySQL would say of any of our tables. Values reach the user as UTF-8 and
 // compare by code point, whatever the file's code page. xorm lists only tables
@@ -83,36 +112,12 @@ func Names(schema string) (names []string) {
 }
 
 // Table returns a table that has one of its schema's Names, or else nil.
-func (r *Request) Table(schema, name string) (storage.Table, error) {
+func (r *Request) Table(schema, name string) plan.Listing {
 	d, ok := definitions[fold.String(schema+"."+name)]
 	if !ok {
-		return nil, nil
+		return nil
 	}
-	return r.build(fold.String(name), d)
-}
-
-func (r *Request) build(name string, d definition) (storage.Table, error) {
-	// A column is Label or Label=KEY, where KEY is its name in the rows.
-	var keys []string
-	b := memtable.Builder{Columns: memtable.Columns(d.columns)}
-	for i, column := range b.Columns {
-		label, key, renamed := strings.Cut(column.Name, "=")
-		if !renamed {
-			key = strings.ToUpper(label)
-		}
-		keys, b.Columns[i].Name = append(keys, key), strings.ReplaceAll(label, "·", " ")
-	}
-	var err error
-	if d.rows != nil {
-		shown := memtable.Row{}
-		err = d.rows(r, func(row memtable.Row) {
-			for i, key := range keys {
-				shown[b.Columns[i].Name] = row[key]
-			}
-			b.Add(shown)
-		})
-	}
-	return b.Table(name), err
+	return r.listing(fold.String(name), d)
 }
 
 // TextColumns numbers the columns of text, which match in any letter case:
@@ -128,7 +133,11 @@ func TextColumns(info *storage.TableInfo) []int {
 }
 
 func schemaRows(r *Request, add func(memtable.Row)) error {
-	schemas, err := r.Schemas()
+	filter := Filter{Schemas: r.filter.Schemas, NoTables: true}
+	if filter.Schemas != nil {
+		filter.Tables = plan.NamesIn()
+	}
+	schemas, err := r.Schemas(filter)
 	for _, schema := range schemas {
 		add(memtable.Row{
 			"CATALOG_NAME": catalogName, "SCHEMA_NAME": memtable.Text(schema.Name), "DEFAULT_ENCRYPTION": yesNo(false),
@@ -141,16 +150,18 @@ func schemaRows(r *Request, add func(memtable.Row)) error {
 // described is a table, and what is known around it.
 type described struct {
 	*Table
-	*Asker
-	schemas []Schema
+	*Request
 }
 
 func perTable(rowsOf func(t described, add func(memtable.Row))) rows {
 	return func(r *Request, add func(memtable.Row)) error {
-		schemas, err := r.Schemas()
+		schemas, err := r.Schemas(r.filter)
+		if slices.Contains(r.filter.Schemas.Listed(), information) {
+			schemas = append(schemas, r.own())
+		}
 		for _, schema := range schemas {
 			for _, t := range schema.Tables {
-				rowsOf(described{&t, &r.Asker, schemas}, func(row memtable.Row) {
+				rowsOf(described{&t, r}, func(row memtable.Row) {
 					row["TABLE_CATALOG"], row["TABLE_SCHEMA"], row["TABLE_NAME"] = catalogName, memtable.Text(t.Schema), memtable.Text(t.Name)
 					row["CONSTRAINT_CATALOG"], row["CONSTRAINT_SCHEMA"] = catalogName, row["TABLE_SCHEMA"]
 					add(row)
@@ -159,6 +170,17 @@ func perTable(rowsOf func(t described, add func(memtable.Row))) rows {
 		}
 		return err
 	}
+}
+
+// ownSchema describes information_schema, in which connectors look for the columns of later versions
+// of MySQL. It is listed only to a query that names it, so that a listing of all has the user's tables alone.
+func ownSchema() Schema {
+	schema := Schema{Name: information}
+	for _, name := range Names(information) {
+		columns, _ := columnsOf(definitions[information+"."+name])
+		schema.Tables = append(schema.Tables, Table{TableInfo: &storage.TableInfo{Name: strings.ToUpper(name), Columns: columns}, Schema: information})
+	}
+	return schema
 }
 
 func yesNo(yes bool) storage.Value {

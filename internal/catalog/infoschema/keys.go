@@ -54,6 +54,8 @@ func statisticsRows(t described, add func(memtable.Row)) {
 			}
 			if key.Unique && t.Countable && i == len(key.Parts)-1 {
 				row["CARDINALITY"] = value.Int(t.Rows)
+			} else if t.MySQL8 { // MySQL says 0 when it has not counted, and Connector/ODBC crashes on a NULL.
+				row["CARDINALITY"] = value.Int(0)
 			}
 			if part.Descending {
 				row["COLLATION"] = memtable.Text("D")
@@ -119,27 +121,19 @@ func foreignKeyRows(t described, add func(memtable.Row)) {
 			"CONSTRAINT_NAME": memtable.Text(t.foreignKeyName(i)), "REFERENCED_TABLE_NAME": memtable.Text(r.Table),
 			"UNIQUE_CONSTRAINT_CATALOG": catalogName, "UNIQUE_CONSTRAINT_SCHEMA": memtable.Text(r.Schema),
 			"MATCH_OPTION": memtable.Text("NONE"), "UPDATE_RULE": memtable.Text("NO ACTION"), "DELETE_RULE": memtable.Text("NO ACTION"),
-			"UNIQUE_CONSTRAINT_NAME": referencedKey(t.schemas, r),
+			"UNIQUE_CONSTRAINT_NAME": t.referencedKey(r),
 		})
 	}
 }
 
 // referencedKey names the unique key that a foreign key refers to.
-func referencedKey(schemas []Schema, foreign plan.Reference) storage.Value {
-	for _, schema := range schemas {
-		if !fold.Equal(schema.Name, foreign.Schema) {
-			continue
-		}
-		for _, t := range schema.Tables {
-			if !fold.Equal(t.Name, foreign.Table) {
-				continue
-			}
-			for _, key := range t.keys() {
-				if key.Unique && len(key.Parts) == len(foreign.Key) && !slices.ContainsFunc(foreign.Key, func(name string) bool {
-					return !slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return fold.Equal(t.Columns[p.Column].Name, name) })
-				}) {
-					return memtable.Text(key.Name)
-				}
+func (r *Request) referencedKey(foreign plan.Reference) storage.Value {
+	if t := (Table{TableInfo: r.Find(foreign.Schema, foreign.Table)}); t.TableInfo != nil {
+		for _, key := range t.keys() {
+			if key.Unique && len(key.Parts) == len(foreign.Key) && !slices.ContainsFunc(foreign.Key, func(name string) bool {
+				return !slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return fold.Equal(t.Columns[p.Column].Name, name) })
+			}) {
+				return memtable.Text(key.Name)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package infoschema
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
@@ -14,6 +15,14 @@ type Conn interface {
 	Variables(global bool) []Setting
 	Status() []Setting
 	Processes() []Process
+	Conditions() []Condition
+}
+
+// Condition is a warning of the last statement, or its error.
+type Condition struct {
+	IsError bool
+	Code    uint16
+	Message string
 }
 
 // Setting is a variable or a counter, as text.
@@ -59,6 +68,39 @@ func processRows(r *Request, add func(memtable.Row)) error {
 		add(row)
 	}
 	return nil
+}
+
+// conditions answers SHOW WARNINGS, which includes an error, and SHOW ERRORS.
+func conditions(show *syntax.Show) definition {
+	onlyErrors := show.Kind == syntax.ShowErrors
+	list := func(r *Request) []Condition {
+		if r.Conn == nil {
+			return nil
+		}
+		return slices.DeleteFunc(r.Conn.Conditions(), func(c Condition) bool { return onlyErrors && !c.IsError })
+	}
+	if show.Count {
+		label := "@@session.warning_count"
+		if onlyErrors {
+			label = "@@session.error_count"
+		}
+		return definition{label + "=COUNT:int", func(r *Request, add func(memtable.Row)) error {
+			add(memtable.Row{"COUNT": value.Int(len(list(r)))})
+			return nil
+		}}
+	}
+	return definition{`Level Code:int Message`, func(r *Request, add func(memtable.Row)) error {
+		for i, c := range list(r) {
+			row := memtable.Row{"LEVEL": memtable.Text("Warning"), "CODE": value.Int(int(c.Code)), "MESSAGE": memtable.Text(c.Message)}
+			if c.IsError {
+				row["LEVEL"] = memtable.Text("Error")
+			}
+			if i >= show.Offset && i-show.Offset < show.Limit {
+				add(row)
+			}
+		}
+		return nil
+	}}
 }
 
 func charsetRows(_ *Request, add func(memtable.Row)) error {

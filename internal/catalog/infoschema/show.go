@@ -5,13 +5,14 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
-	"github.com/pldata-go/pldata/storage"
+	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
 // shown is the forms of SHOW whose columns are fixed. A · in a label is a space.
 var shown = map[syntax.ShowKind]definition{
-	syntax.ShowSchemas: {`Database=SCHEMA_NAME`, sorted("SCHEMA_NAME", schemaRows)},
+	syntax.ShowSchemas: {`Database=SCHEMA_NAME`, sorted("SCHEMA_NAME", databaseRows)},
 	syntax.ShowColumns: {`Field=COLUMN_NAME Type=COLUMN_TYPE Null=IS_NULLABLE Key=COLUMN_KEY Default Extra`, perTable(columnRows)},
 	syntax.ShowIndex: {`Table=TABLE_NAME Non_unique:int Key_name=INDEX_NAME Seq_in_index:int Column_name Collation Cardinality:int
 		Sub_part:int Packed Null=NULLABLE Index_type Comment Index_comment Visible=IS_VISIBLE Expression`, perTable(statisticsRows)},
@@ -30,7 +31,6 @@ var shown = map[syntax.ShowKind]definition{
 	syntax.ShowCollations: {`Collation=COLLATION_NAME Charset=CHARACTER_SET_NAME Id:int Default=IS_DEFAULT Compiled=IS_COMPILED
 		Sortlen:int Pad_attribute`, collationRows},
 	syntax.ShowEngines:     {`Engine Support Comment Transactions XA Savepoints`, engineRows},
-	syntax.ShowWarnings:    {columns: `Level Code:int Message`},
 	syntax.ShowPlugins:     {columns: `Name Status Type Library License`},
 	syntax.ShowReplication: {columns: `File Position:int Binlog_Do_DB Binlog_Ignore_DB Executed_Gtid_Set`},
 	syntax.ShowTriggers:    {columns: `Trigger Event Table Statement Timing Created:datetime sql_mode Definer` + shownCreator},
@@ -46,7 +46,7 @@ const (
 )
 
 // Show answers a SHOW, before its LIKE and WHERE. Schemas lists only what it names.
-func (r *Request) Show(show *syntax.Show) (storage.Table, error) {
+func (r *Request) Show(show *syntax.Show) plan.Listing {
 	d, firstLabel := shown[show.Kind], ""
 	switch show.Kind {
 	case syntax.ShowColumns:
@@ -55,25 +55,35 @@ func (r *Request) Show(show *syntax.Show) (storage.Table, error) {
 		}
 	case syntax.ShowVariables:
 		d.rows = variableRows(show.Global)
+	case syntax.ShowWarnings, syntax.ShowErrors:
+		d = conditions(show)
 	case syntax.ShowGrants:
 		firstLabel = "Grants for " + r.User + "@%"
 	case syntax.ShowCreateSchema:
 		d = definition{`Database=SCHEMA_NAME Create·Database=STATEMENT`, createSchemaRows(show.Full)}
 	case syntax.ShowTables:
-		schemas, err := r.Schemas()
-		if err != nil {
-			return nil, err
-		}
-		d, firstLabel = definition{`TABLE_NAME`, sorted("TABLE_NAME", perTable(tableRows))}, "Tables_in_"+schemas[0].Name
+		d, firstLabel = definition{`TABLE_NAME`, sorted("TABLE_NAME", perTable(tableRows))}, "Tables_in_"+show.Schema
 		if show.Full {
 			d.columns += " Table_type"
 		}
 	}
-	table, err := r.build("show", d)
+	table := r.listing("show", d)
 	if firstLabel != "" {
 		table.Info().Columns[0].Name = firstLabel
 	}
-	return table, err
+	return table
+}
+
+func databaseRows(r *Request, add func(memtable.Row)) error {
+	isListed := false
+	err := schemaRows(r, func(row memtable.Row) {
+		isListed = isListed || fold.Equal(row["SCHEMA_NAME"].Text, system)
+		add(row)
+	})
+	if r.Dump == OracleDump && !isListed {
+		add(memtable.Row{"SCHEMA_NAME": memtable.Text(system)})
+	}
+	return err
 }
 
 func sorted(key string, unsorted rows) rows {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
 	"github.com/pldata-go/pldata/internal/catalog/retype"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/description"
@@ -26,7 +27,7 @@ func (o *Overlay) addDateHints(root *source.Root, in format.Input, options *sour
 		return // Opening it again reports that.
 	}
 	defer file.Close()
-	s := storedSchema{o, root, in.Path, &metadata.File{Facts: file.Facts, Schemas: []*metadata.Schema{{StoredName: MainSchema}}}, 0}
+	s := storedSchema{o, root, in.Path, &metadata.File{Facts: file.Facts, Schemas: []*metadata.Schema{{StoredName: MainSchema}}}, 0, nil}
 	options.Dates, options.Times = slices.Clip(options.Dates), slices.Clip(options.Times)
 	for _, table := range file.Schemas()[0].Tables {
 		info := table.Info()
@@ -72,13 +73,15 @@ func (s storedSchema) apply(tables []storage.Table, stored storage.Schema, optio
 }
 
 func (s storedSchema) applyToColumns(t *metadata.Table, rows storage.Table, stored storage.Schema, entries []entry, options *source.Options) (storage.Table, error) {
-	stated := statedColumns(&t.Info, entries, func(c description.Column) { s.overlay.warnOfColumn(c, "table "+t.StoredName+" of "+s.path, &t.Info) })
+	stated := statedColumns(&t.Info, entries, func(c description.Column) {
+		s.overlay.warnOfColumn(s.warnings, c, errs.New(nil, "table %s of %s", t.StoredName, errs.Path(s.path)), &t.Info)
+	})
 	for number, c := range stated {
 		if c.Type == description.Blob && retype.Converts(t.Info.Columns[number].Type.Kind, c.Type) {
 			rows = stored.Tables[t.Index]
 		}
 	}
-	rows, err := s.overlay.retype(rows, stated, s.path, stored.CodePage, options)
+	rows, err := s.overlay.retype(s.warnings, rows, stated, s.path, stored.CodePage, options)
 	if err != nil {
 		return nil, err
 	}
@@ -103,11 +106,11 @@ func (s storedSchema) moveAside(schema *metadata.Schema) {
 			free = name + "_" + strconv.Itoa(n)
 		}
 		t.Info.Name = free
-		s.overlay.WarnDisplaced(name, s.path, free)
+		s.overlay.WarnDisplaced(s.warnings, name, s.path, free)
 	}
 }
 
 // WarnDisplaced warns that the table in a file has had to give up its name.
-func (o *Overlay) WarnDisplaced(name, path, now string) {
-	o.Source.Warnf("the description gives the name %q to something else, so the table of that name in %s is called %q", name, path, now)
+func (o *Overlay) WarnDisplaced(list *errs.Warnings, name, path, now string) {
+	o.Source.Warn(list, errs.New(nil, "the description gives the name %q to something else, so the table of that name in %s is called %q", name, errs.Path(path), now))
 }

@@ -73,17 +73,17 @@ func elementsOf(info *storage.TableInfo, array string) (elements []int) {
 	return elements
 }
 
-// warnOfColumn warns that a table, which is named for people, lacks a column.
-func (o *Overlay) warnOfColumn(c description.Column, table string, info *storage.TableInfo) {
+// warnOfColumn warns that a table lacks a column. The table is named by an error, which can hold a path.
+func (o *Overlay) warnOfColumn(list *errs.Warnings, c description.Column, table error, info *storage.TableInfo) {
 	var names []string
 	for _, column := range info.Columns {
 		names = append(names, column.Name)
 	}
-	o.Source.WarnAt(c.Place, "%s has no column %q%s", table, c.Name, errs.Suggest(c.Name, names))
+	o.Source.WarnAt(list, c.Place, "%s has no column %q%s", table, c.Name, errs.Suggest(c.Name, names))
 }
 
 // retype returns the rows of a table of the file at path, with the types and the NULLs that are stated. It reads none.
-func (o *Overlay) retype(rows storage.Table, stated map[int]statedColumn, path string, codePage int, options *source.Options) (storage.Table, error) {
+func (o *Overlay) retype(list *errs.Warnings, rows storage.Table, stated map[int]statedColumn, path string, codePage int, options *source.Options) (storage.Table, error) {
 	info := rows.Info()
 	var changes []retype.Change
 	for number, column := range info.Columns {
@@ -92,7 +92,7 @@ func (o *Overlay) retype(rows storage.Table, stated map[int]statedColumn, path s
 		case retype.Converts(column.Type.Kind, c.Type):
 			changes = append(changes, retype.Change{Column: number, Type: c.Type, Picture: c.Picture})
 		default:
-			o.Source.WarnAt(c.Place, "column %s.%s stays %s, which cannot be read as a %s", info.Name, column.Name, value.TypeName(column.Type), c.Type)
+			o.Source.WarnAt(list, c.Place, "column %s.%s stays %s, which cannot be read as a %s", info.Name, column.Name, value.TypeName(column.Type), c.Type)
 		}
 	}
 	if len(changes) > 0 {
@@ -111,7 +111,7 @@ func (o *Overlay) retype(rows storage.Table, stated map[int]statedColumn, path s
 		case retype.HasZero(column.Type.Kind):
 			zeros = append(zeros, number)
 		case !column.Nullable: // A date that is 0 is NULL already.
-			o.Source.WarnAt(c.Place, "zero: null leaves column %s.%s as it is, since it is a %s", info.Name, column.Name, value.TypeName(column.Type))
+			o.Source.WarnAt(list, c.Place, "zero: null leaves column %s.%s as it is, since it is a %s", info.Name, column.Name, value.TypeName(column.Type))
 		}
 	}
 	if len(zeros) > 0 {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/metadata"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/description"
@@ -95,6 +96,8 @@ type storedSchema struct {
 	path    string
 	file    *metadata.File
 	index   int
+
+	warnings *errs.Warnings // of the file
 }
 
 func (s storedSchema) inFolder() bool { return s.path != s.root.Path }

@@ -23,7 +23,8 @@ type Overlay struct {
 	*source.Layout
 	Views   []*View
 	Unions  []*Union
-	Audited atomic.Int32 // how thoroughly the catalog has sought what the descriptions name
+	Audited atomic.Int32  // how thoroughly the catalog has sought what the descriptions name
+	Gone    errs.Warnings // what it has not found
 
 	views        map[viewName]*View
 	byOld, byNew map[entryName][]*description.Table // by each name that an entry may be for, and that it may give
@@ -51,6 +52,7 @@ type File struct {
 	storage.Source
 	Metadata *metadata.File
 	Tables   [][]storage.Table // by schema
+	Warnings *errs.Warnings
 }
 
 // DecodeError is the failure to open a file whose bytes could be read.
@@ -75,12 +77,12 @@ func (o *Overlay) Decode(root *source.Root, in format.Input) (storage.Source, er
 	if err != nil {
 		return nil, &DecodeError{err, stored.Facts}
 	}
-	f := &File{Source: stored.Source}
+	f := &File{Source: stored.Source, Warnings: stored.Warnings}
 	f.Metadata, err = readMetadata(root, in, &options, stored)
 	for i, schema := range f.Schemas() {
 		f.Tables = append(f.Tables, slices.Clone(schema.Tables))
 		if described && err == nil {
-			err = storedSchema{o, root, in.Path, f.Metadata, i}.apply(f.Tables[i], cache.Unwrap(f.Source).Schemas()[i], &options)
+			err = storedSchema{o, root, in.Path, f.Metadata, i, f.Warnings}.apply(f.Tables[i], cache.Unwrap(f.Source).Schemas()[i], &options)
 		}
 	}
 	if err != nil {

@@ -51,13 +51,15 @@ func (u *Union) Fault(place description.Place, err error) error {
 }
 
 // Retype returns one of a union's tables in the types that the union's own entry states. It reads no row.
-func (o *Overlay) Retype(u *Union, rows storage.Table, path string, codePage int, options *source.Options) (storage.Table, error) {
-	return o.retype(rows, statedColumns(rows.Info(), []entry{u.entry}, func(description.Column) {}), path, codePage, options)
+func (o *Overlay) Retype(list *errs.Warnings, u *Union, rows storage.Table, path string, codePage int, options *source.Options) (storage.Table, error) {
+	return o.retype(list, rows, statedColumns(rows.Info(), []entry{u.entry}, func(description.Column) {}), path, codePage, options)
 }
 
 // Annotate gives a union the words and references of its entry.
-func (o *Overlay) Annotate(u *Union, t *metadata.Table) {
+func (o *Overlay) Annotate(list *errs.Warnings, u *Union, t *metadata.Table) {
 	t.Caption, t.Comment = u.Caption, cmp.Or(u.Comment, t.Comment)
 	entries := []entry{u.entry}
-	annotate(t, entries, statedColumns(&t.Info, entries, func(c description.Column) { o.warnOfColumn(c, "union "+u.Name, &t.Info) }))
+	annotate(t, entries, statedColumns(&t.Info, entries, func(c description.Column) {
+		o.warnOfColumn(list, c, errs.New(nil, "union %s", u.Name), &t.Info)
+	}))
 }

@@ -147,6 +147,16 @@ func Fold(e *Expr) *Expr {
 	return e
 }
 
+// Evaluate computes a tree that reads nothing but arguments.
+func Evaluate(e *Expr, args []storage.Value) (storage.Value, error) {
+	compiler := Compiler{Env: &Env{Params: args, Run: 1}}
+	v, err := compiler.Compile(e).Eval(oneRow, vec.All(1))
+	if err != nil {
+		return storage.Value{}, err
+	}
+	return v.Value(0), nil
+}
+
 func evaluateNow(e *Expr) (*Expr, error) {
 	compiler := Compiler{Env: &Env{}}
 	v, err := compiler.operator(e).Eval(oneRow, vec.All(1))

@@ -7,9 +7,9 @@ import (
 )
 
 // Columns parses a list of names separated by white space. A name is of a Text
-// column unless it ends in :int, :logic or :datetime.
+// column unless it ends in :int, :logic, :datetime or :null.
 func Columns(list string) []storage.Column {
-	kinds := map[string]storage.Kind{"": storage.Text, "int": storage.Int, "logic": storage.Logic, "datetime": storage.DateTime}
+	kinds := map[string]storage.Kind{"": storage.Text, "int": storage.Int, "logic": storage.Logic, "datetime": storage.DateTime, "null": storage.Null}
 	var columns []storage.Column
 	for word := range strings.FieldsSeq(list) {
 		name, kind, _ := strings.Cut(word, ":")

@@ -77,6 +77,7 @@ type Request struct {
 	Conn        Conn // may be nil
 	Params      []Param
 	Args        func() []storage.Value // a plan that has called it is good for one run
+	Runs        bool                   // false for a plan that only tells its columns, whose listings stay empty
 	DisableKeys bool
 	Without     Passes
 }

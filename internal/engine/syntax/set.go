@@ -25,7 +25,10 @@ type Kill struct {
 }
 
 // Lock is LOCK TABLES … READ, or without tables UNLOCK TABLES.
-type Lock struct{ Tables []*TableName }
+type Lock struct {
+	Tables []*TableName
+	All    bool // FLUSH TABLES WITH READ LOCK, which names none
+}
 
 // Transaction is BEGIN, or COMMIT or ROLLBACK.
 type Transaction struct {
@@ -173,6 +176,25 @@ func (p *parser) lock() *Lock {
 		}
 		p.expect("READ LOCAL", "READ")
 		lock.Tables = append(lock.Tables, table)
+	}
+	return lock
+}
+
+// flush reads FLUSH TABLES, which dump programs send. Nothing is ever waiting to be written.
+func (p *parser) flush() Statement {
+	pos := p.pos()
+	p.at++
+	if p.accept("LOCAL", "NO_WRITE_TO_BINLOG"); !p.accept("TABLES", "TABLE") {
+		p.unsupported(pos, "FLUSH of anything but TABLES", "")
+	}
+	lock := new(Lock)
+	for more := p.isName(0) && !p.is("WITH"); more; more = p.accept(",") {
+		table := &TableName{Pos: p.pos()}
+		table.Schema, table.Name = p.tableName()
+		lock.Tables = append(lock.Tables, table)
+	}
+	if lock.All = lock.Tables == nil; !p.accept("WITH READ LOCK") {
+		return &NoOp{}
 	}
 	return lock
 }

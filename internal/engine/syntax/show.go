@@ -1,5 +1,9 @@
 package syntax
 
+import (
+	"math"
+)
+
 // ShowKind is what a Show lists.
 type ShowKind uint8
 
@@ -19,6 +23,7 @@ const (
 	ShowGrants
 	ShowPrivileges
 	ShowWarnings
+	ShowErrors
 	ShowCharsets
 	ShowCollations
 	ShowEngines
@@ -37,6 +42,10 @@ type Show struct {
 	Schema, Table string
 	User          string // of SHOW GRANTS FOR
 	Like, Where   Expr   // either may be nil
+
+	// Of SHOW WARNINGS and SHOW ERRORS.
+	Count         bool
+	Offset, Limit int
 }
 
 // showForms lists a phrase before any that it starts with.
@@ -57,7 +66,8 @@ var showForms = []struct {
 	{ShowProcesses, []string{"PROCESSLIST"}},
 	{ShowGrants, []string{"GRANTS"}},
 	{ShowPrivileges, []string{"PRIVILEGES"}},
-	{ShowWarnings, []string{"WARNINGS", "ERRORS"}},
+	{ShowWarnings, []string{"WARNINGS", "COUNT ( * ) WARNINGS"}},
+	{ShowErrors, []string{"ERRORS", "COUNT ( * ) ERRORS"}},
 	{ShowCharsets, []string{"CHARSET", "CHARACTER SET", "CHAR SET"}},
 	{ShowCollations, []string{"COLLATION"}},
 	{ShowEngines, []string{"ENGINES", "STORAGE ENGINES"}},
@@ -72,7 +82,7 @@ func (p *parser) show() *Show {
 	show := &Show{Pos: p.pos()}
 	p.at++
 	p.accept("EXTENDED", "SESSION", "LOCAL")
-	show.Global, show.Full = p.accept("GLOBAL"), p.accept("FULL")
+	show.Global, show.Full, show.Count = p.accept("GLOBAL"), p.accept("FULL"), p.is("COUNT")
 	switch show.Kind = p.showKind(show.Pos); show.Kind {
 	case ShowCreateTable, ShowCreateView:
 		show.Schema, show.Table = p.tableName()
@@ -88,9 +98,11 @@ func (p *parser) show() *Show {
 			}
 		}
 		return show
-	case ShowWarnings:
-		for more := p.accept("LIMIT"); more; more = p.accept(",") {
-			p.typeSize() // There are none to leave out.
+	case ShowWarnings, ShowErrors:
+		if show.Limit = math.MaxInt; p.accept("LIMIT") {
+			if show.Limit = p.typeSize(); p.accept(",") {
+				show.Offset, show.Limit = show.Limit, p.typeSize()
+			}
 		}
 		return show
 	case ShowColumns, ShowIndex:

@@ -40,6 +40,8 @@ func (p *parser) statement() Statement {
 		return &Use{Schema: p.anyName("a schema")}
 	case "LOCK", "UNLOCK":
 		return p.lock()
+	case "FLUSH":
+		return p.flush()
 	case "KILL":
 		return p.kill()
 	case "DO":
@@ -50,7 +52,7 @@ func (p *parser) statement() Statement {
 		return &NoOp{}
 	case "PRAGMA":
 		p.unsupported(p.pos(), word, "use SHOW or information_schema")
-	case "ATTACH", "CALL", "DEALLOCATE", "DECLARE", "DETACH", "EXEC", "EXECUTE", "FLUSH", "PREPARE":
+	case "ATTACH", "CALL", "DEALLOCATE", "DECLARE", "DETACH", "EXEC", "EXECUTE", "PREPARE":
 		p.unsupported(p.pos(), word, "")
 	}
 	return p.query()

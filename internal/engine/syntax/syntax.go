@@ -75,7 +75,7 @@ func (p *parser) parse() *Parsed {
 		p.syntaxError(Pos(p.tokens[open[len(open)-1]].start), "this ( is never closed; add a )")
 	}
 	statement := p.onlyStatement()
-	return &Parsed{Statement: statement, Params: p.params, Dialect: p.dialect, Assigned: p.resolveAssignments(statement)}
+	return &Parsed{Statement: statement, Params: p.params, Dialect: p.dialect, Assigned: p.resolveAssignments(statement), Tokens: len(p.tokens)}
 }
 
 // upperASCII raises the letters that keywords are made of, and keeps every

@@ -13,6 +13,8 @@ type Parsed struct {
 	Params []string
 
 	Assigned []Assigned
+
+	Tokens int // a measure of the tree's size
 }
 
 // Statement is *Query, *Explain, *Show, *NoOp, or one of those in set.go. Anything

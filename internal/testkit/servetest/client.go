@@ -52,8 +52,25 @@ func (s Server) Greeted(t testing.TB) *Client {
 // LoggedIn connects as the server's account.
 func (s Server) LoggedIn(t testing.TB) *Client {
 	t.Helper()
+	return s.LoggedInWith(t)
+}
+
+// LoggedInWith is LoggedIn for a client with attributes. Each is name=value, and all are short.
+func (s Server) LoggedInWith(t testing.TB, attributes ...string) *Client {
+	t.Helper()
 	c := s.Greeted(t)
-	c.Send(c.Login(User, Password))
+	login := []byte(c.Login(User, Password))
+	if len(attributes) > 0 {
+		counted := func(text string) string { return string([]byte{byte(len(text))}) + text }
+		var all string
+		for _, attribute := range attributes {
+			name, value, _ := strings.Cut(attribute, "=")
+			all += counted(name) + counted(value)
+		}
+		login[2] |= 0x10 // It has them.
+		login = append(login, counted(all)...)
+	}
+	c.Send(string(login))
 	c.Expect("\x01\x03")
 	c.Expect("\x00")
 	return c

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"runtime/debug"
+	"strings"
 	"sync"
 	"time"
 
@@ -72,6 +73,7 @@ func (c *client) converse() (err error) {
 		if command == wire.ChangeUser {
 			err = c.logIn(func() (*wire.Login, error) { return c.wire.ParseChangeUser(data) })
 		} else if err = c.answer(command, data); err != nil && !errors.Is(err, wire.ErrMalformed) {
+			c.conn.Fail(err)
 			c.wire.WriteError(c.explain(err))
 			continue
 		}
@@ -174,6 +176,9 @@ func (c *client) busyWith(statement string, interrupt context.CancelCauseFunc) {
 func (c *client) idle() {
 	c.mu.Lock()
 	unwatch := c.unwatch
+	if unwatch != nil && time.Since(c.since) > slowQuery {
+		c.server.slow.Add(1)
+	}
 	c.since, c.running, c.interrupt, c.unwatch = time.Now(), "", nil, nil
 	if c.conn != nil {
 		c.schema = c.conn.Source().Settings().Schema
@@ -207,7 +212,7 @@ func (c *client) logIn(read func() (*wire.Login, error)) error {
 	c.who = who
 	c.mu.Unlock()
 	c.charset = login.Charset.Name
-	c.conn = source.ConnectAs(session.Client{ID: c.id, User: who.name, Host: c.host, Server: c, Budget: c.server.budget})
+	c.conn = source.ConnectAs(session.Client{ID: c.id, User: who.name, Host: c.host, Server: c, Budget: c.server.budget, Dump: dumpOf(login)})
 	if login.Database != "" {
 		err = c.conn.Use(login.Database)
 	}
@@ -216,6 +221,17 @@ func (c *client) logIn(read func() (*wire.Login, error)) error {
 	}
 	c.server.config.Logger.Info("logged in", "id", c.id, "user", who.name, "host", c.host)
 	return nil
+}
+
+// dumpOf knows a dump program by the name that it gives. MariaDB's calls itself mysqldump too.
+func dumpOf(login *wire.Login) (dump session.Dump) {
+	switch program := strings.ToLower(login.Attributes["program_name"]); {
+	case program == "mysqldump" && login.Attributes["_client_name"] == "libmysql":
+		return session.OracleDump
+	case strings.Contains(program, "dump") || program == "mysqlpump":
+		return session.OtherDump
+	}
+	return dump
 }
 
 func (c *client) setNames() error {

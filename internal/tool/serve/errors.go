@@ -78,6 +78,21 @@ var forLog = errs.Wording{Place: func(errs.Place) string { return "in a statemen
 // explain returns what the client is told of an error, and logs what the server's
 // keeper should know.
 func (c *client) explain(err error) *wire.Error {
+	if panicked := errs.Find(err, func(e *errs.Error) bool { return e.Stack != "" }); panicked != nil {
+		c.server.config.Logger.Error("internal error, please report it", "id", c.id, "stack", strings.TrimSpace(string(panicked.Stack)))
+	} else if errors.Is(err, errs.Corrupt) {
+		c.server.config.Logger.Error("damaged data", "id", c.id, "error", forLog.Text(err))
+	}
+	return forClient(err)
+}
+
+// Word is for SHOW WARNINGS.
+func (c *client) Word(err error) (number uint16, message string) {
+	told := forClient(err)
+	return told.Number, told.Message
+}
+
+func forClient(err error) *wire.Error {
 	if worded, ok := errors.AsType[*wire.Error](err); ok {
 		return worded
 	}
@@ -87,11 +102,6 @@ func (c *client) explain(err error) *wire.Error {
 			told.Code = known.Code
 			break
 		}
-	}
-	if panicked := errs.Find(err, func(e *errs.Error) bool { return e.Stack != "" }); panicked != nil {
-		c.server.config.Logger.Error("internal error, please report it", "id", c.id, "stack", strings.TrimSpace(string(panicked.Stack)))
-	} else if errors.Is(err, errs.Corrupt) {
-		c.server.config.Logger.Error("damaged data", "id", c.id, "error", forLog.Text(err))
 	}
 	const longest = 2000
 	told.Message = strings.ToValidUTF8(told.Message[:min(len(told.Message), longest)], "")

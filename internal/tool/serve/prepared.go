@@ -18,7 +18,7 @@ type statements struct {
 
 type prepared struct {
 	text      string
-	statement *session.Statement
+	statement session.Prepared
 	params    wire.Params
 	cursor    *cursor // nil unless one is open
 }
@@ -45,6 +45,21 @@ func (a arguments) check(rows *session.Rows) error {
 	return nil
 }
 
+// packetsPrepared times Limits.Packet bounds the text and long data of all connections' prepared statements.
+const packetsPrepared = 2
+
+func (s *Server) preparedRoom() int {
+	return packetsPrepared*s.config.Limits.Packet - int(s.preparedBytes.Load())
+}
+
+// hold counts bytes that a prepared statement has gained or lost.
+func (c *client) hold(bytes int) {
+	if bytes != 0 {
+		c.statements.bytes += bytes
+		c.server.preparedBytes.Add(int64(bytes))
+	}
+}
+
 func (c *client) prepare(text string) error {
 	statement, columns, err := c.describe(c.busy(text), text)
 	if err != nil {
@@ -56,6 +71,8 @@ func (c *client) prepare(text string) error {
 		return tooManyFields.Errorf("a prepared statement has at most %d placeholders, and as many columns", wire.MaxFields)
 	case all.bytes+len(text) > limits.Packet:
 		return tooManyPrepared.Errorf("a connection's prepared statements have at most %d MiB of text; close some", limits.Packet>>20)
+	case len(text) > c.server.preparedRoom():
+		return tooManyPrepared.Errorf("the server's prepared statements have at most %d MiB of text; close some", packetsPrepared*limits.Packet>>20)
 	case c.server.prepared.Add(1) > int64(limits.Prepared):
 		c.server.prepared.Add(-1)
 		return tooManyPrepared.Errorf("the server has its limit of %d prepared statements; close some", limits.Prepared)
@@ -66,8 +83,8 @@ func (c *client) prepare(text string) error {
 	for all.lastID++; all.lastID == 0 || all.byID[all.lastID] != nil; {
 		all.lastID++
 	}
-	all.byID[all.lastID] = &prepared{text: text, statement: statement, params: wire.Params{Count: params}}
-	all.bytes += len(text)
+	all.byID[all.lastID] = &prepared{text: text, statement: statement.Prepared(), params: wire.Params{Count: params}}
+	c.hold(len(text))
 	c.wire.WritePrepared(all.lastID, params, columns)
 	return nil
 }
@@ -92,7 +109,7 @@ func (c *client) onStatement(command wire.Command, data []byte) error {
 	case wire.Fetch:
 		err = c.fetch(p, data)
 	case wire.SendLongData:
-		err = p.params.AddLongData(data, c.server.config.Limits.Packet-all.bytes)
+		err = p.params.AddLongData(data, min(c.server.config.Limits.Packet-all.bytes, c.server.preparedRoom()))
 	case wire.ResetStatement:
 		c.closeCursor(p)
 		p.params.Reset()
@@ -101,7 +118,7 @@ func (c *client) onStatement(command wire.Command, data []byte) error {
 		c.closeStatement(id, p)
 		return nil
 	}
-	all.bytes += p.params.Held() - held
+	c.hold(p.params.Held() - held)
 	return err
 }
 
@@ -114,8 +131,12 @@ func (c *client) execute(p *prepared, data []byte) error {
 	c.args = values
 	defer clear(values)
 	args := arguments{values, &p.params}
+	statement, err := p.statement.Statement()
+	if err != nil {
+		return err
+	}
 	if !wantsCursor {
-		return c.run(c.busy(p.text), p.statement, args, wire.Binary)
+		return c.run(c.busy(p.text), statement, args, wire.Binary)
 	}
 	if c.statements.cursors == mostCursors {
 		return limitReached.Errorf("a connection has at most %d open cursors; close one", mostCursors)
@@ -124,7 +145,7 @@ func (c *client) execute(p *prepared, data []byte) error {
 	p.cursor = &cursor{cancel: cancel}
 	c.statements.cursors++
 	c.busyWith(p.text, cancel)
-	if err = c.start(ctx, p.statement, args, &p.cursor.result); err != nil || len(p.cursor.columns) == 0 {
+	if err = c.start(ctx, statement, args, &p.cursor.result); err != nil || len(p.cursor.columns) == 0 {
 		c.closeCursor(p)
 		return c.confirm(err)
 	}
@@ -141,14 +162,14 @@ func (c *client) fetch(p *prepared, data []byte) error {
 		return noCursor.Errorf("the statement has no open cursor; execute it again")
 	}
 	c.busyWith(p.text, p.cursor.cancel)
-	ended, err := p.cursor.send(c.wire, wire.Binary, int64(count))
-	status := wire.CursorOpen
+	ended, err := c.send(&p.cursor.result, wire.Binary, int64(count))
+	status, warnings := wire.CursorOpen, len(p.cursor.rows.Warnings())
 	if ended {
 		c.closeCursor(p)
 		status = wire.LastRowSent
 	}
 	if err == nil {
-		c.wire.WriteEnd(status)
+		c.wire.EndRows(status, warnings)
 	}
 	return err
 }
@@ -165,7 +186,7 @@ func (c *client) closeCursor(p *prepared) {
 func (c *client) closeStatement(id uint32, p *prepared) {
 	c.closeCursor(p)
 	delete(c.statements.byID, id)
-	c.statements.bytes -= len(p.text) + p.params.Held()
+	c.hold(-len(p.text) - p.params.Held())
 	c.server.prepared.Add(-1)
 }
 

@@ -50,10 +50,10 @@ func (c *client) Kill(id int64, queryOnly bool) error {
 	return nil
 }
 
-type counters struct{ uptime, connected, running, questions int64 }
+type counters struct{ uptime, connected, running, questions, slow int64 }
 
 func (s *Server) count() counters {
-	n := counters{uptime: int64(time.Since(s.started) / time.Second), questions: s.questions.Load()}
+	n := counters{uptime: int64(time.Since(s.started) / time.Second), questions: s.questions.Load(), slow: s.slow.Load()}
 	s.eachClient(func(c *client) {
 		if n.connected++; c.interrupt != nil {
 			n.running++
@@ -65,8 +65,8 @@ func (s *Server) count() counters {
 // statistics is in the form that clients take apart.
 func (s *Server) statistics() string {
 	n := s.count()
-	return fmt.Sprintf("Uptime: %d  Threads: %d  Questions: %d  Queries per second avg: %.3f",
-		n.uptime, n.connected, n.questions, float64(n.questions)/float64(max(n.uptime, 1)))
+	return fmt.Sprintf("Uptime: %d  Threads: %d  Questions: %d  Slow queries: %d  Queries per second avg: %.3f",
+		n.uptime, n.connected, n.questions, n.slow, float64(n.questions)/float64(max(n.uptime, 1)))
 }
 
 // Status answers SHOW STATUS.
@@ -79,6 +79,7 @@ func (c *client) Status() []session.Setting {
 	return []session.Setting{
 		counter("Prepared_stmt_count", c.server.prepared.Load()),
 		counter("Questions", n.questions),
+		counter("Slow_queries", n.slow),
 		{Name: "Ssl_cipher", Value: cipher},
 		{Name: "Ssl_version", Value: version},
 		counter("Threads_connected", n.connected),
@@ -103,6 +104,8 @@ func (c *client) Variable(name string) (storage.Value, bool) {
 		return value.Int(config.Limits.Connections), true
 	case "max_prepared_stmt_count":
 		return value.Int(config.Limits.Prepared), true
+	case "wait_timeout", "interactive_timeout": // Pools read them to retire a connection in time.
+		return value.Int(max(int64(config.Limits.Idle/time.Second), 1)), config.Limits.Idle > 0
 	case "connect_timeout":
 		return value.Int(int64(config.Limits.Login / time.Second)), true
 	}

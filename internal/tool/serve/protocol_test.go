@@ -241,7 +241,16 @@ func TestOtherCommands(t *testing.T) {
 		c.Command("\x17" + id + noCursor)
 		c.Expect(servetest.Failure(1243))
 	}
+	// libmysql sends no proof until it is asked for one.
+	c.Command("\x11" + servetest.User + "\x00\x00old\x00\x2d\x00caching_sha2_password\x00")
+	c.Expect("\xfecaching_sha2_password\x00")
+	c.Send(strings.TrimPrefix(c.Credentials("", servetest.Password), "\x00\x20"))
+	c.Expect("\x01\x03")
+	c.Expect("\x00")
+	c.Gives("SELECT database()", "old")
 	c.Command("\x11nobody\x00\x00\x00\x2d\x00caching_sha2_password\x00")
+	c.Expect("\xfecaching_sha2_password\x00")
+	c.Send("")
 	c.Expect(servetest.Failure(1045))
 	c.Gives("SELECT 1", "closed")
 }

@@ -3,6 +3,7 @@ package serve
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -68,6 +69,8 @@ type result struct {
 	columns []wire.Column
 	batch   *session.Batch
 	next    int // in batch
+
+	hasInfinity bool
 }
 
 func (c *client) start(ctx context.Context, statement *session.Statement, args arguments, r *result) error {
@@ -78,7 +81,7 @@ func (c *client) start(ctx context.Context, statement *session.Statement, args a
 		r.close()
 		return err
 	}
-	r.ctx, r.columns, r.next = ctx, appendColumns(r.columns[:0], r.rows.Columns()), 0
+	r.ctx, r.columns, r.next, r.hasInfinity = ctx, appendColumns(r.columns[:0], r.rows.Columns()), 0, false
 	if r.batch, _ = r.rows.Next(); r.batch != nil { // Start has read it without an error.
 		wire.FitPlaces(r.columns, r.batch.Columns)
 	}
@@ -101,15 +104,15 @@ func (c *client) run(ctx context.Context, statement *session.Statement, args arg
 		return nil
 	}
 	c.wire.WriteColumns(r.columns, 0)
-	if _, err := r.send(c.wire, format, math.MaxInt64); err != nil {
+	if _, err := c.send(r, format, math.MaxInt64); err != nil {
 		return err
 	}
-	c.wire.WriteEnd(0)
+	c.wire.EndRows(0, len(r.rows.Warnings()))
 	return nil
 }
 
 // send writes so many rows, and reports whether they ran out first.
-func (r *result) send(w *wire.Conn, format wire.Format, count int64) (ended bool, err error) {
+func (c *client) send(r *result, format wire.Format, count int64) (ended bool, err error) {
 	for count > 0 {
 		if r.batch == nil || r.next == r.batch.Len {
 			if r.batch, err = r.rows.Next(); r.batch == nil && err == nil {
@@ -120,12 +123,25 @@ func (r *result) send(w *wire.Conn, format wire.Format, count int64) (ended bool
 			r.next = 0
 		}
 		n := int(min(count, int64(r.batch.Len-r.next)))
-		if err := w.WriteRows(format, r.columns, r.batch.Columns, r.next, r.next+n); err != nil {
+		r.warnOfInfinity(c.conn, n)
+		if err := c.wire.WriteRows(format, r.columns, r.batch.Columns, r.next, r.next+n); err != nil {
 			return true, err
 		}
 		r.next, count = r.next+n, count-int64(n)
 	}
 	return false, nil
+}
+
+// warnOfInfinity looks at the next n rows. One warning serves for a result.
+func (r *result) warnOfInfinity(conn *session.Conn, n int) {
+	for i, v := range r.batch.Columns {
+		for row := r.next; v.Kind == storage.Float && !r.hasInfinity && row < r.next+n; row++ {
+			if r.hasInfinity = math.IsInf(v.Floats[row], 0) && !v.IsNull(row); r.hasInfinity {
+				conn.Warn(&r.rows, fmt.Errorf("column %q holds an infinity, which MySQL lacks: some clients read it as 0, and dumps write NULL; "+
+					"CAST it AS CHAR to keep it", r.columns[i].Name))
+			}
+		}
+	}
 }
 
 func (r *result) close() {

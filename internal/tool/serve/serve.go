@@ -40,6 +40,7 @@ type Limits struct {
 	Login       time.Duration // to log in, and of silence in the middle of a packet
 	Query       time.Duration
 	Write       time.Duration // for a client to take the next rows
+	Idle        time.Duration // between commands; by default there is no limit
 }
 
 // DefaultLimits are stated in docs/server.md.
@@ -50,6 +51,8 @@ var DefaultLimits = Limits{
 
 const (
 	mostCursors = 16 // of one connection
+
+	slowQuery = 10 * time.Second // MySQL's long_query_time
 
 	// patrolEvery is how soon a query is found to be late, or its client gone.
 	patrolEvery = 100 * time.Millisecond
@@ -63,9 +66,11 @@ type Server struct {
 	budget  *session.Budget
 	started time.Time
 
-	address   *net.TCPAddr
-	prepared  atomic.Int64
-	questions atomic.Int64
+	address       *net.TCPAddr
+	prepared      atomic.Int64
+	preparedBytes atomic.Int64
+	questions     atomic.Int64
+	slow          atomic.Int64 // of those
 
 	mu      sync.Mutex
 	clients map[uint32]*client
@@ -81,7 +86,7 @@ func New(source *session.Source, config Config) (*Server, error) {
 	config.Limits = Limits{
 		Connections: cmp.Or(l.Connections, usual.Connections), Prepared: cmp.Or(l.Prepared, usual.Prepared),
 		Packet: cmp.Or(l.Packet, usual.Packet), Memory: cmp.Or(l.Memory, usual.Memory), Login: cmp.Or(l.Login, usual.Login),
-		Query: cmp.Or(l.Query, usual.Query), Write: cmp.Or(l.Write, usual.Write),
+		Query: cmp.Or(l.Query, usual.Query), Write: cmp.Or(l.Write, usual.Write), Idle: l.Idle,
 	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
 	settings := source.Settings()
@@ -127,7 +132,7 @@ func (s *Server) serve(ctx context.Context, socket net.Conn) {
 	limits := s.config.Limits
 	c := &client{
 		server: s, socket: socket, since: time.Now(),
-		wire: wire.NewConn(socket, wire.Limits{Packet: limits.Packet, Stall: limits.Login, Write: limits.Write}),
+		wire: wire.NewConn(socket, wire.Limits{Packet: limits.Packet, Stall: limits.Login, Write: limits.Write, Idle: limits.Idle}),
 	}
 	c.host, _, _ = net.SplitHostPort(socket.RemoteAddr().String())
 	c.life, c.kill = context.WithCancel(ctx)

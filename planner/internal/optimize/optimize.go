@@ -47,7 +47,7 @@ func Steps(bound *logical.Statement, request plan.Request, out *plan.Statement) 
 	}
 	out.Remembers = request.Without&plan.Remember == 0
 	first := attempt(false, nil)
-	if request.Without&plan.Samples == 0 && isReport(out) {
+	if request.Without&plan.Samples == 0 && isReport(out) && listingScans(out) == nil { // A listing has no rows to sample yet.
 		clear(out.Subqueries)
 		attempt(true, first.mentions)
 	}

@@ -1,5 +1,11 @@
 package wire
 
+import (
+	"errors"
+	"os"
+	"time"
+)
+
 // Command is what a client asks for.
 type Command byte
 
@@ -26,6 +32,9 @@ const (
 // ReadCommand waits for the next command. Its data lasts until the next call.
 func (c *Conn) ReadCommand() (Command, []byte, error) {
 	c.sequence = 0
+	if err := c.awaitCommand(); err != nil {
+		return 0, nil, err
+	}
 	payload, err := c.read(c.limits.Packet)
 	if err != nil {
 		return 0, nil, err
@@ -34,6 +43,18 @@ func (c *Conn) ReadCommand() (Command, []byte, error) {
 		return 0, nil, ErrMalformed
 	}
 	return Command(payload[0]), payload[1:], nil
+}
+
+func (c *Conn) awaitCommand() error {
+	if c.limits.Idle == 0 {
+		return nil
+	}
+	_ = c.socket.SetReadDeadline(time.Now().Add(c.limits.Idle)) // If the socket is closed, Peek says so.
+	if _, err := c.in.Peek(1); errors.Is(err, os.ErrDeadlineExceeded) {
+		c.sequence = 1 // The client finds this as the answer to its next command.
+		return idleTimeout.Errorf("the connection was idle for longer than the server's --idle-timeout of %v; connect again", c.limits.Idle)
+	}
+	return c.socket.SetReadDeadline(time.Time{})
 }
 
 // CutNumber takes the number of a statement, of rows or of a connection off a command's data.

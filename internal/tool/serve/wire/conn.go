@@ -39,6 +39,7 @@ type Limits struct {
 	Packet int           // bytes of a command
 	Stall  time.Duration // of silence in the middle of a packet
 	Write  time.Duration // for a client to take what is sent
+	Idle   time.Duration // before a command; zero for no limit
 }
 
 // Conn is a client's connection, for one goroutine.

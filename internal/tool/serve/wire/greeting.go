@@ -52,6 +52,7 @@ type Greeting struct {
 type Login struct {
 	User, Database string
 	Charset        *mysql.Charset
+	Attributes     map[string]string // what it says of itself, such as program_name
 
 	plugin string
 	proof  []byte
@@ -126,6 +127,9 @@ func (c *Conn) parseLogin(packet []byte) (*Login, error) {
 		database = f.terminated()
 	}
 	login.plugin = string(f.terminated())
+	if c.capabilities&attributes != 0 {
+		login.Attributes = parseAttributes(f.rest)
+	}
 	const needed = protocol41 | countedProof | plugins
 	switch {
 	case f.short:
@@ -134,6 +138,17 @@ func (c *Conn) parseLogin(packet []byte) (*Login, error) {
 		return nil, clientTooOld.Errorf("this client is too old; use one for MySQL 8, which has %s", sha2Plugin)
 	}
 	return login, c.nameLogin(login, user, database, uint16(collation))
+}
+
+// parseAttributes reads as many as are whole. They are only advice, so a fault in them refuses nobody.
+func parseAttributes(data []byte) map[string]string {
+	f, all := &fields{rest: (&fields{rest: data}).counted()}, map[string]string{}
+	for len(f.rest) > 0 && !f.short {
+		if name, value := f.counted(), f.counted(); !f.short {
+			all[string(name)] = string(value)
+		}
+	}
+	return all
 }
 
 // ParseChangeUser reads the login of a ChangeUser command.
@@ -147,6 +162,9 @@ func (c *Conn) ParseChangeUser(data []byte) (*Login, error) {
 	}
 	if f.short || len(data) > MaxLoginPacket {
 		return nil, ErrMalformed
+	}
+	if len(login.proof) == 0 { // libmysql sends none, and waits to be asked for one.
+		login.plugin = ""
 	}
 	return login, c.nameLogin(login, user, database, collation)
 }

@@ -1,6 +1,9 @@
 package wire
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // Status is the state of a connection, as each reply tells it.
 type Status uint16
@@ -54,6 +57,7 @@ var (
 	malformed      = Code{1835, "HY000"}
 	insecure       = Code{3159, "HY000"}
 	cannotConvert  = Code{3854, "HY000"}
+	idleTimeout    = Code{4031, "HY000"}
 )
 
 var (
@@ -75,10 +79,14 @@ func (c *Conn) WriteOK() {
 	c.end(start)
 }
 
-// WriteEnd ends a list of columns or of rows, adding to the connection's status.
-func (c *Conn) WriteEnd(more Status) {
-	start, status := c.begin(), c.Status|more
-	c.out = append(c.out, endMark, 0, 0, byte(status), byte(status>>8))
+// WriteEnd ends a list of columns, adding to the connection's status.
+func (c *Conn) WriteEnd(more Status) { c.EndRows(more, 0) }
+
+// EndRows is WriteEnd for rows. It tells how many warnings SHOW WARNINGS has.
+func (c *Conn) EndRows(more Status, warnings int) {
+	start := c.begin()
+	c.out = littleEndian.AppendUint16(append(c.out, endMark), uint16(min(warnings, math.MaxUint16)))
+	c.out = littleEndian.AppendUint16(c.out, uint16(c.Status|more))
 	c.end(start)
 }
 
