@@ -6,6 +6,9 @@
 package planner
 
 import (
+	"cmp"
+	"context"
+
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/planner/internal/bind"
@@ -15,12 +18,15 @@ import (
 
 // Plan plans a statement. An error about a place in the SQL has its offset; see errs.At.
 func Plan(request plan.Request) (*plan.Statement, error) {
+	ctx := cmp.Or(request.Context, context.Background())
 	statement := &plan.Statement{Subqueries: map[int]plan.Node{}}
-	bound, err := bind.Statement(request, statement)
+	bound, err := bind.Statement(ctx, request, statement)
 	if err != nil {
 		return nil, err
 	}
-	optimize.Steps(bound, request, statement)
+	if err := optimize.Steps(ctx, bound, request, statement); err != nil {
+		return nil, err
+	}
 	if err := checkSize(statement); err != nil || !request.Runs {
 		return statement, err
 	}

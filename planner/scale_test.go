@@ -1,11 +1,14 @@
 package planner_test
 
 import (
+	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/pldata-go/pldata"
@@ -59,6 +62,17 @@ var large = []struct {
 	{"groups", 2000, func(n int) string {
 		return fmt.Sprintf("SELECT c%d FROM (SELECT %s FROM customers WHERE id = 1 GROUP BY %s)", n, repeat(n, "sum(id * #) AS c#", ", "), repeat(n, "id + #", ", "))
 	}, all},
+	{"windows", 2000, func(n int) string {
+		return fmt.Sprintf("SELECT c%d FROM (SELECT %s FROM customers WHERE id = 1)", n, repeat(n, "sum(id * #) OVER (ORDER BY id) AS c#", ", "))
+	}, all},
+	{"filters on a union", 1000, func(n int) string {
+		arm := "SELECT " + repeat(n, "id * # AS c#", ", ") + " FROM customers WHERE id = 1"
+		return "SELECT count(*) FROM (" + arm + " UNION " + arm + ") WHERE " + repeat(n, "c# > 0", " AND ")
+	}, one},
+	{"join keys", 1000, func(n int) string {
+		side := "(SELECT " + repeat(n, "id * # AS c#", ", ") + " FROM orders WHERE id < 1002 OR total < 0)"
+		return "SELECT count(*) FROM " + side + " a NATURAL JOIN " + side + " b"
+	}, one},
 	{"subqueries", 2000, func(n int) string {
 		return "SELECT coalesce(" + repeat(n, "(SELECT id FROM customers i WHERE i.id = c.id - #)", ", ") + ", 1) FROM customers c WHERE id = 1"
 	}, one},
@@ -122,6 +136,8 @@ func TestStatementsThatMultiplyAreRefused(t *testing.T) {
 		"correlated WITH of a long list": fmt.Sprintf("SELECT (WITH w0(x) AS (SELECT c.id IN (%s)), %s SELECT x FROM w%d) FROM customers c",
 			repeat(5000, "#", ", "), repeat(n, "w#(x) AS (SELECT a.x FROM w@ a, w@ b)", ", "), n),
 		"row comparisons": "SELECT " + strings.Repeat("((", n) + "id" + strings.Repeat(", id) < (id, 2))", n) + " FROM customers",
+		"windows":         "SELECT " + repeat(1001, "rank() OVER (ORDER BY id + #)", ", ") + " FROM customers",
+		"aliases":         "SELECT id AS c0, " + repeat(18, "c@ + c@ AS c#", ", ") + ", " + repeat(5000, "c18 + #", ", ") + " FROM customers",
 		"stars":           strings.Repeat("SELECT *, * FROM (", n) + "SELECT 1" + strings.Repeat(")", n),
 		"recursions":      strings.Repeat("WITH r(x) AS (SELECT 1 UNION SELECT 0.5 * (", n) + "SELECT 1" + strings.Repeat(") FROM r) SELECT x FROM r", n),
 	} {
@@ -130,5 +146,55 @@ func TestStatementsThatMultiplyAreRefused(t *testing.T) {
 				t.Errorf("got %v, want ErrLimit", err)
 			}
 		})
+	}
+}
+
+// impatient is a context that is cancelled once it has been looked at so often.
+type impatient struct {
+	context.Context
+	looks, patience atomic.Int64
+}
+
+func (c *impatient) Err() error {
+	if c.looks.Add(1) > c.patience.Load() {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestPlanningStopsWhenCancelled(t *testing.T) {
+	const n = 200
+	query := "SELECT " + repeat(n, "(SELECT count(*) FROM orders WHERE customer_id = c.id + #)", ", ") + " FROM customers c"
+	whole := &impatient{Context: t.Context()}
+	whole.patience.Store(math.MaxInt64)
+	if _, err := openShop(t).PrepareContext(whole, query); err != nil || whole.looks.Load() < 10*n {
+		t.Fatalf("planning looked at its context %d times: %v", whole.looks.Load(), err)
+	}
+	for _, percent := range []int64{1, 30, 60, 99} {
+		ctx := &impatient{Context: t.Context()}
+		ctx.patience.Store(whole.looks.Load() * percent / 100)
+		if _, err := openShop(t).PrepareContext(ctx, query); !errors.Is(err, context.Canceled) || ctx.looks.Load() > ctx.patience.Load()+10 {
+			t.Errorf("cancelled at %d%%: got %v after %d more looks", percent, err, ctx.looks.Load()-ctx.patience.Load())
+		}
+	}
+}
+
+// BenchmarkPlanning shows that four times the size takes about four times as long.
+func BenchmarkPlanning(b *testing.B) {
+	db := openShop(b)
+	for _, c := range large {
+		for _, n := range []int{c.n / 4, c.n} {
+			query, runs := c.sql(n), 0
+			b.Run(fmt.Sprint(c.name, "/", n), func(b *testing.B) {
+				for b.Loop() {
+					runs++
+					stmt, err := db.Prepare(fmt.Sprint(query, " -- not cached ", runs))
+					if err != nil {
+						b.Fatal(err)
+					}
+					stmt.Close()
+				}
+			})
+		}
 	}
 }

@@ -83,6 +83,9 @@ type Column struct {
 	Hidden   bool // can be named, but is not part of *
 	Caption  string
 	Comment  string
+
+	// CodePage, for a Blob, is the Windows code page of any text among its bytes. Zero means UTF-8.
+	CodePage int
 }
 
 // ForeignKey says that a column holds values of another table's column.

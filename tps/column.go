@@ -67,6 +67,9 @@ func (t *Table) describeColumns(l *layout, hints *hints) {
 			Name: names[i].name, Aliases: names[i].aliases, Type: c.sqlType,
 			Nullable: c.nullable(), Hidden: c.stored == tpsfile.GroupType,
 		}
+		if c.stored == tpsfile.GroupType {
+			t.info.Columns[i].CodePage = r.charset.CodePage()
+		}
 	}
 }
 

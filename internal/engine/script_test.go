@@ -16,10 +16,17 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pldata-go/pldata"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/testkit/probe"
 )
 
 var rewrite = flag.Bool("rewrite", false, "replace the answers in testdata/scripts with today's; review the diff")
+
+func TestMain(m *testing.M) {
+	flag.Parse()
+	plan.Verifies = flag.Lookup("test.bench").Value.String() == ""
+	m.Run()
+}
 
 // TestScripts runs testdata/scripts/*.txt. A script is blocks with a blank line
 // between them, each of which may start with # comments:

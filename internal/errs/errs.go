@@ -34,6 +34,7 @@ var (
 	NoFunction      = New(NotFound, "no such function")
 	NoCollation     = New(NotFound, "no such collation")
 	AmbiguousColumn = New(Syntax, "ambiguous column")
+	NotUTF8         = New(Syntax, "an argument is not UTF-8")
 	ColumnDenied    = New(Access, "no right to read the column")
 	NeedsOwner      = New(Access, "the owner's password is missing or wrong")
 	NeedsLogin      = New(Access, "a user and password are missing")

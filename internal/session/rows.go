@@ -54,7 +54,7 @@ func (c *Conn) start(ctx context.Context, s *Statement, args []storage.Value, ro
 }
 
 func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, args []storage.Value, r *Rows) error {
-	p, cached, err := s.planFor(c, params, true, args)
+	p, cached, err := s.planFor(ctx, c, params, true, args)
 	if err != nil {
 		return err
 	}

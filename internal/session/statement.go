@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/catalog"
 	"github.com/pldata-go/pldata/internal/catalog/infoschema"
@@ -83,12 +84,17 @@ func (s *Statement) CheckArgumentCount(given int) error {
 	return nil
 }
 
-// paramOf returns what a plan may assume of an argument.
+// paramOf returns what a plan may assume of an argument. It makes a BLOB of a
+// string that is not UTF-8, which is how some of a server's clients send bytes.
 func paramOf(arg *storage.Value) plan.Param {
 	param := plan.Param{Kind: arg.Kind}
 	switch arg.Kind {
 	case storage.Float:
 		_, param.Decimal = decimal.FromFloat(arg.Float)
+	case storage.Text:
+		if !utf8.ValidString(arg.Text) {
+			arg.Kind, param = storage.Blob, plan.Param{Kind: storage.Blob, NotUTF8: true}
+		}
 	case storage.Int:
 		param.Wide = arg.Int != arg.Int<<16>>16
 	}
@@ -96,7 +102,7 @@ func paramOf(arg *storage.Value) plan.Param {
 }
 
 // planFor returns a plan whose snapshot the caller must release. Unless it runs, it only tells its columns.
-func (s *Statement) planFor(c *Conn, params []plan.Param, runs bool, args []storage.Value) (p *planned, cached bool, err error) {
+func (s *Statement) planFor(ctx context.Context, c *Conn, params []plan.Param, runs bool, args []storage.Value) (p *planned, cached bool, err error) {
 	for _, p := range s.currentPlans() {
 		if slices.Equal(p.params, params) && p.snapshot.Acquire() {
 			s.touch()
@@ -109,7 +115,10 @@ func (s *Statement) planFor(c *Conn, params []plan.Param, runs bool, args []stor
 	}
 	conn, snapshot := &asked{Conn: c, args: slices.Clone(args)}, names.Snapshot
 	p = &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
-	err = p.build(conn, runs)
+	if err = p.build(ctx, conn, runs); err != nil && ctx.Err() != nil {
+		snapshot.Release()
+		return nil, false, ctx.Err()
+	}
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
 		snapshot.Release()
 		return nil, false, p.locate(err)
@@ -121,7 +130,7 @@ func (s *Statement) planFor(c *Conn, params []plan.Param, runs bool, args []stor
 	return p, false, nil
 }
 
-func (p *planned) build(conn *asked, runs bool) (err error) {
+func (p *planned) build(ctx context.Context, conn *asked, runs bool) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = errs.Panicked(cause)
@@ -136,7 +145,7 @@ func (p *planned) build(conn *asked, runs bool) (err error) {
 	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Dump: conn.client.Dump, Conn: conn}
 	defer func() { p.names.Asker.Conn = nil }() // The plan may outlive the connection.
 	statement, err := planner.Plan(plan.Request{
-		Statement: parsed.Statement, Dialect: parsed.Dialect,
+		Context: ctx, Statement: parsed.Statement, Dialect: parsed.Dialect,
 		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, Runs: runs, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {
@@ -180,7 +189,7 @@ func (c *Conn) CheckNames(ctx context.Context, s *Statement) error {
 		return err
 	}
 	err := s.source.waitOut(ctx, func() error {
-		_, err := c.describe(s)
+		_, err := c.describe(ctx, s)
 		return err
 	})
 	if errors.Is(err, errs.Changed) {
@@ -193,15 +202,15 @@ func (c *Conn) CheckNames(ctx context.Context, s *Statement) error {
 func (c *Conn) Describe(ctx context.Context, s *Statement) (columns []Column, err error) {
 	if s.hasRows() {
 		err = s.source.persist(ctx, func() (err error) {
-			columns, err = c.describe(s)
+			columns, err = c.describe(ctx, s)
 			return err
 		})
 	}
 	return columns, err
 }
 
-func (c *Conn) describe(s *Statement) ([]Column, error) {
-	p, cached, err := s.planFor(c, make([]plan.Param, len(s.parsed.Params)), false, make([]storage.Value, len(s.parsed.Params)))
+func (c *Conn) describe(ctx context.Context, s *Statement) ([]Column, error) {
+	p, cached, err := s.planFor(ctx, c, make([]plan.Param, len(s.parsed.Params)), false, make([]storage.Value, len(s.parsed.Params)))
 	if err != nil {
 		return nil, err
 	}

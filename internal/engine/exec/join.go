@@ -15,7 +15,7 @@ const noRow = -1
 // join takes its left side a batch at a time. A hash table or a key proposes
 // partners for some of the batch's rows, the conditions thin these pairs out,
 // and the kind of join decides what is yielded. Rows keep the left side's order
-// unless the right side was spilled.
+// unless the right side was spilled; then only if the plan asks for it.
 type join struct {
 	worker     *worker
 	node       *plan.Join
@@ -28,6 +28,7 @@ type join struct {
 	lookup  *joinLookup  // nil without a key
 	table   *joinTable   // nil while the key is used
 	spilled *spilledJoin // nil unless the right side was spilled
+	reorder *reorder     // nil until a join that keeps its order has spilled
 
 	matched  []bool  // by left row
 	proposed int     // left rows whose every partner has been proposed
@@ -85,6 +86,9 @@ func (j *join) open() error {
 }
 
 func (j *join) release() {
+	if j.reorder != nil {
+		j.reorder.release()
+	}
 	j.table, j.spilled, j.rightMatched, j.pairs.left, j.pairs.right, j.leftEnded = nil, nil, nil, nil, nil, false
 }
 
@@ -108,7 +112,8 @@ func (j *join) setTable(table *joinTable) {
 	}
 }
 
-func (j *join) next(want int) (*vec.Batch, error) {
+// nextFound yields rows as their partners are found.
+func (j *join) nextFound(want int) (*vec.Batch, error) {
 	for ; ; want = wantMore(want) {
 		if err := j.worker.stop(); err != nil {
 			return nil, err

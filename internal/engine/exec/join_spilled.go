@@ -29,10 +29,13 @@ type partitionPair struct {
 }
 
 func newSpilledJoin(j *join, right *spill.Partitions) *spilledJoin {
-	return &spilledJoin{join: j, right: right, left: j.worker.run.store.NewPartitions(typesOf(j.node.Left), j.builder.keyTypes, 0)}
+	return &spilledJoin{join: j, right: right, left: j.worker.run.store.NewPartitions(j.spilledLeftTypes(), j.builder.keyTypes, 0)}
 }
 
 func (p *spilledJoin) addLeft(batch *vec.Batch) error {
+	if p.join.node.KeepsOrder {
+		batch = p.join.reordering().number(batch)
+	}
 	return p.join.builder.partition(p.left, p.join.keySets[0], batch)
 }
 

@@ -84,7 +84,7 @@ func (f *keyFinder) allowance(cursor storage.Cursor) int {
 	const cachedFetchCost = 512
 	if f.tested == nil {
 		f.tested = make([]*cache.Column, 0, 1)
-		note := func(column *expr.Expr) { f.tested = append(f.tested, cache.ColumnOf(cursor, f.node.Fields[column.ID])) }
+		note := func(column *expr.Expr) { f.tested = append(f.tested, cache.ColumnOf(cursor, f.node.Field(column.ID))) }
 		for _, e := range f.node.Filters {
 			e.Columns(note)
 		}

@@ -62,9 +62,9 @@ type scan struct {
 func (w *worker) newScan(n *plan.Scan) *scan {
 	s := &scan{worker: w, node: n, out: vec.NewBatch(len(n.Columns)), block: block{cursor: n.Table.Cursor()}}
 	compiler := w.compiler()
-	compiler.Position = func(id int) int { return s.block.position(n.Fields[id]) }
+	compiler.Position = func(id int) int { return s.block.position(n.Field(id)) }
 	for _, condition := range n.Filters {
-		s.filters = append(s.filters, newScanFilter(compiler, condition, n.Fields))
+		s.filters = append(s.filters, newScanFilter(compiler, condition, n))
 	}
 	for _, column := range n.Columns {
 		s.fields = append(s.fields, compiler.Position(column.ID))

@@ -54,7 +54,7 @@ func (s *scan) newCodeFilters() *codeFilters {
 	n := s.node
 	fs := &codeFilters{mostTested: min(n.Table.Info().Rows/rowsPerTested, mostTested)}
 	on := func(column *expr.Expr) *codeFilter {
-		field := n.Fields[column.ID]
+		field := n.Field(column.ID)
 		f := &codeFilter{column: cache.ColumnOf(s.block.cursor, field), position: s.block.position(field), typ: column.Type}
 		fs.all = append(fs.all, f)
 		return f
@@ -62,7 +62,7 @@ func (s *scan) newCodeFilters() *codeFilters {
 	ranges, compiler := map[int]*codeFilter{}, s.worker.compiler()
 	for i, e := range n.Filters {
 		column, only := onlyColumn(e)
-		e.Columns(func(c *expr.Expr) { cache.ColumnOf(s.block.cursor, n.Fields[c.ID]) }) // Naming a long column makes the cursor start with small blocks.
+		e.Columns(func(c *expr.Expr) { cache.ColumnOf(s.block.cursor, n.Field(c.ID)) }) // Naming a long column makes the cursor start with small blocks.
 		switch {
 		case !only || e.Has(expr.Volatile|expr.HasQuery) && !isRange(e):
 		case isRange(e):

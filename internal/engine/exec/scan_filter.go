@@ -28,14 +28,14 @@ type scanFilter struct {
 	whole  bool              // passing the test is meeting the condition
 }
 
-func newScanFilter(compiler *expr.Compiler, e *expr.Expr, fields map[int]int) scanFilter {
+func newScanFilter(compiler *expr.Compiler, e *expr.Expr, n *plan.Scan) scanFilter {
 	f := scanFilter{condition: compiler.Compile(e), e: e}
 	siftable := e.Op == expr.Equal || e.Op == expr.Like || e.Op == expr.In && e.Width == 1 && len(e.Args) <= 1+mostSiftedTexts
 	if !siftable || e.Args[0].Op != expr.Column || e.Args[0].Type.Kind != storage.Text ||
 		slices.ContainsFunc(e.Args[1:], func(arg *expr.Expr) bool { return arg.Has(expr.PerRow) }) {
 		return f
 	}
-	f.field, f.values = fields[e.Args[0].ID], make([]storage.Value, len(e.Args)-1)
+	f.field, f.values = n.Field(e.Args[0].ID), make([]storage.Value, len(e.Args)-1)
 	for _, arg := range e.Args[1:] {
 		f.texts = append(f.texts, compiler.Single(arg))
 	}

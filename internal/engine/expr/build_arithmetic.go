@@ -169,7 +169,7 @@ func newDayArithmetic(op Op, a, b *Expr) (*Expr, error) {
 func NewConcat(a, b *Expr) (*Expr, error) {
 	t := TextType
 	if a.Type.Kind == storage.Blob && b.Type.Kind == storage.Blob {
-		t = storage.Type{Kind: storage.Blob}
+		t = bytesType(a, b)
 	}
 	a, errA := NewCoerce(a, t)
 	b, errB := NewCoerce(b, t)
@@ -181,7 +181,7 @@ func NewConcat(a, b *Expr) (*Expr, error) {
 
 // NewCall returns a call of a scalar function.
 func NewCall(name string, args []*Expr) (*Expr, error) {
-	if slices.ContainsFunc(args, hasGuard) {
+	if slices.ContainsFunc(args, HasGuard) {
 		return newGuardedCall(name, args)
 	}
 	return newPlainCall(name, args)

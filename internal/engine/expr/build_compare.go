@@ -216,7 +216,7 @@ func listType(operand *Expr, items []*Expr) (storage.Type, bool) {
 	for _, item := range items {
 		t, err := comparedAs(operand, item)
 		switch kinds := [2]storage.Kind{min(t.Kind, common.Kind), max(t.Kind, common.Kind)}; {
-		case err != nil || item.Has(PerRow) || roundsInFloat(operand, item):
+		case err != nil || item.Has(PerRow) || roundsInFloat(operand, item) || besideKey(operand, item) != operand:
 			return common, false
 		case item.Type.Kind == storage.Null && common.Kind != storage.Null:
 		case t == common || common.Kind == storage.Null:

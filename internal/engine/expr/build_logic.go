@@ -186,31 +186,22 @@ func Share(value *Expr, id int, build func(value *Expr) (*Expr, error)) (*Expr, 
 	if value.Size <= cheapSize && !value.Has(Volatile) && (!value.Has(HasQuery) || !value.Has(PerRow)) {
 		return build(value)
 	}
-	return newLet(value, id, build)
-}
-
-func newLet(value *Expr, id int, build func(value *Expr) (*Expr, error)) (*Expr, error) {
-	body, err := build(finish(Expr{Op: Local, ID: id, Type: value.Type, Collation: value.Collation, Shown: value.Shown, Pos: value.Pos}))
+	local := NewLocal(value, id)
+	body, err := build(local)
 	if err != nil {
 		return nil, err
 	}
-	return finish(Expr{Op: Let, ID: id, Type: body.Type, Shown: body.Shown, Args: []*Expr{value, body}, Pos: value.Pos}), nil
+	return NewLet(local, value, body), nil
 }
 
-const sealID = -1
-
-// Seal returns e in a form that no constructor takes apart, as NOT would a comparison.
-func Seal(e *Expr) *Expr {
-	sealed, _ := newLet(e, sealID, func(local *Expr) (*Expr, error) { return local, nil })
-	return sealed.Under(e.Collation)
+// NewLocal returns what stands for a value in the body of a Let. id must be new.
+func NewLocal(value *Expr, id int) *Expr {
+	return finish(Expr{Op: Local, ID: id, Type: value.Type, Collation: value.Collation, Shown: value.Shown, Pos: value.Pos})
 }
 
-// Unseal undoes Seal, and returns anything else as it is.
-func Unseal(e *Expr) *Expr {
-	for e.Op == Let && e.ID == sealID {
-		e = e.Args[0].Under(e.Collation)
-	}
-	return e
+// NewLet returns body, in which local stands for value.
+func NewLet(local, value, body *Expr) *Expr {
+	return finish(Expr{Op: Let, ID: local.ID, Type: body.Type, Shown: body.Shown, Args: []*Expr{value, body}, Pos: value.Pos})
 }
 
 // NewQuery returns a ScalarQuery, Exists or InQuery of type t. outer has a

@@ -21,7 +21,7 @@ func NewCast(e *Expr, t storage.Type) (*Expr, error) {
 		return nil, mismatch(e.Type, t, "cannot cast %s to %s")
 	}
 	switch {
-	case !hasGuard(e):
+	case !HasGuard(e):
 	case t == NumberType:
 		return e, nil
 	case t.Kind == storage.Decimal && t.Scale != storage.VaryingScale:
@@ -42,6 +42,9 @@ func NewCoerce(e *Expr, t storage.Type) (*Expr, error) {
 		return NewNull(t), nil
 	case !scalar.CanCoerce(e.Type.Kind, t.Kind):
 		return nil, errs.At(e.Pos, mismatch(e.Type, t, "cannot use %s as %s"))
+	}
+	if err := checkMeeting(e, t); err != nil {
+		return nil, err
 	}
 	if t.Size = 0; t.Kind != storage.Float {
 		e = Settle(e)
@@ -76,6 +79,9 @@ func CommonType(types ...storage.Type) (storage.Type, error) {
 		next, ok := scalar.Unify(common, t)
 		if !ok {
 			return common, mismatch(common, t, "cannot mix %s and %s in one result")
+		}
+		if next.Kind == storage.Blob && next.Scale == 0 {
+			next.Scale = bytesType(NewNull(common), NewNull(t)).Scale
 		}
 		common = next
 	}
@@ -158,7 +164,7 @@ func Evaluate(e *Expr, args []storage.Value) (storage.Value, error) {
 }
 
 func evaluateNow(e *Expr) (*Expr, error) {
-	compiler := Compiler{Env: &Env{}}
+	compiler := Compiler{Env: &Env{Stop: func() error { return nil }}}
 	v, err := compiler.operator(e).Eval(oneRow, vec.All(1))
 	if err != nil {
 		return nil, err

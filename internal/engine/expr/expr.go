@@ -41,11 +41,12 @@ type Expr struct {
 	Decimal   bool // a Float Param whose shortest form is a DECIMAL
 	Call      *scalar.Call
 	Query     *Query
-	Collation *Collation    // nil unless the query gave one
-	Shown     *storage.Type // nil unless its values have guard places; see Settle
+	Collation *Collation // nil unless the query gave one
+	Shown     *Shown     // nil unless it is, or comes of, a quotient
 
 	Traits Traits
 	Size   int // nodes in the tree, a shared one counted each time; at most MaxSize
+	hash   uint64
 }
 
 // MaxSize is the Size of a tree too large to compile.
@@ -92,9 +93,9 @@ var (
 
 // finish works out what a node inherits from its arguments.
 func finish(e Expr) *Expr {
-	e.Traits, e.Size = e.ownTraits(), 1
+	e.Traits, e.Size, e.hash = e.ownTraits(), 1, e.ownHash()
 	for _, arg := range e.Args {
-		e.Traits |= arg.Traits
+		e.Traits, e.hash = e.Traits|arg.Traits, mix(e.hash, arg.hash)
 		e.Size = min(e.Size+arg.Size, MaxSize)
 		if e.Collation == nil && e.Type.Kind == storage.Text && e.Op != CollationKey && e.Query == nil && (arg.Collation.written() || e.Op == Cast) {
 			e.Collation = arg.Collation

@@ -43,7 +43,7 @@ func arithmeticKernel(e *Expr) kernel {
 			return ok && addUnits(e.Op, out.Ints, a, b)
 		}
 	}
-	if e.Shown != nil {
+	if HasGuard(e) {
 		return numbersKernel(func(args []decimal.Decimal) (storage.Value, error) {
 			return decimalArithmetic(e.Op, args[0], args[len(args)-1])
 		}, nil)

@@ -13,8 +13,12 @@ func conversionKernel(e *Expr) kernel {
 	if e.Op == Cast {
 		convert = scalar.Cast
 	}
+	recode := recode(from, to)
 	k := kernel{row: func(args []storage.Value) (storage.Value, error) {
 		v := args[0]
+		if recode != nil {
+			v = recode(v)
+		}
 		if to.Kind == storage.Text && isTemporal(from.Kind) { // Only the type knows the fraction's width.
 			v = storage.Value{Kind: storage.Text, Text: scalar.Text(v, from)}
 		}

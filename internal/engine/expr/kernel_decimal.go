@@ -59,6 +59,13 @@ func decimalResult(d decimal.Decimal, fits bool) (storage.Value, error) {
 }
 
 func roundKernel(e *Expr) kernel {
+	if HasGuard(e) {
+		shown := min(e.Shown.Scale, decimal.MaxDigits)
+		return kernel{row: func(args []storage.Value) (storage.Value, error) {
+			d, fits := decimal.Rescale(args[0].Number, max(args[0].Number.Scale(), shown), decimal.HalfAwayFromZero)
+			return decimalResult(decimal.WithGuard(d, d.Scale()-shown), fits)
+		}}
+	}
 	if e.Type.Scale == storage.VaryingScale {
 		return kernel{row: func(args []storage.Value) (storage.Value, error) {
 			return value.Decimal(decimal.Settle(args[0].Number)), nil

@@ -6,6 +6,9 @@ import (
 	"math/big"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -70,7 +73,7 @@ func roundsInFloat(f, n *Expr) bool {
 // facing returns e, or what must stand for it to be compared with other.
 func facing(e, other *Expr) *Expr {
 	if !roundsInFloat(e, other) {
-		return textBeside(e, other)
+		return besideKey(textBeside(e, other), other)
 	}
 	return Fold(node(WholeKey, storage.Type{Kind: storage.Decimal, Scale: 1}, e))
 }
@@ -100,4 +103,37 @@ var wholeKeyKernel = kernel{
 		}
 		return true
 	},
+}
+
+// Pack returns one BLOB that holds all the values.
+func Pack(values []*Expr) *Expr {
+	call := &scalar.Call{Args: Types(values), Result: storage.Type{Kind: storage.Blob}}
+	call.New = func() scalar.Func {
+		row := vec.NewBatch(len(values))
+		row.Len = 1
+		return func(_ *scalar.Env, args []storage.Value) (storage.Value, error) {
+			for i, v := range args {
+				vec.Fill(row.Columns[i], call.Args[i], v, 1)
+			}
+			return value.Blob(string(vec.Encode(nil, row))), nil
+		}
+	}
+	return finish(Expr{Op: Call, Type: call.Result, Args: values, Name: "row", Call: call})
+}
+
+// Unpack returns the values that Pack put in packed. If that is NULL, so are they.
+func Unpack(packed *Expr, like []*Expr) []*Expr {
+	item := func() scalar.Func {
+		row := vec.NewBatch(len(like))
+		return func(_ *scalar.Env, args []storage.Value) (storage.Value, error) {
+			vec.Decode(row, []byte(args[0].Text))
+			return row.Columns[args[1].Int-1].Value(0), nil
+		}
+	}
+	values := make([]*Expr, len(like))
+	for i, e := range like {
+		call := &scalar.Call{Args: []storage.Type{packed.Type, IntType}, Result: e.Type, Strict: true, New: item}
+		values[i] = finish(Expr{Op: Call, Type: e.Type, Shown: e.Shown, Args: []*Expr{packed, NewInt(int64(i + 1))}, Name: "item", Call: call})
+	}
+	return values
 }

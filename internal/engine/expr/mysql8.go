@@ -181,8 +181,9 @@ func MySQL8Bits(operator string, operands []*Expr) (_ *Expr, err error) {
 func MySQL8Like(text, pattern, escape *Expr, binary bool) (_ *Expr, err error) {
 	hasBlob := text.Type.Kind == storage.Blob || pattern.Type.Kind == storage.Blob
 	if hasBlob || binary && (pattern.Op != Constant || strings.Contains(pattern.Value.Text, "_")) {
-		if text, err = apply("letters", scalar.BytesAsLetters(), text); err == nil {
-			pattern, err = apply("letters", scalar.BytesAsLetters(), pattern)
+		t := bytesType(text, pattern)
+		if text, err = asLetters(text, t); err == nil {
+			pattern, err = asLetters(pattern, t)
 		}
 	}
 	if err == nil && escape.Op == Constant && escape.Value.Text != "" {
@@ -192,6 +193,13 @@ func MySQL8Like(text, pattern, escape *Expr, binary bool) (_ *Expr, err error) {
 		return nil, err
 	}
 	return NewLike(text, pattern, escape, binary || hasBlob)
+}
+
+// asLetters returns e as bytes of type t, with a letter for each byte.
+func asLetters(e *Expr, t storage.Type) (*Expr, error) {
+	call := scalar.BytesAsLetters()
+	call.Args[0] = t
+	return apply("letters", call, e)
 }
 
 // MySQL8Call returns a call of the function that name means in MySQL 8.
@@ -209,15 +217,18 @@ func MySQL8Call(name string, args []*Expr) (call *Expr, err error) {
 			}
 		}
 	}
+	bytes := bytesType(args...)
 	for i := range args {
 		if inBytes && !scalar.TakesNumber(name, i, len(args)) {
-			if args[i], err = apply("letters", scalar.BytesAsLetters(), args[i]); err != nil {
+			if args[i], err = asLetters(args[i], bytes); err != nil {
 				return nil, err
 			}
 		}
 	}
 	if call, err = NewCall(name, args); err == nil && inBytes && call.Type.Kind == storage.Text {
-		return apply("bytes", scalar.LettersAsBytes(), call)
+		back := scalar.LettersAsBytes()
+		back.Result = bytes
+		return apply("bytes", back, call)
 	}
 	return call, err
 }

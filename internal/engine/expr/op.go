@@ -13,7 +13,7 @@ const (
 	Let         // value, body
 	Cast
 	Coerce // an implicit conversion, which loses nothing or fails
-	Round  // a decimal to the places of its type; see Settle
+	Round  // a decimal to the places of its type; see Settle and markGuard
 	CollationKey
 	RowKey
 	WholeKey // stands for a Float beside an Int

@@ -1,7 +1,7 @@
 package expr
 
 import (
-	"regexp"
+	"cmp"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
@@ -9,36 +9,46 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// A DECIMAL quotient has guard places beyond those that it shows, and so has
-// whatever is computed from it. Such an expression is of NumberType, and its
-// Shown is the type that Settle gives it: in the result, as text, or as a key
-// of which equal values must look equal.
+// A DECIMAL quotient has guard places beyond those that it shows, and so has whatever
+// is computed from it. They are rounded away at only two points: by Settle, where
+// it is shown as a result or as text, and by AsKey, where values that look equal must be equal.
+
+// Shown is the type that a quotient has when it is shown.
+type Shown struct {
+	storage.Type
+
+	// Rounded marks a result of AsKey. Otherwise the expression is of NumberType, and has guard places.
+	Rounded bool
+}
 
 // ShownType returns the type that e has once it is settled.
 func (e *Expr) ShownType() storage.Type {
-	if e.Shown != nil {
-		return *e.Shown
+	if HasGuard(e) {
+		return e.Shown.Type
 	}
 	return e.Type
 }
 
-// showing marks a new node as having guard places, unless shown is nil.
-func (e *Expr) showing(shown *storage.Type) *Expr {
+// showing marks a new node as a quotient, unless shown is nil.
+func (e *Expr) showing(shown *Shown) *Expr {
 	e.Shown = shown
 	return e
 }
 
-func decimalType(scale int) *storage.Type { return &storage.Type{Kind: storage.Decimal, Scale: scale} }
+func decimalType(scale int) storage.Type { return storage.Type{Kind: storage.Decimal, Scale: scale} }
 
 // QuotientType returns what a quotient of e shows.
-func QuotientType(e *Expr) *storage.Type {
-	return decimalType(resultScale(Divide, e.ShownType().Scale, 0))
+func QuotientType(e *Expr) *Shown {
+	return &Shown{Type: decimalType(resultScale(Divide, e.ShownType().Scale, 0))}
 }
 
 // CommonShown returns the Shown of a value that is any of these, which have been converted to t.
-func CommonShown(t storage.Type, values ...*Expr) *storage.Type {
-	if t.Kind != storage.Decimal || !slices.ContainsFunc(values, hasGuard) {
+func CommonShown(t storage.Type, values ...*Expr) *Shown {
+	if t.Kind != storage.Decimal {
 		return nil
+	}
+	if !slices.ContainsFunc(values, HasGuard) {
+		return cmp.Or(Map(values, func(e *Expr) *Shown { return e.Shown })...)
 	}
 	scale := 0
 	for _, e := range values {
@@ -49,32 +59,54 @@ func CommonShown(t storage.Type, values ...*Expr) *storage.Type {
 			scale = storage.VaryingScale
 		}
 	}
-	return decimalType(scale)
+	return &Shown{Type: decimalType(scale)}
 }
 
-func hasGuard(e *Expr) bool { return e.Shown != nil }
+// HasGuard reports whether e's values have guard places.
+func HasGuard(e *Expr) bool { return e.Shown != nil && !e.Shown.Rounded }
 
 // Settle returns e rounded to the places that it shows.
 func Settle(e *Expr) *Expr {
-	if e.Shown == nil {
+	if !HasGuard(e) {
 		return e
 	}
 	return roundTo(e, min(e.Shown.Scale, decimal.MaxDigits))
 }
 
+// AsKey is Settle for a key of groups or of distinct rows. Such a key stands for every
+// quotient that rounds to it, so a quotient that is compared with it is rounded alike.
+func AsKey(e *Expr) *Expr { return AsKeyShown(e, e.Shown) }
+
+// AsKeyShown is AsKey for one of several values that are shown alike; see CommonShown.
+func AsKeyShown(e *Expr, shown *Shown) *Expr {
+	if !HasGuard(e) || shown == nil {
+		return Settle(e)
+	}
+	key := *roundTo(e, min(shown.Scale, decimal.MaxDigits))
+	return key.showing(&Shown{Type: key.Type, Rounded: true})
+}
+
+// besideKey rounds e if it is a quotient and other is a result of AsKey.
+func besideKey(e, other *Expr) *Expr {
+	if HasGuard(e) && other.Shown != nil && other.Shown.Rounded {
+		return roundTo(e, other.Shown.Scale)
+	}
+	return e
+}
+
 // roundTo returns a decimal with so many places; VaryingScale means those that
 // each value shows. Where it can, it has no guard places computed at all.
 func roundTo(e *Expr, scale int) *Expr {
-	t := *decimalType(scale)
+	t := decimalType(scale)
 	rounded := *e
 	rounded.Type, rounded.Shown = t, nil
 	switch {
 	case scale == storage.VaryingScale:
 	case e.Type == t:
 		return e
-	case e.Op == Ratio && hasGuard(e) && !slices.ContainsFunc(e.Args, hasGuard):
+	case e.Op == Ratio && HasGuard(e) && !slices.ContainsFunc(e.Args, HasGuard):
 		return Fold(finish(rounded))
-	case e.Op == Coerce && e.Args[0].Type.Kind == storage.Decimal:
+	case e.Op == Coerce && e.Args[0].Type.Kind == storage.Decimal, e.Op == Round && HasGuard(e):
 		return roundTo(e.Args[0], scale)
 	case e.Op == Case || e.Op == Coalesce:
 		rounded.Args = slices.Clone(e.Args)
@@ -90,15 +122,15 @@ func roundTo(e *Expr, scale int) *Expr {
 
 // newDecimalArithmetic returns a op b for two decimals.
 func newDecimalArithmetic(op Op, a, b *Expr) *Expr {
-	shown := decimalType(resultScale(op, a.ShownType().Scale, b.ShownType().Scale))
+	shown := &Shown{Type: decimalType(resultScale(op, a.ShownType().Scale, b.ShownType().Scale))}
 	switch {
 	case op == DivideInt:
 		return Fold(node(op, IntType, a, b))
 	case op == Divide:
 		over, under := factors(a)
 		return newRatio(over, append(under, b)).showing(shown)
-	case !hasGuard(a) && !hasGuard(b):
-		return Fold(node(op, *shown, a, b))
+	case !HasGuard(a) && !HasGuard(b):
+		return Fold(node(op, shown.Type, a, b))
 	case op == Multiply:
 		overA, underA := factors(a)
 		overB, underB := factors(b)
@@ -112,7 +144,7 @@ func newDecimalArithmetic(op Op, a, b *Expr) *Expr {
 // factors takes a ratio apart, so that a product with it is divided last.
 func factors(e *Expr) (over, under []*Expr) {
 	const mostFactors = 8
-	if e.Op != Ratio || !hasGuard(e) || len(e.Args) >= mostFactors {
+	if e.Op != Ratio || !HasGuard(e) || len(e.Args) >= mostFactors {
 		return []*Expr{e}, nil
 	}
 	return e.Args[:e.Width], slices.Clip(e.Args[e.Width:])
@@ -123,15 +155,23 @@ func newRatio(over, under []*Expr) *Expr {
 	return finish(Expr{Op: Ratio, Type: NumberType, Args: slices.Concat(over, under), Width: len(over), Pos: over[0].Pos})
 }
 
-// textVerb finds what has printf write a value as it is.
-var textVerb = regexp.MustCompile(`%[^a-zA-Z%]*[szqQw]`)
+// markGuard makes each value of e tell how many of its places are guard places, for
+// a function such as printf, which learns only as it runs whether it is to show a value or compute with it.
+func markGuard(e *Expr) *Expr {
+	if !HasGuard(e) || e.Shown.Scale == storage.VaryingScale {
+		return e
+	}
+	return node(Round, NumberType, e).showing(e.Shown)
+}
 
 // newGuardedCall returns a call of a function on arguments with guard places.
 func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	plain, err := newPlainCall(name, Map(args, Settle))
-	if first := args[0]; err != nil || name == "quote" ||
-		first.Type.Kind == storage.Text && plain.Type.Kind == storage.Text && (first.Op != Constant || textVerb.MatchString(first.Value.Text)) {
-		return plain, err
+	if err != nil {
+		return nil, err
+	}
+	if plain.Type.Kind == storage.Text {
+		return newPlainCall(name, Map(args, markGuard))
 	}
 	call, err := newPlainCall(name, args)
 	if err != nil || call.Type.Kind != storage.Decimal {
@@ -141,8 +181,8 @@ func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	const manyPlaces = 21
 	known := describeArguments(args)
 	for i, arg := range args {
-		if hasGuard(arg) {
-			known[i].Type = *decimalType(manyPlaces)
+		if HasGuard(arg) {
+			known[i].Type = decimalType(manyPlaces)
 		}
 	}
 	probe, err := scalar.Bind(name, known)
@@ -150,7 +190,7 @@ func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	case err != nil:
 		return nil, err
 	case probe.Result.Scale == storage.VaryingScale || probe.Result.Scale >= manyPlaces:
-		return call.showing(&plain.Type), nil
+		return call.showing(&Shown{Type: plain.Type}), nil
 	case name == "round" && probe.Result.Scale > 0:
 		return roundTo(args[0], probe.Result.Scale), nil
 	}

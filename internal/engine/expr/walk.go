@@ -67,6 +67,11 @@ func (e *Expr) Replace(swap func(*Expr) *Expr) *Expr {
 	if args == nil {
 		return e
 	}
+	return e.WithArgs(args)
+}
+
+// WithArgs returns e with other arguments of the same types.
+func (e *Expr) WithArgs(args []*Expr) *Expr {
 	changed := *e
 	changed.Args = args
 	return finish(changed)
@@ -85,7 +90,7 @@ func (e *Expr) Equals(other *Expr) bool {
 		return e.Size == other.Size && e.Args[0].Equals(other.Args[0]) && e.Args[1].Equals(other.bodyWithID(e.ID))
 	}
 	return e == other ||
-		e.Op == other.Op && e.Size == other.Size && e.ID == other.ID && e.Type == other.Type &&
+		e.hash == other.hash && e.Op == other.Op && e.Size == other.Size && e.ID == other.ID && e.Type == other.Type &&
 			e.Value == other.Value && e.Width == other.Width && e.MatchCase == other.MatchCase &&
 			e.Query == other.Query && (e.Op != Call || e.Name == other.Name && !e.Call.Volatile && slices.EqualFunc(e.Args, other.Args, sameCollation)) &&
 			(e.Op != CollationKey || e.Name == other.Name) &&

@@ -10,10 +10,19 @@ import (
 
 // written is a query or a FROM clause, with an upper guess of its rows.
 type written struct {
-	sql     string
-	columns []column
-	rows    int
-	ordered bool // its ORDER BY leaves no choice
+	sql      string
+	columns  []column
+	rows     int
+	ordered  bool // its ORDER BY leaves no choice
+	hasWhere bool
+}
+
+// and returns a FROM and WHERE with one more condition.
+func (w written) and(condition string) string {
+	if w.hasWhere {
+		return w.sql + " AND " + condition
+	}
+	return w.sql + " WHERE " + condition
 }
 
 // randomQuery returns a query, twice if it takes arguments, so that a cached plan meets new ones.
@@ -249,7 +258,7 @@ func (g *generator) fromWhere(s scope) (written, scope) {
 		conditions = append(conditions, g.condition(s, 2))
 	}
 	if from.sql = " FROM " + from.sql; conditions != nil {
-		from.sql += " WHERE " + strings.Join(conditions, " AND ")
+		from.sql, from.hasWhere = from.sql+" WHERE "+strings.Join(conditions, " AND "), true
 	}
 	return from, s
 }

@@ -17,6 +17,8 @@ var reportForms = []func(*generator, written, scope) twins{
 	(*generator).groupingSets, (*generator).groupingSets, (*generator).qualify, (*generator).distinctOn, (*generator).quantified,
 	(*generator).withTies, (*generator).lateralRows, (*generator).lateralSummary, (*generator).series, (*generator).rankedGroups,
 	(*generator).framedValues, (*generator).framedValues, (*generator).quotients,
+	(*generator).outerAggregates, (*generator).outerAggregates, (*generator).namedSubtotals, (*generator).quotientKeys,
+	(*generator).guardedSubquery, (*generator).randomSubquery,
 }
 
 func (w *world) randomReport(r *rand.Rand, budget int) []question {

@@ -77,7 +77,7 @@ func (g *generator) framedValues(from written, s scope) twins {
 func (g *generator) quotients(from written, s scope) twins {
 	x, y := g.smallInt(s), g.smallInt(s)
 	value := fmt.Sprintf(g.of("%s/7.0*%s", "%s/7.0 + %s/13.0", "abs(%s/7.0)/3*%s", "coalesce(%s/7.0, %s)*3", "(%s/7.0 - 1)*(%s/13.0 + 1)"), x, y)
-	value = fmt.Sprintf(g.of("%s", "sum(%s)*3", "max(%s)/13", "sum(%s) OVER ()", "(SELECT %s)*3"), value)
+	value = fmt.Sprintf(g.of("%s", "sum(%s)*3", "max(%s)/13.0", "sum(%s) OVER ()", "(SELECT %s)*3"), value)
 	query := "SELECT round(" + value + ", 7) AS c1" + from.sql
 	return twins{query, query, []kind{decimalKind}}
 }

@@ -20,6 +20,7 @@ import (
 
 func TestMain(m *testing.M) {
 	debug.SetGCPercent(400) // Parsing makes much garbage and the heap is small.
+	plan.Verifies = true
 	m.Run()
 }
 

@@ -22,6 +22,7 @@ type Join struct {
 	Left, Right         Node
 	LeftKeys, RightKeys []*expr.Expr
 	NullsMatch          bool
+	KeepsOrder          bool // of the left rows, even if it spills
 	Conditions          []*expr.Expr
 
 	// Range and Either, of which one may be set, leave fewer pairs to try the

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"fmt"
+
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -30,6 +32,16 @@ type Scan struct {
 
 	// RuntimeFilters let the scan drop rows that joins above would, once those know their keys.
 	RuntimeFilters []FilteredColumn
+}
+
+// Field returns the table's column for a column id. An unknown id is a fault of
+// the planner's, and panics so that no other column is read in its place.
+func (n *Scan) Field(id int) int {
+	field, ok := n.Fields[id]
+	if !ok {
+		panic(fmt.Sprintf("the scan of %s lacks column %d", n.Name, id))
+	}
+	return field
 }
 
 // FilteredColumn is a column of a scan to which a runtime filter applies.

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"context"
+
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/storage"
@@ -71,6 +73,7 @@ func (s *Statement) Walk(visit func(Node)) {
 
 // Request is what the planner is given.
 type Request struct {
+	Context     context.Context // planning stops with its error once it is done; may be nil
 	Statement   syntax.Statement
 	Dialect     syntax.Dialect
 	Names       Resolver
@@ -87,6 +90,7 @@ type Param struct {
 	Kind    storage.Kind
 	Decimal bool // a Float whose shortest form is a DECIMAL
 	Wide    bool // an Int of more than expr.NarrowIntSize bytes
+	NotUTF8 bool // a Blob that was sent as a string; see expr.NotUTF8Type
 }
 
 // Conn is the connection that a statement is planned for. Its answers become

@@ -219,6 +219,7 @@ func attach(node any, operand Expr) Expr {
 		for _, like := range node.likes {
 			like.Operand = operand
 		}
+		node.chain.Shared = operand
 		return node.chain
 	}
 	return node.(Expr)

@@ -191,7 +191,7 @@ func (f *finisher) children(e Expr) {
 
 func (chain *Logical) continuedBy(term Expr) bool {
 	inner, ok := term.(*Logical)
-	return ok && inner.Op == chain.Op
+	return ok && inner.Op == chain.Op && inner.Shared == nil
 }
 
 func (chain *Logical) appendTerms(terms []Expr) []Expr {

@@ -93,6 +93,9 @@ type Logical struct {
 	Pos
 	Op    Op
 	Terms []Expr
+
+	// Shared, if not nil, is the one operand that every term has, as those of LIKE ANY (ARRAY[…]) do.
+	Shared Expr
 }
 
 // Between is Operand BETWEEN Low AND High.

@@ -22,7 +22,6 @@ var (
 	otherFailure       = code(1105, "HY000")
 	limitReached       = code(1226, "42000")
 	unknownStatement   = code(1243, "HY000")
-	invalidString      = code(1300, "HY000")
 	interrupted        = code(1317, "70100")
 	tooManyFields      = code(1390, "HY000")
 	noCursor           = code(1421, "HY000")
@@ -48,6 +47,7 @@ var codes = []struct {
 	{errs.Access, code(1142, "42000")},
 	{errs.ReadOnly, code(1290, "HY000")},
 	{errs.AmbiguousColumn, code(1052, "23000")},
+	{errs.NotUTF8, code(1300, "HY000")},
 	{errs.Syntax, code(1064, "42000")},
 	{errs.Unsupported, code(1235, "42000")},
 	{errs.Limit, limitReached},

@@ -5,7 +5,6 @@ import (
 
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/serve/wire"
-	"github.com/pldata-go/pldata/storage"
 )
 
 // statements is a client's prepared statements.
@@ -27,22 +26,6 @@ type prepared struct {
 type cursor struct {
 	result
 	cancel context.CancelCauseFunc
-}
-
-// arguments are those of one run.
-type arguments struct {
-	values []storage.Value
-	sent   *wire.Params
-}
-
-// check refuses a string that is not UTF-8 where it stands for text, since it would quietly match nothing.
-func (a arguments) check(rows *session.Rows) error {
-	for i := range a.values {
-		if a.values[i].Kind == storage.Blob && a.sent.SentAsText(i) && rows.MeetsText(i) {
-			return invalidString.Errorf("argument %d is not UTF-8; send it so, or name its character set in the client's settings or with SET NAMES", i+1)
-		}
-	}
-	return nil
 }
 
 // packetsPrepared times Limits.Packet bounds the text and long data of all connections' prepared statements.
@@ -130,13 +113,12 @@ func (c *client) execute(p *prepared, data []byte) error {
 	}
 	c.args = values
 	defer clear(values)
-	args := arguments{values, &p.params}
 	statement, err := p.statement.Statement()
 	if err != nil {
 		return err
 	}
 	if !wantsCursor {
-		return c.run(c.busy(p.text), statement, args, wire.Binary)
+		return c.run(c.busy(p.text), statement, values, wire.Binary)
 	}
 	if c.statements.cursors == mostCursors {
 		return limitReached.Errorf("a connection has at most %d open cursors; close one", mostCursors)
@@ -145,7 +127,7 @@ func (c *client) execute(p *prepared, data []byte) error {
 	p.cursor = &cursor{cancel: cancel}
 	c.statements.cursors++
 	c.busyWith(p.text, cancel)
-	if err = c.start(ctx, statement, args, &p.cursor.result); err != nil || len(p.cursor.columns) == 0 {
+	if err = c.start(ctx, statement, values, &p.cursor.result); err != nil || len(p.cursor.columns) == 0 {
 		c.closeCursor(p)
 		return c.confirm(err)
 	}

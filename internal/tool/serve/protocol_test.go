@@ -157,6 +157,8 @@ func TestAStringThatIsNotUTF8IsNeverTakenForText(t *testing.T) {
 	for _, condition := range []string{
 		"name = ?", "? <> upper(name)", "name IN ('Ann', ?)", "name LIKE ?", "name BETWEEN ? AND 'я'", "(id, name) = (2, ?)", "instr(name, ?)",
 		"name LIKE concat('%', ?, '%')", "name COLLATE utf8mb4_general_ci = ?", "EXISTS (SELECT 1 FROM old.staff WHERE v = ?)",
+		"name IN (SELECT ?)", "name = (SELECT max(x) FROM (SELECT ? AS x UNION ALL SELECT x'00') d)", "? IN (SELECT v FROM old.staff)",
+		"id IN (WITH w AS (SELECT ? AS x) SELECT id FROM w, staff WHERE name LIKE x)", "EXISTS (SELECT name FROM staff INTERSECT SELECT ?)",
 	} {
 		if _, last := execute(condition, noCursor+asString); !strings.HasPrefix(last, "\xff") || !strings.Contains(last, "not UTF-8") {
 			t.Errorf("%s ends in %q", condition, last)

@@ -38,7 +38,7 @@ func (c *client) query(text string) error {
 		ctx := c.busy(statement)
 		prepared, err := c.conn.Prepare(statement)
 		if err == nil {
-			err = c.run(ctx, prepared, arguments{}, wire.Text)
+			err = c.run(ctx, prepared, nil, wire.Text)
 		}
 		if err != nil {
 			return err
@@ -73,13 +73,9 @@ type result struct {
 	hasInfinity bool
 }
 
-func (c *client) start(ctx context.Context, statement *session.Statement, args arguments, r *result) error {
-	if err := c.conn.Start(ctx, statement, args.values, &r.rows); err != nil {
+func (c *client) start(ctx context.Context, statement *session.Statement, args []storage.Value, r *result) error {
+	if err := c.conn.Start(ctx, statement, args, &r.rows); err != nil {
 		return causeOf(ctx, err)
-	}
-	if err := args.check(&r.rows); err != nil {
-		r.close()
-		return err
 	}
 	r.ctx, r.columns, r.next, r.hasInfinity = ctx, appendColumns(r.columns[:0], r.rows.Columns()), 0, false
 	if r.batch, _ = r.rows.Next(); r.batch != nil { // Start has read it without an error.
@@ -93,7 +89,7 @@ func (c *client) start(ctx context.Context, statement *session.Statement, args a
 func causeOf(ctx context.Context, err error) error { return cmp.Or(context.Cause(ctx), err) }
 
 // run sends all the rows of a statement.
-func (c *client) run(ctx context.Context, statement *session.Statement, args arguments, format wire.Format) error {
+func (c *client) run(ctx context.Context, statement *session.Statement, args []storage.Value, format wire.Format) error {
 	r := &c.result
 	if err := c.start(ctx, statement, args, r); err != nil {
 		return err

@@ -4,6 +4,7 @@
 package bind
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
@@ -11,29 +12,36 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/planner/internal/logical"
+	"github.com/pldata-go/pldata/storage"
 )
 
 // The limits of a statement; docs/reference/limits.md states them.
 const (
-	maxColumns = 1 << 20 // of all its tables and intermediate results
-	maxRebound = 1 << 17 // see binder.rebound
+	maxWindows  = 1000             // different ones in one SELECT: each is a sort of all the columns so far
+	maxColumns  = 1 << 20          // of all its tables and intermediate results
+	maxRebound  = 1 << 17          // see binder.rebound
+	maxExpanded = 4 * expr.MaxSize // see binder.expanded
 )
 
 // binder holds what is numbered across a statement.
 type binder struct {
 	*logical.Numbering
+	ctx    context.Context
 	names  plan.Resolver
 	params []plan.Param
 	conn   plan.Conn
 	mysql8 bool // functions and operators mean what they do in MySQL 8
 
-	slots      int // of outer values
-	depth      int // of WITH tables being bound
-	volatiles  int // calls of random() so far
-	roundsRead int // mentions of a recursion within itself so far
-	subqueries map[*expr.Query]*logical.Subquery
-	views      []*syntax.Query // that are being bound, the outermost first
-	doubts     []plan.Doubt
+	slots       int // of outer values
+	depth       int // of WITH tables being bound
+	volatiles   int // calls of random() so far
+	roundsRead  int // mentions of a recursion within itself so far
+	subqueries  map[*expr.Query]*logical.Subquery
+	views       []*syntax.Query // that are being bound, the outermost first
+	doubts      []plan.Doubt
+	expanded    int                      // the size of all the expressions that aliases have stood for
+	lets        []let                    // see clause.once
+	resultNames map[*column]*resultIndex // for long select lists, by their first item
 
 	// A WITH table that reads an outer row is bound again for each mention, and a
 	// recursive step until its types stop changing. Nested, these multiply, so what
@@ -41,14 +49,14 @@ type binder struct {
 	seen      map[syntax.Body]bool
 	rebinding bool
 	rebound   int // expressions and ids made while rebinding
-	counted   int // the ids that grow has seen
+	counted   int // the ids that countNew has seen
 }
 
 // Statement binds a request. It sets all of out that does not depend on the steps
 // chosen. An error about a place in the SQL has its offset; see [errs.At].
-func Statement(request plan.Request, out *plan.Statement) (*logical.Statement, error) {
-	b := &binder{Numbering: &logical.Numbering{}, names: request.Names, params: request.Params, conn: request.Conn, mysql8: request.Dialect.Has(syntax.MySQL8),
-		subqueries: map[*expr.Query]*logical.Subquery{}, seen: map[syntax.Body]bool{}}
+func Statement(ctx context.Context, request plan.Request, out *plan.Statement) (*logical.Statement, error) {
+	b := &binder{ctx: ctx, Numbering: &logical.Numbering{}, names: request.Names, params: request.Params, conn: request.Conn, mysql8: request.Dialect.Has(syntax.MySQL8),
+		subqueries: map[*expr.Query]*logical.Subquery{}, seen: map[syntax.Body]bool{}, resultNames: map[*column]*resultIndex{}}
 	q := &query{rel: &logical.Values{}}
 	var err error
 	switch s := request.Statement.(type) {
@@ -63,11 +71,15 @@ func Statement(request plan.Request, out *plan.Statement) (*logical.Statement, e
 	if err != nil {
 		return nil, err
 	}
-	q.columns = settle(q.columns)
+	q.columns = mapValues(q.columns, expr.Settle)
 	for i := range q.columns {
 		wasTruth := b.mysql8 && q.replaceValue(i, expr.MySQL8Result(q.columns[i].value)) // MySQL gives truth values as 1 and 0.
 		c := q.columns[i]
-		out.Results = append(out.Results, plan.Result{Name: c.name, Caption: c.caption, Type: c.value.Type, Boolean: wasTruth, Nullable: c.nullable, Origin: c.origin()})
+		t := c.value.Type
+		if t.Kind == storage.Blob {
+			t.Scale = 0 // What text it holds matters only within the engine.
+		}
+		out.Results = append(out.Results, plan.Result{Name: c.name, Caption: c.caption, Type: t, Boolean: wasTruth, Nullable: c.nullable, Origin: c.origin()})
 	}
 	if out.Explain {
 		out.Results = []plan.Result{{Name: "plan", Type: expr.TextType}}
@@ -79,18 +91,25 @@ func Statement(request plan.Request, out *plan.Statement) (*logical.Statement, e
 // enter notes that a SELECT or VALUES is being bound, until leave is called.
 func (b *binder) enter(body syntax.Body) (leave func()) {
 	was := b.rebinding
-	b.grow()
+	b.countNew()
 	b.rebinding, b.seen[body] = b.seen[body], true
-	return func() { b.grow(); b.rebinding = was }
+	return func() { b.countNew(); b.rebinding = was }
 }
 
-// grow counts a new part of the statement, and reports whether it has too many.
-func (b *binder) grow() (tooLarge bool) {
+// grow counts a new part of the statement. It fails if there are too many, or if planning is cancelled.
+func (b *binder) grow(pos syntax.Pos) error {
+	b.countNew()
+	if b.Next > maxColumns || b.rebound > maxRebound || b.expanded > maxExpanded {
+		return errs.At(pos, logical.ErrTooLarge)
+	}
+	return b.ctx.Err()
+}
+
+func (b *binder) countNew() {
 	if b.rebinding {
 		b.rebound += 1 + b.Next - b.counted
 	}
 	b.counted = b.Next
-	return b.Next > maxColumns || b.rebound > maxRebound
 }
 
 // place is the surroundings of a query: what it can see, and how its rows are used.
@@ -101,8 +120,8 @@ type place struct {
 }
 
 func (b *binder) query(q *syntax.Query, at place) (*query, error) {
-	if b.grow() {
-		return nil, errs.At(q.Pos, logical.ErrTooLarge)
+	if err := b.grow(q.Pos); err != nil {
+		return nil, err
 	}
 	at, err := withCTEs(at, q.With)
 	if err != nil {
@@ -144,9 +163,12 @@ func (b *binder) values(v *syntax.Values, at place) (*query, error) {
 		if values.Rows[i], err = c.exprs(row); err != nil {
 			return nil, err
 		}
-		expr.ReplaceAll(values.Rows[i], expr.Settle)
+		if !at.asSet { // Under IN and ANY, as ARRAY[…] is too, the values are only compared.
+			values.Rows[i] = expr.Map(values.Rows[i], expr.AsKey)
+		}
 	}
 	types, err := commonTypes(values.Rows, nil)
+	shown := commonShown(values.Rows, types)
 	if err == nil {
 		err = coerceRows(values.Rows, types)
 	}
@@ -157,6 +179,7 @@ func (b *binder) values(v *syntax.Values, at place) (*query, error) {
 	for i, t := range types {
 		name := fmt.Sprintf("column%d", i+1)
 		values.Columns = append(values.Columns, b.NewColumn(name, t))
+		values.Columns[i].Shown = shown[i]
 		q.columns = append(q.columns, &column{name: name, value: values.Columns[i], nullable: true})
 	}
 	return q, nil

@@ -51,6 +51,7 @@ func (c *clause) call(call *syntax.Call) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.doubtJulianDay(call, args)
 	bound.Pos = call.Pos
 	if bound.Op == expr.Call && bound.Call.Volatile {
 		c.volatiles++

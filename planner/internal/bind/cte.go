@@ -14,7 +14,7 @@ import (
 
 // cteList is one WITH clause and those around it.
 type cteList struct {
-	ctes  []*cte
+	ctes  map[string]*cte // by folded name
 	outer *cteList
 }
 
@@ -42,24 +42,20 @@ func withCTEs(at place, with []*syntax.CTE) (place, error) {
 	if len(with) == 0 {
 		return at, nil
 	}
-	at.ctes = &cteList{outer: at.ctes}
-	seen := map[string]bool{}
+	at.ctes = &cteList{ctes: map[string]*cte{}, outer: at.ctes}
 	for _, definition := range with {
-		if seen[fold.String(definition.Name)] {
+		if at.ctes.ctes[fold.String(definition.Name)] != nil {
 			return at, invalid(definition.Pos, "WITH names %q twice", definition.Name)
 		}
-		seen[fold.String(definition.Name)] = true
-		at.ctes.ctes = append(at.ctes.ctes, &cte{CTE: definition, at: place{correlation: at.correlation, ctes: at.ctes}})
+		at.ctes.ctes[fold.String(definition.Name)] = &cte{CTE: definition, at: place{correlation: at.correlation, ctes: at.ctes}}
 	}
 	return at, nil
 }
 
 func (l *cteList) find(name *syntax.TableName) *cte {
 	for ; l != nil && name.Schema == ""; l = l.outer {
-		for _, c := range l.ctes {
-			if fold.Equal(c.Name, name.Name) && (!c.binding || c.round != nil) {
-				return c
-			}
+		if c := l.ctes[fold.String(name.Name)]; c != nil && (!c.binding || c.round != nil) {
+			return c
 		}
 	}
 	return nil
@@ -67,7 +63,7 @@ func (l *cteList) find(name *syntax.TableName) *cte {
 
 // defines reports whether a WITH table has the name, in reach or not.
 func (l *cteList) defines(name string) bool {
-	return l != nil && (slices.ContainsFunc(l.ctes, func(c *cte) bool { return fold.Equal(c.Name, name) }) || l.outer.defines(name))
+	return l != nil && (l.ctes[fold.String(name)] != nil || l.outer.defines(name))
 }
 
 func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error) {
@@ -79,7 +75,7 @@ func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error
 		if b.depth++; b.depth > syntax.MaxDepth {
 			return nil, errs.At(name.Pos, errs.New(errs.Limit, "WITH tables are nested more than %d deep", syntax.MaxDepth))
 		}
-		captured := c.at.captured()
+		captured, volatiles := c.at.captured(), b.volatiles
 		c.binding = true
 		q, err := b.cteQuery(c)
 		if err == nil {
@@ -91,16 +87,15 @@ func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error
 		b.depth--
 		c.binding, body = false, &logical.CTE{Branch: logical.Branch{Rel: q.rel, Values: valuesOf(q.columns)}, Name: c.Name}
 		if c.at.captured() == captured {
-			c.body = body
+			c.body, body.Volatile = body, b.volatiles != volatiles
 		}
 		for f := at.correlation; c.body == nil && f != c.at.correlation; f = f.host.correlation {
 			f.query.Traits |= expr.UsesOuter
 		}
 	}
 	body.Mentions++
-	first := b.Next
 	columns, values := b.renumber(c.columns, cmp.Or(name.Alias, name.Name), expr.Types(body.Values))
-	return b.fromRel(&logical.CTERef{Columns: values, Body: body}, first, columns), nil
+	return b.fromRel(&logical.CTERef{Columns: values, Body: body}, columns), nil
 }
 
 // renumber returns new columns of a table, like the given ones but of these types.
@@ -122,9 +117,8 @@ func (b *binder) mentionLastRound(c *cte, name *syntax.TableName, at place) (*fr
 		return nil, unsupported(name.Pos, "a recursive step that names %q twice, or in a subquery,", c.Name)
 	}
 	b.roundsRead++
-	first := b.Next
 	columns, values := b.renumber(c.round.columns, cmp.Or(name.Alias, name.Name), c.round.types)
-	return b.fromRel(&logical.LastRound{ID: c.round.id, Name: c.Name, Columns: values}, first, columns), nil
+	return b.fromRel(&logical.LastRound{ID: c.round.id, Name: c.Name, Columns: values}, columns), nil
 }
 
 // names reports whether a FROM clause of body names the table.
@@ -190,7 +184,7 @@ func (b *binder) recursive(c *cte, at place, anchorBody syntax.Body, stepBodies 
 	if err != nil {
 		return nil, err
 	}
-	anchor.columns = settle(anchor.columns)
+	anchor.columns = mapValues(anchor.columns, expr.AsKey)
 	round := &recursion{id: b.NewID(), correlation: at.correlation, depth: b.depth, types: expr.Types(valuesOf(anchor.columns))}
 	if round.columns, err = asTable(anchor.columns, c.Name, c.Columns, c.Pos); err != nil {
 		return nil, err
@@ -207,7 +201,8 @@ func (b *binder) recursive(c *cte, at place, anchorBody syntax.Body, stepBodies 
 			if steps[i], err = b.body(body, at); err != nil {
 				return nil, err
 			}
-			if steps[i].columns = settle(steps[i].columns); steps[i].summarizes {
+			steps[i].columns = mapValues(steps[i].columns, expr.Settle)
+			if steps[i].summarizes {
 				return nil, unsupported(c.Pos, "an aggregate or window function in a recursive step")
 			}
 		}

@@ -2,6 +2,7 @@ package bind
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
@@ -27,16 +28,43 @@ func placed(pos syntax.Pos) func(*expr.Expr, error) (*expr.Expr, error) {
 }
 
 func (c *clause) expr(e syntax.Expr) (*expr.Expr, error) {
-	if c.grow() {
-		return nil, errs.At(e.Position(), logical.ErrTooLarge)
+	if err := c.grow(e.Position()); err != nil {
+		return nil, err
 	}
-	if c.setKeys.has(e) {
-		return c.setKey(e)
+	if e == c.common.text {
+		return c.common.value, nil
 	}
+	if column := c.keys.columnWritten(e); column != nil {
+		return column, nil
+	}
+	bind, outerLets := (*clause).unplaced, len(c.lets)
 	if c.mysql8 {
-		return placed(e.Position())(c.asInMySQL8(e))
+		bind = (*clause).asInMySQL8
 	}
-	return placed(e.Position())(c.unplaced(e))
+	value, err := bind(c, e)
+	if err == nil {
+		for _, l := range slices.Backward(c.lets[outerLets:]) {
+			value = expr.NewLet(l.local, l.value, value)
+		}
+		if value.Op != expr.Constant { // A literal is a key only as a whole select item.
+			value = c.keys.column(value)
+		}
+	}
+	c.lets = c.lets[:outerLets]
+	return placed(e.Position())(value, err)
+}
+
+// let is a value that is computed once, and what stands for it.
+type let struct{ local, value *expr.Expr }
+
+// once returns what stands for a volatile value, so that the expression being bound may mention it many times.
+func (c *clause) once(value *expr.Expr) *expr.Expr {
+	if !value.Has(expr.Volatile) {
+		return value
+	}
+	local := expr.NewLocal(value, c.NewID())
+	c.lets = append(c.lets, let{local, value})
+	return local
 }
 
 func (c *clause) exprs(list []syntax.Expr) (bound []*expr.Expr, err error) {
@@ -94,11 +122,7 @@ func (c *clause) unplaced(e syntax.Expr) (*expr.Expr, error) {
 	case *syntax.Binary:
 		return c.binary(e)
 	case *syntax.Logical:
-		terms, err := c.exprs(e.Terms)
-		if err != nil {
-			return nil, err
-		}
-		return expr.NewLogical(operators[e.Op], terms)
+		return c.logical(e)
 	case *syntax.Between:
 		return c.between(e)
 	case *syntax.In:
@@ -145,7 +169,8 @@ func notOneValue(e syntax.Expr, values int) error {
 func (c *clause) row(e syntax.Expr) ([]*expr.Expr, error) {
 	switch e := e.(type) {
 	case *syntax.Row:
-		return c.exprs(e.Items)
+		items, err := c.exprs(e.Items)
+		return expr.Map(items, c.once), err
 	case *syntax.Subquery:
 		if !e.Exists {
 			return c.scalarQuery(e)
@@ -172,6 +197,9 @@ func (c *clause) param(p *syntax.Param) *expr.Expr {
 	if t.Kind == storage.Int && !known.Wide {
 		t.Size = expr.NarrowIntSize
 	}
+	if known.NotUTF8 {
+		t = expr.NotUTF8Type
+	}
 	param := expr.NewLeaf(expr.Param, p.Index, fmt.Sprintf("?%d", p.Index+1), t)
 	param.Decimal, param.Pos = known.Decimal, p.Pos
 	return param
@@ -183,6 +211,9 @@ func (c *clause) cast(e *syntax.Cast) (*expr.Expr, error) {
 		return nil, err
 	}
 	to := e.Type
+	if c.mysql8 && to.Kind == storage.Time && isStoredNumber(value) {
+		c.warn(e.Pos, "this cast reads a number as the digits of a time; "+timesRemedy, nil)
+	}
 	if e.Form == syntax.ByteaCast {
 		value = expr.Bytea(value)
 	}

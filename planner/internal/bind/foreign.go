@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -52,9 +53,16 @@ func explainItem(e syntax.Expr, err error) error {
 	return err
 }
 
-// doubt notes a warning. holds, if not nil, says for which arguments of the statement.
+// doubt is warn for what dialect=mysql8 reads as MySQL does.
 func (b *binder) doubt(pos syntax.Pos, advice string, holds func(args []storage.Value) bool) {
-	if !b.mysql8 && !slices.ContainsFunc(b.doubts, func(d plan.Doubt) bool { return d.Advice == advice && d.Holds == nil }) {
+	if !b.mysql8 {
+		b.warn(pos, advice, holds)
+	}
+}
+
+// warn notes a warning. holds, if not nil, says for which arguments of the statement.
+func (b *binder) warn(pos syntax.Pos, advice string, holds func(args []storage.Value) bool) {
+	if holds != nil || !slices.ContainsFunc(b.doubts, func(d plan.Doubt) bool { return d.Advice == advice && d.Holds == nil }) {
 		b.doubts = append(b.doubts, plan.Doubt{Pos: pos, Advice: advice, Holds: holds})
 	}
 }
@@ -138,9 +146,34 @@ func (b *binder) doubtCall(call *syntax.Call, args []*expr.Expr) {
 		b.doubt(call.Pos, name+" gives '' for a negative count; write length(s) - n", nil)
 	case name == "format" && len(args) > 1 && args[0].Type.Kind != storage.Text && args[0].Type.Kind != storage.Null:
 		b.doubt(call.Pos, "format is printf, and ignores these places; write printf('%,.2f', x), or use dialect=mysql8", nil)
-	case (name == "date" || name == "datetime") && len(args) == 1, name == "strftime" && len(args) == 2:
-		if day := args[len(args)-1]; day.Op == expr.Column && day.Type.Kind == storage.Int {
-			b.doubt(call.Pos, name+" reads a number as a Julian day; clarion_date(n) or the option dates= reads a Clarion date", nil)
-		}
 	}
+}
+
+const (
+	datesRemedy = "clarion_date(n) or the option dates= reads a Clarion date"
+	timesRemedy = "clarion_time(n) or the option times= reads a Clarion time"
+)
+
+// takesJulianDay has SQLite's date functions, each with the place of its date or time among its arguments.
+var takesJulianDay = map[string]int{"date": 0, "time": 0, "datetime": 0, "julianday": 0, "unixepoch": 0, "strftime": 1}
+
+// doubtJulianDay warns of a stored number that a call reads as a Julian day, since
+// in these files it is most likely a Clarion date or time.
+func (b *binder) doubtJulianDay(call *syntax.Call, args []*expr.Expr) {
+	if at, ok := takesJulianDay[call.Name]; ok && at < len(args) && isStoredNumber(args[at]) && !slices.ContainsFunc(args[at+1:], namesUnit) {
+		remedy := cmp.Or(map[string]string{"date": datesRemedy, "time": timesRemedy}[call.Name], datesRemedy+", and "+timesRemedy)
+		b.warn(call.Pos, call.Name+" reads a number as a Julian day; "+remedy, nil)
+	}
+}
+
+// isStoredNumber reports whether e is a whole number from a table, to which no epoch has been added.
+func isStoredNumber(e *expr.Expr) bool {
+	isEpoch := func(arg *expr.Expr) bool { return isLiteral(arg, func(n int64) bool { return n > 1e6 }) }
+	return (e.Type.Kind == storage.Int || e.Type.Kind == storage.Decimal && e.Type.Scale == 0) &&
+		e.Has(expr.PerRow|expr.UsesOuter|expr.HasQuery) && (e.Op != expr.Add || !slices.ContainsFunc(e.Args, isEpoch))
+}
+
+// namesUnit reports whether a modifier says, or may say, what a number counts.
+func namesUnit(modifier *expr.Expr) bool {
+	return modifier.Op != expr.Constant || slices.Contains([]string{"unixepoch", "julianday", "auto"}, strings.ToLower(modifier.Value.Text))
 }

@@ -18,28 +18,26 @@ import (
 // from is a bound part of a FROM clause.
 type from struct {
 	rel   *logical.Join
-	ids   logical.IDRange
 	scope *scope
 }
 
-// fromRel wraps a relation whose columns have ids from first on.
-func (b *binder) fromRel(r logical.Rel, first int, columns []*column) *from {
-	f := &from{rel: &logical.Join{}, ids: b.Since(first), scope: &scope{columns: columns}}
+// fromRel returns a relation as a table of a FROM clause.
+func (b *binder) fromRel(r logical.Rel, columns []*column) *from {
+	f := &from{rel: &logical.Join{}, scope: &scope{columns: columns}}
 	// A derived join is merged into the outer one, unless its WHERE is random and so must be tried once for each of its own rows.
 	if join, ok := r.(*logical.Join); ok && !slices.ContainsFunc(join.Where, expr.IsVolatile) {
 		f.rel.Members, f.rel.Where = slices.Clip(join.Members), slices.Clip(join.Where)
 	} else {
-		f.rel.Members = []logical.Member{{Rel: r, IDs: f.ids}}
+		f.rel.Members = []logical.Member{logical.NewMember(r, plan.Inner, nil)}
 	}
 	return f
 }
 
 func (f *from) member(kind plan.JoinKind, on []*expr.Expr) logical.Member {
-	return logical.Member{Rel: f.rel, IDs: f.ids, Kind: kind, On: on}
+	return logical.NewMember(f.rel, kind, on)
 }
 
 func (b *binder) from(source syntax.Source, at place) (*from, error) {
-	first := b.Next
 	switch source := source.(type) {
 	case *syntax.TableName:
 		return b.tableName(source, at)
@@ -50,7 +48,7 @@ func (b *binder) from(source syntax.Source, at place) (*from, error) {
 		}
 		q = b.materialize(q)
 		columns, err := asTable(q.columns, source.Alias, source.Columns, source.Pos)
-		return b.fromRel(q.rel, first, columns), err
+		return b.fromRel(q.rel, columns), err
 	case *syntax.TableFunction:
 		return b.tableFunction(source, at)
 	case *syntax.Join:
@@ -60,7 +58,7 @@ func (b *binder) from(source syntax.Source, at place) (*from, error) {
 		}
 		return b.joinTo(left, source, at)
 	}
-	return b.fromRel(&logical.Values{Rows: make([][]*expr.Expr, 1)}, first, nil), nil
+	return b.fromRel(&logical.Values{Rows: make([][]*expr.Expr, 1)}, nil), nil
 }
 
 // asTable returns a result's columns as those of a table, renamed if names are given.
@@ -98,8 +96,8 @@ func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
 	if err != nil {
 		return nil, errs.At(name.Pos, err)
 	}
-	if b.grow() {
-		return nil, errs.At(name.Pos, logical.ErrTooLarge)
+	if err := b.grow(name.Pos); err != nil {
+		return nil, err
 	}
 	if table.View != nil {
 		return b.view(table, name)
@@ -108,13 +106,16 @@ func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
 }
 
 func (b *binder) storedTable(table *plan.Table, alias string) *from {
-	first, info := b.Next, table.Info()
+	info := table.Info()
 	stored := &logical.Table{Table: table.Table, Name: table.Name, Fields: map[int]int{}}
 	if alias != "" && alias != table.Name {
 		stored.Name += " AS " + alias
 	}
 	var columns []*column
 	add := func(field int, c storage.Column) {
+		if c.Type.Kind == storage.Blob {
+			c.Type.Scale = c.CodePage
+		}
 		value := b.NewColumn(cmp.Or(alias, table.Name)+"."+c.Name, c.Type)
 		if slices.Contains(table.NoCase, field) {
 			collated, _ := expr.NewCollate(value, "nocase") // That collation always exists.
@@ -134,13 +135,13 @@ func (b *binder) storedTable(table *plan.Table, alias string) *from {
 	if own != nil { // A stored column has taken the name.
 		columns = columns[:len(columns)-1]
 	}
-	return b.fromRel(stored, first, columns)
+	return b.fromRel(stored, columns)
 }
 
 // view binds a view's query in the place of its name, as a query in FROM that can
 // see nothing around it.
 func (b *binder) view(table *plan.Table, name *syntax.TableName) (*from, error) {
-	view, first := table.View, b.Next
+	view := table.View
 	if slices.Contains(b.views, view.Query) {
 		return nil, invalid(name.Pos, "the view %s refers to itself", table.Name)
 	}
@@ -160,7 +161,7 @@ func (b *binder) view(table *plan.Table, name *syntax.TableName) (*from, error) 
 		c.schema = table.Schema
 	}
 	numberNamesakes(columns)
-	return b.fromRel(q.rel, first, columns), err
+	return b.fromRel(q.rel, columns), err
 }
 
 // numberNamesakes renames the columns that have the name of an earlier one.

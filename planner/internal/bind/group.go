@@ -12,78 +12,47 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// grouping collects the GROUP BY and the aggregates of one SELECT.
-type grouping struct {
-	terms   []*expr.Expr // as written, each once
-	keys    []*expr.Expr // what stands for each term
-	sets    [][]int      // of indexes into keys; nil for a plain GROUP BY
-	calls   []*aggregate.Call
-	columns []*expr.Expr // of the calls
-
-	groupingCalls []*groupingCall
-}
-
-func (g *grouping) exists() bool { return len(g.keys)+len(g.sets)+len(g.calls) > 0 }
-
-// groupBy binds the keys and the sets of a GROUP BY.
-func (c *clause) groupBy(s *syntax.Select, g *grouping) error {
-	terms := c.groupTerms(s)
-	keyOf := make([]int, len(terms))
-	for i, written := range terms {
-		term, err := c.term(written, c.results, false)
-		if err != nil {
-			return err
-		}
-		term = expr.Unseal(term)
-		key := expr.Key(expr.Settle(term))
-		keyOf[i] = -1
-		if s.GroupingSets != nil {
-			keyOf[i] = slices.IndexFunc(g.keys, key.Equals)
-		}
-		if keyOf[i] < 0 {
-			keyOf[i], g.terms, g.keys = len(g.keys), append(g.terms, term), append(g.keys, key)
-		}
-	}
-	for _, written := range s.GroupingSets {
-		set := expr.Map(written, func(term int) int { return keyOf[term] })
-		slices.Sort(set)
-		g.sets = append(g.sets, slices.Compact(set))
-	}
-	return nil
-}
-
 func (c *clause) aggregate(call *syntax.Call) (*expr.Expr, error) {
-	if isGrouping(call) {
-		return c.groupingCall(call)
-	}
 	forget := c.markCaptures()
+	if isGrouping(call) {
+		return c.groupingCall(call, forget)
+	}
 	inner := c.within("the argument of an aggregate", nil)
-	inner.setKeys = nil
+	inner.keys = nil
 	bound, err := inner.aggregateCall(call)
 	if err != nil {
 		return nil, err
 	}
-	if args := bound.Args; slices.ContainsFunc(args, namesOuter) && !slices.ContainsFunc(args, expr.ReadsColumn) {
-		// It reads only the outer row, and so sums up the outer query's groups.
-		if c.ctes != c.correlation.host.ctes && slices.ContainsFunc(args, func(e *expr.Expr) bool { return e.Has(expr.HasQuery) }) {
-			return nil, unsupported(call.Pos, "an aggregate of the outer query with a subquery in it, under an inner WITH,")
-		}
-		forget()
-		value, err := c.correlation.host.aggregate(call)
-		if err != nil {
-			return nil, err
-		}
-		return c.correlation.capture(value), nil
+	if readOnlyOuter(bound.Args) {
+		return c.outerAggregate(call, bound.Args, forget)
 	}
 	if c.grouping == nil {
 		return nil, c.misplacedAggregate(call.Pos, call.Name)
 	}
-	if i := slices.IndexFunc(c.grouping.calls, bound.Equals); i >= 0 {
+	if i := c.grouping.callIndex.Find(c.grouping.calls, bound); i >= 0 {
 		return c.grouping.columns[i], nil
 	}
 	column := c.grouping.add(c.binder, bound)
 	c.summaries.aggregates.Add(column.ID)
 	return column, nil
+}
+
+func readOnlyOuter(args []*expr.Expr) bool {
+	return slices.ContainsFunc(args, namesOuter) && !slices.ContainsFunc(args, expr.ReadsColumn)
+}
+
+// outerAggregate binds a call that reads only the outer row, and so belongs to the
+// outer query's groups. forget undoes the captures of binding its arguments here.
+func (c *clause) outerAggregate(call *syntax.Call, args []*expr.Expr, forget func()) (*expr.Expr, error) {
+	if c.ctes != c.correlation.host.ctes && len(expr.Subqueries(args)) > 0 {
+		return nil, unsupported(call.Pos, "an aggregate of the outer query with a subquery in it, under an inner WITH,")
+	}
+	forget()
+	value, err := c.correlation.host.aggregate(call)
+	if err != nil {
+		return nil, err
+	}
+	return c.correlation.capture(value), nil
 }
 
 // namesOuter reports whether e itself names a column of an enclosing query. One that a WITH table names does not count.
@@ -101,12 +70,6 @@ func (g *grouping) add(b *binder, call *aggregate.Call) *expr.Expr {
 	column := b.callColumn(call)
 	g.calls, g.columns = append(g.calls, call), append(g.columns, column)
 	return column
-}
-
-func sameOrder(a, b []logical.OrderKey) bool {
-	return slices.EqualFunc(a, b, func(x, y logical.OrderKey) bool {
-		return x.Descending == y.Descending && x.NullsFirst == y.NullsFirst && x.Value.Equals(y.Value)
-	})
 }
 
 func (c *clause) aggregateArgs(call *syntax.Call) ([]*expr.Expr, error) {
@@ -170,14 +133,21 @@ func (c *clause) aggregateCall(call *syntax.Call) (*aggregate.Call, error) {
 // read the groups.
 func (sel *selection) group(input logical.Rel, sortsFirst bool) (_ logical.Rel, err error) {
 	g := &sel.grouping
-	keyColumns := expr.Map(g.keys, sel.ColumnFor)
-	order := keyColumns
+	for _, call := range g.calls {
+		if random := expr.Present(call.Distinct); slices.ContainsFunc(random, expr.IsVolatile) { // The call must take the value that it tests.
+			var columns []*expr.Expr
+			input, columns = sel.compute(input, random)
+			expr.ReplaceAll(call.Args, swapFor(random, columns))
+			call.Distinct = columns[0]
+		}
+	}
+	order := g.keyColumns
 	if g.sets == nil {
-		input = sel.groupByKeys(input, keyColumns)
-	} else if input, order, err = sel.groupBySets(input, keyColumns); err != nil {
+		input = sel.groupByKeys(input)
+	} else if input, order, err = sel.groupBySets(input); err != nil {
 		return nil, err
 	}
-	input = sel.where(input, sel.having)
+	input = where(input, sel.having)
 	// Groups come in the order of their keys, as in SQLite, so that neither
 	// goroutines nor spilling can change what a LIMIT keeps.
 	switch {
@@ -190,12 +160,12 @@ func (sel *selection) group(input logical.Rel, sortsFirst bool) (_ logical.Rel, 
 	return input, nil
 }
 
-// where returns the rows of a later stage of the SELECT that meet the conditions.
-func (sel *selection) where(input logical.Rel, conditions []*expr.Expr) logical.Rel {
+// where returns the rows of a later stage of a SELECT that meet the conditions.
+func where(input logical.Rel, conditions []*expr.Expr) logical.Rel {
 	if len(conditions) == 0 {
 		return input
 	}
-	return &logical.Join{Members: []logical.Member{{Rel: input, IDs: sel.Since(sel.firstID)}}, Where: conditions}
+	return logical.Filter(input, conditions)
 }
 
 // isBare reports whether a column is neither an aggregate nor a window function.
@@ -203,7 +173,7 @@ func (sel *selection) isBare(id int) bool {
 	return !sel.summaries.aggregates.Has(id) && !sel.summaries.windows.Has(id)
 }
 
-func (sel *selection) groupByKeys(input logical.Rel, keyColumns []*expr.Expr) logical.Rel {
+func (sel *selection) groupByKeys(input logical.Rel) logical.Rel {
 	g := &sel.grouping
 	// As in SQLite, a column outside GROUP BY takes the row of the only min or max, or else the first row.
 	extremes := slices.DeleteFunc(slices.Clone(g.calls), func(c *aggregate.Call) bool { return c.Name != "min" && c.Name != "max" })
@@ -211,7 +181,10 @@ func (sel *selection) groupByKeys(input logical.Rel, keyColumns []*expr.Expr) lo
 	if len(extremes) == 1 {
 		decider = extremes[0]
 	}
-	swapKey, held := swapFor(g.keys, keyColumns), map[int]*expr.Expr{}
+	swapKey, held := swapFor(g.keys, g.keyColumns), map[int]*expr.Expr{}
+	for _, column := range g.keyColumns {
+		held[column.ID] = column
+	}
 	for _, call := range g.groupingCalls {
 		held[call.column.ID] = expr.NewInt(0)
 	}
@@ -227,5 +200,5 @@ func (sel *selection) groupByKeys(input logical.Rel, keyColumns []*expr.Expr) lo
 	for _, result := range sel.results {
 		result.nullable = result.nullable || len(g.keys) == 0 && expr.ReadsAny(result.value, sel.isBare)
 	}
-	return &logical.Group{Input: input, Keys: g.keys, KeyColumns: keyColumns, Calls: g.calls, CallColumns: g.columns}
+	return &logical.Group{Input: input, Keys: g.keys, KeyColumns: g.keyColumns, Calls: g.calls, CallColumns: g.columns}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/planner/internal/logical"
 )
 
@@ -21,101 +22,77 @@ type groupingCall struct {
 
 func isGrouping(call *syntax.Call) bool { return call.Name == "grouping" || call.Name == "grouping_id" }
 
-func (c *clause) groupingCall(call *syntax.Call) (*expr.Expr, error) {
+func (c *clause) groupingCall(call *syntax.Call, forget func()) (*expr.Expr, error) {
 	const mostArgs = 63
-	if c.grouping == nil {
-		return nil, c.misplacedAggregate(call.Pos, call.Name)
-	}
 	if len(call.Args) > mostArgs {
 		return nil, invalid(call.Pos, "grouping takes at most %d arguments", mostArgs)
 	}
 	args, err := c.within("the argument of grouping", nil).exprs(call.Args)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	for _, other := range c.grouping.groupingCalls {
-		if slices.EqualFunc(other.args, args, (*expr.Expr).Equals) {
-			return other.column, nil
-		}
+	case readOnlyOuter(args):
+		return c.outerAggregate(call, args, forget)
+	case c.grouping == nil:
+		return nil, c.misplacedAggregate(call.Pos, call.Name)
 	}
 	column := c.NewColumn("grouping("+expr.List(args)+")", expr.IntType)
+	bound, g := &groupingCall{column: column, args: args}, c.grouping
+	if i := g.groupingIndex.Find(g.groupingCalls, bound); i >= 0 {
+		return g.groupingCalls[i].column, nil
+	}
 	c.summaries.aggregates.Add(column.ID)
-	c.grouping.groupingCalls = append(c.grouping.groupingCalls, &groupingCall{column: column, args: args})
+	g.groupingCalls = append(g.groupingCalls, bound)
 	return column, nil
 }
 
-// setKeys is the keys of grouping sets.
-type setKeys struct {
-	written    []syntax.Expr
-	subqueries []*expr.Expr // each key that has a subquery, kept since two bindings of a subquery are never equal
+func (call *groupingCall) Hash() uint64 { return expr.HashOf(call.args) }
+
+func (call *groupingCall) Equals(other *groupingCall) bool {
+	return slices.EqualFunc(call.args, other.args, (*expr.Expr).Equals)
 }
 
-func (k *setKeys) has(e syntax.Expr) bool {
-	return k != nil && slices.ContainsFunc(k.written, func(key syntax.Expr) bool { return syntax.Alike(key, e) })
-}
-
-// setKey binds a mention of a key of grouping sets. A subtotal must find it again to
-// make it NULL, so what stands around it may not rewrite it, as a/b*2 would to a*2/b.
-func (c *clause) setKey(e syntax.Expr) (*expr.Expr, error) {
-	keys := c.setKeys
-	i := slices.IndexFunc(keys.written, func(key syntax.Expr) bool { return syntax.Identical(key, e) })
-	if i >= 0 && keys.subqueries[i] != nil {
-		return expr.Seal(keys.subqueries[i]), c.allows(keys.subqueries[i], e.Position())
-	}
-	c.setKeys = nil
-	value, err := c.expr(e)
-	if c.setKeys = keys; err != nil || value.Op == expr.Column || !value.Has(expr.PerRow) || value.Has(expr.Volatile) {
-		return value, err
-	}
-	if i >= 0 && value.Has(expr.HasQuery) {
-		keys.subqueries[i] = value
-	}
-	return expr.Seal(value), nil
-}
-
-// resolve finds the keys that the arguments name.
-func (call *groupingCall) resolve(terms []*expr.Expr) error {
-	for _, arg := range call.args {
-		key := slices.IndexFunc(terms, expr.Unseal(arg).Equals)
-		if key < 0 {
-			return invalid(arg.Pos, "grouping takes only what GROUP BY lists")
+// resolveGroupingCalls finds the key that each argument of grouping() names.
+func (g *grouping) resolveGroupingCalls() error {
+	var index expr.Index[*expr.Expr]
+	names := slices.Concat(g.terms, g.shown)
+	for _, call := range g.groupingCalls {
+		for _, arg := range call.args {
+			i := index.Find(names, arg)
+			if i < 0 {
+				return invalid(arg.Pos, "grouping takes only what GROUP BY lists")
+			}
+			call.keys = append(call.keys, i%len(g.terms))
 		}
-		call.keys = append(call.keys, key)
 	}
 	return nil
+}
+
+func inSet(sorted []int, key int) bool {
+	_, found := slices.BinarySearch(sorted, key)
+	return found
 }
 
 // valueIn has a bit for each argument, which is 1 if the set leaves it out.
 func (call *groupingCall) valueIn(set []int) *expr.Expr {
 	var bits int64
 	for _, key := range call.keys {
-		bits = bits<<1 | vec.Bit[int64](!slices.Contains(set, key))
+		bits = bits<<1 | vec.Bit[int64](!inSet(set, key))
 	}
 	return expr.NewInt(bits)
 }
 
 // groupBySets returns the groups of each grouping set, one set after another,
 // and the values that put each subtotal after the rows that it sums up.
-func (sel *selection) groupBySets(input logical.Rel, keyColumns []*expr.Expr) (groups logical.Rel, order []*expr.Expr, err error) {
+func (sel *selection) groupBySets(input logical.Rel) (groups logical.Rel, order []*expr.Expr, err error) {
 	g := &sel.grouping
-	// The key of a collated or rounded term is not a value to show, so the term is taken from a row of the group.
-	held, shownKeys, constants := slices.Clone(keyColumns), map[int]int{}, map[*column]*expr.Expr{}
-	for k, term := range g.terms {
-		if term != g.keys[k] {
-			shownKeys[len(g.calls)] = k
-			held[k] = g.add(sel.binder, aggregate.Bare(term, nil))
-			held[k].Collation = term.Collation
-		}
+	keyColumns := g.keyColumns
+	if len(g.sets)*len(g.keys) > expr.MaxSize/2 { // Each set has a value and a flag for each key.
+		return nil, nil, errs.At(sel.pos, logical.ErrTooLarge)
 	}
-	// A constant can be a key only by being a result, and swapFor does not replace constants.
-	for _, result := range sel.results {
-		if k := slices.IndexFunc(g.terms, result.value.Equals); k >= 0 && !result.value.Has(expr.PerRow) {
-			constants[result] = held[k]
-		}
-	}
-	swapKey := swapFor(slices.Concat(g.keys, g.terms), slices.Concat(keyColumns, held))
+	swapKey := swapFor(slices.Concat(g.keys, g.terms, g.shown), slices.Concat(keyColumns, g.shown, g.shown))
 	sel.replace(func(e *expr.Expr) *expr.Expr {
-		key := swapKey(expr.Unseal(e))
+		key := swapKey(e)
 		if key == nil && e.Op == expr.Column && sel.isBare(e.ID) && err == nil {
 			err = invalid(e.Pos, "%s has no one value in a subtotal; list it in GROUP BY, or use min or max", e.Name)
 		}
@@ -125,7 +102,6 @@ func (sel *selection) groupBySets(input logical.Rel, keyColumns []*expr.Expr) (g
 		return nil, nil, err
 	}
 	for _, result := range sel.results {
-		result.value = cmp.Or(constants[result], result.value)
 		result.nullable = result.nullable || expr.ReadsAny(result.value, sel.isBare)
 	}
 
@@ -139,10 +115,13 @@ func (sel *selection) groupBySets(input logical.Rel, keyColumns []*expr.Expr) (g
 		return nil, nil, err
 	}
 	for i, set := range g.sets {
+		if err := sel.grow(sel.pos); err != nil {
+			return nil, nil, err
+		}
 		values := all.Branches[i].Values
-		for call, k := range shownKeys {
-			if at := len(keyColumns) + call; !slices.Contains(set, k) {
-				values[at] = expr.NewNull(values[at].Type)
+		for k, shown := range g.shown {
+			if shown != keyColumns[k] && !inSet(set, k) {
+				values[slices.Index(all.Columns, shown)] = expr.NewNull(shown.Type)
 			}
 		}
 		for _, flag := range flags {
@@ -172,6 +151,9 @@ func (sel *selection) groupEachSet(input logical.Rel) ([]logical.Branch, error) 
 	}
 	branches := make([]logical.Branch, len(g.sets))
 	for i, set := range g.sets {
+		if err := sel.grow(sel.pos); err != nil {
+			return nil, err
+		}
 		if shares {
 			input = sel.mentionAs(rows, rows.Values)
 		}
@@ -221,7 +203,7 @@ type level struct {
 }
 
 func (l level) covers(set []int) bool {
-	return !slices.ContainsFunc(set, func(k int) bool { return !slices.Contains(l.set, k) })
+	return !slices.ContainsFunc(set, func(k int) bool { return !inSet(l.set, k) })
 }
 
 // groupInStages groups the rows once, by all the keys, and then each set from
@@ -247,6 +229,9 @@ func (sel *selection) groupInStages(input logical.Rel, stages []aggregate.Stages
 	}
 	add(every, sel.groupSet(input, every, g.keys, parts))
 	for _, set := range slices.SortedStableFunc(slices.Values(g.sets), func(a, b []int) int { return cmp.Compare(len(b), len(a)) }) {
+		if err := sel.grow(sel.pos); err != nil {
+			return nil, err
+		}
 		finer := smallestOver(set)
 		if len(finer.set) == len(set) {
 			continue

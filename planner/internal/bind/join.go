@@ -19,7 +19,6 @@ func (b *binder) joinTo(left *from, j *syntax.Join, at place) (*from, error) {
 	if len(left.rel.Members)+len(right.rel.Members) > logical.MaxJoinTables {
 		return nil, errs.At(j.Pos, errs.New(errs.Limit, "a join has more than %d tables; split it with WITH", logical.MaxJoinTables))
 	}
-	ids := b.Since(left.ids.First)
 	both, on, err := b.joinScope(j, left.scope, right.scope)
 	if err != nil {
 		return nil, err
@@ -30,8 +29,8 @@ func (b *binder) joinTo(left *from, j *syntax.Join, at place) (*from, error) {
 	}
 	on = append(on, written...)
 	if lateral != nil {
-		joined, err := lateralJoin(j, left, right, lateral, on, ids)
-		return &from{rel: joined, ids: ids, scope: both}, err
+		joined, err := lateralJoin(j, left, right, lateral, on)
+		return &from{rel: joined, scope: both}, err
 	}
 	var joined logical.Join
 	switch j.Kind {
@@ -43,9 +42,9 @@ func (b *binder) joinTo(left *from, j *syntax.Join, at place) (*from, error) {
 		joined = logical.Join{Members: append(right.rel.Members, left.member(plan.Left, on)), Where: right.rel.Where}
 	case syntax.FullJoin:
 		pair := &logical.BinaryJoin{Left: left.member(plan.Inner, nil), Right: right.member(plan.Inner, nil), Kind: plan.Full, On: on}
-		joined.Members = []logical.Member{{Rel: pair, IDs: ids}}
+		joined = *logical.Filter(pair, nil)
 	}
-	return &from{rel: &joined, ids: ids, scope: both}, nil
+	return &from{rel: &joined, scope: both}, nil
 }
 
 // joinScope returns the columns of a join, and the conditions of its USING.
@@ -152,15 +151,15 @@ func (b *binder) rightSide(source syntax.Source, left *from, at place) (*from, *
 	return right, f, err
 }
 
-func lateralJoin(j *syntax.Join, left, right *from, f *correlation, on []*expr.Expr, ids logical.IDRange) (*logical.Join, error) {
+func lateralJoin(j *syntax.Join, left, right *from, f *correlation, on []*expr.Expr) (*logical.Join, error) {
 	lateral := &logical.Lateral{Left: left.member(plan.Inner, nil), Right: right.rel, KeepsLeft: j.Kind == syntax.LeftJoin}
-	joined := &logical.Join{Members: []logical.Member{{Rel: lateral, IDs: ids}}}
+	joined := logical.Filter(lateral, nil)
 	switch j.Kind {
 	case syntax.InnerJoin:
 		joined.Where = on
 	case syntax.LeftJoin: // ON becomes a WHERE of the right side, to which the left row is an outer one.
 		expr.ReplaceAll(on, func(e *expr.Expr) *expr.Expr {
-			if e.Op == expr.Column && left.ids.Has(e.ID) {
+			if e.Op == expr.Column && lateral.Left.IDs.Has(e.ID) {
 				return f.capture(e)
 			}
 			return nil

@@ -40,7 +40,7 @@ func (c *clause) asInMySQL8(e syntax.Expr) (*expr.Expr, error) {
 	case *syntax.Binary:
 		return c.mysql8Binary(e)
 	case *syntax.Logical:
-		return c.unplaced(&syntax.Logical{Pos: e.Pos, Op: e.Op, Terms: convertAll(e.Terms, expr.MySQL8Truth)})
+		return c.unplaced(&syntax.Logical{Pos: e.Pos, Op: e.Op, Terms: convertAll(e.Terms, expr.MySQL8Truth), Shared: e.Shared})
 	case *syntax.Call:
 		return c.call(mysql8Arguments(e))
 	}
@@ -169,14 +169,12 @@ func mysql8Arguments(written *syntax.Call) *syntax.Call {
 	return &call
 }
 
-// havingAlias returns the result that a name means in MySQL's HAVING, or nil.
-// Only a column that is itself a key of the groups comes before an alias.
-func (c *clause) havingAlias(ref *syntax.Column) *column {
+// prefersAlias reports whether a name means an alias before a column, as it does
+// in MySQL's HAVING unless the column is itself a key of the groups.
+func (c *clause) prefersAlias(ref *syntax.Column) bool {
 	if !c.mysql8 || c.name != "HAVING" {
-		return nil
+		return false
 	}
-	if stored, _ := c.scope.find(ref); stored != nil && slices.ContainsFunc(c.grouping.terms, stored.value.Equals) {
-		return nil
-	}
-	return resultNamed(c.results, ref)
+	stored, _ := c.scope.find(ref)
+	return stored == nil || c.grouping.termIndex.Find(c.grouping.terms, stored.value) < 0
 }

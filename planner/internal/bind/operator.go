@@ -72,6 +72,22 @@ func (c *clause) binary(e *syntax.Binary) (*expr.Expr, error) {
 	return expr.NewArithmetic(op, sides[0], sides[1])
 }
 
+func (c *clause) logical(e *syntax.Logical) (*expr.Expr, error) {
+	if e.Shared != nil {
+		operand, err := c.expr(e.Shared)
+		if err != nil {
+			return nil, err
+		}
+		inner := *c
+		inner.common.text, inner.common.value, c = e.Shared, c.once(operand), &inner
+	}
+	terms, err := c.exprs(e.Terms)
+	if err != nil {
+		return nil, err
+	}
+	return expr.NewLogical(operators[e.Op], c.keys.inChain(operators[e.Op], terms))
+}
+
 func (c *clause) compareWith(op expr.Op, left []*expr.Expr, right syntax.Expr) (*expr.Expr, error) {
 	if interval, ok := right.(*syntax.Interval); ok && len(left) == 1 && value.IsDuration(left[0].Type) {
 		right = &converted{interval.Amount, func(amount *expr.Expr) (*expr.Expr, error) {

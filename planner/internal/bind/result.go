@@ -27,9 +27,9 @@ func valuesOf(columns []*column) []*expr.Expr {
 	return expr.Map(columns, func(c *column) *expr.Expr { return c.value })
 }
 
-// settle rounds quotients to the places that they show.
-func settle(columns []*column) []*column {
-	return withValues(columns, expr.Map(valuesOf(columns), expr.Settle))
+// mapValues returns columns with their values changed by f.
+func mapValues(columns []*column, f func(*expr.Expr) *expr.Expr) []*column {
+	return withValues(columns, expr.Map(valuesOf(columns), f))
 }
 
 // compute returns input with a column for each of values, and those columns.
@@ -91,6 +91,15 @@ func commonTypes(rows [][]*expr.Expr, atLeast []storage.Type) (types []storage.T
 		}
 	}
 	return types, nil
+}
+
+// commonShown returns, for each column of rows, how it shows its quotients.
+func commonShown(rows [][]*expr.Expr, types []storage.Type) []*expr.Shown {
+	shown := make([]*expr.Shown, len(types))
+	for i, t := range types {
+		shown[i] = expr.CommonShown(t, expr.Map(rows, func(row []*expr.Expr) *expr.Expr { return row[i] })...)
+	}
+	return shown
 }
 
 func coerceRows(rows [][]*expr.Expr, types []storage.Type) (err error) {
@@ -165,7 +174,7 @@ func (b *binder) ordered(input logical.Rel, keys []logical.OrderKey, l rowLimit)
 	}
 	within := of(expr.NewCompare(expr.LessEqual, place.Column, of(expr.NewArithmetic(expr.Add, most, skipped))))
 	kept := expr.AnyOf(of(expr.NewCompare(expr.Less, l.Limit, zero)), expr.AllOf(of(expr.NewCompare(expr.Greater, l.Limit, zero)), within))
-	filtered := &logical.Join{Members: []logical.Member{{Rel: window, IDs: b.Since(0)}}, Where: []*expr.Expr{kept}}
+	filtered := logical.Filter(window, []*expr.Expr{kept})
 	return &logical.Order{Input: filtered, Bounds: plan.Bounds{Offset: cmp.Or(l.Offset, zero)}}
 }
 

@@ -29,6 +29,8 @@ type column struct {
 	source   *plan.Table // where it is stored, if it is
 	field    int
 	readFrom string // what the query calls the table of a result's column
+
+	ungrouped *column // a result as it is before the keys of groups are put in it, if any are
 }
 
 // read is the only way to a stored column's values, and so where rights are checked.
@@ -158,12 +160,13 @@ type correlation struct {
 	host     *clause
 	query    *expr.Query
 	args     []*expr.Expr
+	index    expr.Index[*expr.Expr]
 	captures int // reads of an outer value so far, repeated ones too
 }
 
 func (f *correlation) capture(value *expr.Expr) *expr.Expr {
 	f.captures++
-	i := slices.IndexFunc(f.args, value.Equals)
+	i := f.index.Find(f.args, value)
 	if i < 0 {
 		i = len(f.args)
 		f.args, f.query.Slots = append(f.args, value), append(f.query.Slots, f.host.slots)
@@ -208,7 +211,12 @@ type clause struct {
 	grouping  *grouping  // nil where aggregates are not allowed
 	windowing *windowing // nil where window functions are not allowed
 	summaries *summaries // nil outside a SELECT
-	setKeys   *setKeys   // nil without grouping sets, and for what is computed before them
+	keys      *groupKeys // nil if there are none to put in, and for what is computed before the grouping
+
+	common struct { // the operand of syntax.Logical.Shared, while its terms are bound
+		text  syntax.Expr
+		value *expr.Expr
+	}
 
 	expandable **from // the FROM that a generate_series here joins; nil where none may stand
 }
@@ -265,8 +273,10 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 }
 
 func (c *clause) lookUp(ref *syntax.Column) (*column, error) {
-	if result := c.havingAlias(ref); result != nil {
-		return result, c.allows(result.value, ref.Pos)
+	if c.prefersAlias(ref) {
+		if result, err := c.alias(c.results, ref); result != nil {
+			return result, err
+		}
 	}
 	found, err := c.scope.find(ref)
 	if err != nil {
@@ -274,10 +284,13 @@ func (c *clause) lookUp(ref *syntax.Column) (*column, error) {
 	}
 	if found != nil {
 		_, err := found.read(ref.Pos)
+		if c.keys.has(found.value) {
+			found = mapValues([]*column{found}, c.keys.column)[0]
+		}
 		return found, err
 	}
-	if result := resultNamed(c.results, ref); result != nil {
-		return result, c.allows(result.value, ref.Pos)
+	if result, err := c.alias(c.results, ref); result != nil {
+		return result, err
 	}
 	if c.correlation == nil {
 		return nil, nil
@@ -288,37 +301,4 @@ func (c *clause) lookUp(ref *syntax.Column) (*column, error) {
 	outer := *found
 	outer.value = c.correlation.capture(found.value)
 	return &outer, nil
-}
-
-func resultNamed(results []*column, ref *syntax.Column) *column {
-	for _, result := range results {
-		if ref.Table == "" && result.renamed && fold.Equal(result.name, ref.Name) {
-			return result
-		}
-	}
-	return nil
-}
-
-// allows checks that a value from the select list may be used in this clause.
-func (c *clause) allows(value *expr.Expr, pos syntax.Pos) (err error) {
-	if c.summaries == nil {
-		return nil
-	}
-	value.Columns(func(column *expr.Expr) {
-		if c.grouping == nil && c.summaries.aggregates.Has(column.ID) {
-			err = c.misplacedAggregate(pos, column.Name)
-		}
-		if c.windowing == nil && c.summaries.windows.Has(column.ID) {
-			err = c.misplacedWindow(pos, column.Name)
-		}
-	})
-	return err
-}
-
-func (c *clause) misplacedAggregate(pos syntax.Pos, name string) error {
-	return invalid(pos, "the aggregate %s cannot be used in %s; use HAVING or a subquery", name, c.name)
-}
-
-func (c *clause) misplacedWindow(pos syntax.Pos, name string) error {
-	return invalid(pos, "the window function %s cannot be used in %s; compute it in a subquery", name, c.name)
 }

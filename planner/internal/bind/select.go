@@ -8,7 +8,6 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/planner/internal/logical"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -16,7 +15,7 @@ import (
 // selection is a SELECT whose clauses are bound but not yet put together.
 type selection struct {
 	*binder
-	firstID    int
+	pos        syntax.Pos
 	from       *from
 	results    []*column
 	grouping   grouping
@@ -38,7 +37,7 @@ func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, b
 		return nil, err
 	}
 	from.rel.Uncorrelated = at.captured() == captured
-	sel := &selection{binder: b, firstID: from.ids.First, from: from}
+	sel := &selection{binder: b, pos: s.Pos, from: from}
 	if err := sel.bindClauses(s, at, from.scope, orderBy); err != nil {
 		return nil, err
 	}
@@ -57,12 +56,12 @@ func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, b
 			return nil, err
 		}
 	}
-	for _, window := range sel.windowing.windows {
+	for _, window := range slices.Backward(sel.windowing.windows) { // As in SQLite, the first one written runs last, and so decides the order of the rows.
 		window.Input, q.rel = q.rel, window
 	}
-	q.rel = sel.where(q.rel, sel.qualify)
-	if distinct {
-		sel.results = settle(sel.results)
+	q.rel = where(q.rel, sel.qualify)
+	if s.Distinct {
+		sel.results = mapValues(sel.results, expr.AsKey)
 	}
 	if at.asSet && s.DistinctOn == nil {
 		sel.order = nil
@@ -73,28 +72,41 @@ func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, b
 }
 
 func (sel *selection) bindClauses(s *syntax.Select, at place, scope *scope, orderBy []syntax.Order) (err error) {
-	var keys *setKeys
-	if s.GroupingSets != nil {
-		keys = &setKeys{written: s.GroupBy, subqueries: make([]*expr.Expr, len(s.GroupBy))}
-	}
+	var keys *groupKeys
 	in := func(name string, g *grouping, w *windowing) *clause {
 		return &clause{binder: sel.binder, place: at, name: name, scope: scope, results: sel.results,
-			grouping: g, windowing: w, summaries: &sel.summaries, setKeys: keys}
+			grouping: g, windowing: w, summaries: &sel.summaries, keys: keys}
 	}
 	items := in("SELECT", &sel.grouping, &sel.windowing)
 	items.expandable = &sel.from
-	if sel.results, err = items.items(s.Items); err != nil {
+	if sel.results, err = items.items(s.Items, nil); err != nil {
 		return err
 	}
-	filter := in("WHERE", nil, nil)
-	filter.setKeys = nil
-	where, err := filter.conditions(s.Where)
+	where, err := in("WHERE", nil, nil).conditions(s.Where)
 	if err != nil {
 		return err
 	}
 	sel.from.rel.Where = append(slices.Clip(sel.from.rel.Where), where...)
-	if err := in("GROUP BY", nil, nil).groupBy(s, &sel.grouping); err != nil {
+	groupBy := in("GROUP BY", nil, nil)
+	texts, err := groupBy.groupBy(s, &sel.grouping)
+	if err != nil {
 		return err
+	}
+	// GROUP BY needs the select list for its aliases, and the list may need its keys. Then the list is bound again.
+	g := &sel.grouping
+	again := slices.ContainsFunc(g.terms, g.differsFromRows) && items.expandable != nil
+	if again {
+		*g, sel.windowing = grouping{terms: g.terms, keys: g.keys, keyColumns: g.keyColumns, sets: g.sets}, windowing{}
+	}
+	sel.showKeys(g)
+	if again {
+		if err := groupBy.findKeys(g, texts); err != nil {
+			return err
+		}
+		keys, items.keys, items.earlier = groupBy.keys, groupBy.keys, nil
+		if sel.results, err = items.items(s.Items, sel.results); err != nil {
+			return err
+		}
 	}
 	if sel.having, err = in("HAVING", &sel.grouping, nil).conditions(s.Having); err != nil {
 		return err
@@ -123,13 +135,18 @@ func (sel *selection) bindClauses(s *syntax.Select, at place, scope *scope, orde
 	if err == nil && !grouped && sel.grouping.exists() {
 		return invalid(orderBy[0].Expr.Position(), "ORDER BY has an aggregate, but the query has no GROUP BY")
 	}
-	for _, call := range sel.grouping.groupingCalls {
-		err = cmp.Or(err, call.resolve(sel.grouping.terms))
-	}
-	return err
+	return cmp.Or(err, g.resolveGroupingCalls())
 }
 
-func (c *clause) items(items []syntax.Item) (results []*column, err error) {
+// items binds a select list. ungrouped, if not nil, is the same list as it was bound without c.keys.
+func (c *clause) items(items []syntax.Item, ungrouped []*column) (results []*column, err error) {
+	add := func(result *column) {
+		if ungrouped != nil {
+			result.value, result.ungrouped = c.keys.column(result.value), ungrouped[len(results)]
+		}
+		results = append(results, result)
+		c.earlier = results
+	}
 	for _, item := range items {
 		result := &column{name: item.Text, nullable: true}
 		switch e := item.Expr.(type) {
@@ -138,7 +155,10 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if results = append(results, columns...); len(results) > syntax.MaxItems {
+			for _, column := range columns {
+				add(column)
+			}
+			if len(results) > syntax.MaxItems {
 				return nil, errs.At(e.Pos, errs.New(errs.Limit, "a SELECT has more than %d columns; name those that you need", syntax.MaxItems))
 			}
 			continue
@@ -150,7 +170,9 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			result = &column{name: e.Name, aliases: found.aliases, value: found.value,
 				nullable: found.nullable, caption: found.caption, source: found.source, field: found.field, readFrom: found.table}
 		default:
-			if result.value, err = c.expr(e); err != nil {
+			if ungrouped != nil && c.keys.has(ungrouped[len(results)].value) { // If it is random, binding it again would make another value.
+				result.value = ungrouped[len(results)].value
+			} else if result.value, err = c.expr(e); err != nil {
 				return nil, explainItem(e, err)
 			}
 			call, _ := e.(*syntax.Call)
@@ -160,8 +182,7 @@ func (c *clause) items(items []syntax.Item) (results []*column, err error) {
 			result.written = append(result.written, &syntax.Column{Name: item.Alias})
 			result.name, result.renamed, result.caption = item.Alias, true, ""
 		}
-		results = append(results, result)
-		c.earlier = results
+		add(result)
 	}
 	return results, nil
 }
@@ -193,11 +214,9 @@ func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*exp
 		if !resultsFirst || e.Table != "" {
 			break
 		}
-		if result := resultNamed(results, e); result != nil {
-			return result.value, nil
-		}
-		if i := slices.IndexFunc(results, func(r *column) bool { return fold.Equal(r.name, e.Name) }); i >= 0 {
-			return results[i].value, nil
+		if aliased, named := c.resultsNamed(results, e); named != nil {
+			value := cmp.Or(aliased, named).value
+			return value, c.allows(value, e.Pos)
 		}
 	}
 	if c.scope.anyTable {
@@ -290,32 +309,13 @@ func (sel *selection) finish(input logical.Rel, distinct bool, bounds rowLimit) 
 
 // swapFor returns a function for Expr.Replace that replaces each of values by the column that holds it.
 func swapFor(values, columns []*expr.Expr) func(*expr.Expr) *expr.Expr {
-	type shape struct {
-		op       expr.Op
-		id, size int
-	}
-	shapeOf := func(e *expr.Expr) shape {
-		if e.Op == expr.Let { // Equal ones differ in their ids.
-			return shape{op: e.Op, size: e.Size}
-		}
-		return shape{e.Op, e.ID, e.Size}
-	}
-	byShape, same := map[shape][]int{}, map[*expr.Expr]int{}
-	for i, value := range slices.Backward(values) {
-		key := shapeOf(value)
-		byShape[key], same[value] = append(byShape[key], i), i
-	}
+	var index expr.Index[*expr.Expr]
 	return func(e *expr.Expr) *expr.Expr {
 		if !e.Has(expr.PerRow) {
 			return e
 		}
-		if i, ok := same[e]; ok {
+		if i := index.Find(values, e); i >= 0 {
 			return columns[i]
-		}
-		for _, i := range slices.Backward(byShape[shapeOf(e)]) {
-			if e.Equals(values[i]) {
-				return columns[i]
-			}
 		}
 		return nil
 	}

@@ -14,7 +14,6 @@ func (b *binder) tableFunction(f *syntax.TableFunction, at place) (*from, error)
 	if len(f.Args) != 2 && len(f.Args) != 3 {
 		return nil, invalid(f.Pos, "%s takes a start, a stop and perhaps a step", syntax.SeriesFunction)
 	}
-	first := b.Next
 	series, err := b.series(f, at)
 	if err != nil {
 		return nil, errs.At(f.Pos, err)
@@ -22,7 +21,7 @@ func (b *binder) tableFunction(f *syntax.TableFunction, at place) (*from, error)
 	// PostgreSQL names the column after the table, DuckDB after the function, and SQLite calls it value.
 	table := cmp.Or(f.Alias, syntax.SeriesFunction)
 	columns, err := asTable([]*column{{name: table, aliases: []string{syntax.SeriesFunction, "value"}, value: series.Column}}, table, f.Columns, f.Pos)
-	return b.fromRel(series, first, columns), err
+	return b.fromRel(series, columns), err
 }
 
 func (b *binder) series(f *syntax.TableFunction, at place) (_ *logical.Series, err error) {

@@ -55,10 +55,10 @@ func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
 		if err != nil {
 			return nil, err
 		}
-		if op.Kind != syntax.Union || !op.All && !at.asSet { // Rows that look the same are the same.
-			q.columns = settle(q.columns)
-		}
 		queries = append(queries, q)
+	}
+	if op.Kind != syntax.Union || !op.All {
+		roundAlike(queries)
 	}
 	if err := b.alignTexts(queries); err != nil {
 		return nil, errs.At(op.Pos, err)
@@ -100,6 +100,20 @@ func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
 		pair.Left.Rel = &logical.Distinct{Input: pair.Left.Rel, Keys: pair.LeftKeys}
 	}
 	return &query{rel: pair, columns: columns}, nil
+}
+
+// roundAlike makes keys of the quotients in some queries, so that rows which look the same are the same.
+func roundAlike(queries []*query) {
+	rows := expr.Map(queries, func(q *query) []*expr.Expr { return valuesOf(q.columns) })
+	if slices.ContainsFunc(rows, func(row []*expr.Expr) bool { return len(row) != len(rows[0]) }) {
+		return // align reports it.
+	}
+	types, _ := commonTypes(rows, nil) // Likewise.
+	for i, shown := range commonShown(rows, types) {
+		for k, q := range queries {
+			q.replaceValue(i, expr.AsKeyShown(rows[k][i], shown))
+		}
+	}
 }
 
 // numberCopies adds a key that counts the rows with the same keys.

@@ -52,12 +52,9 @@ func (c *clause) orderTerms(orderBy []syntax.Order, results []*column) []syntax.
 
 // earlierItem returns the item before this one in a select list that has the name for its alias, or nil.
 func (c *clause) earlierItem(ref *syntax.Column) (*column, error) {
-	item := resultNamed(c.earlier, ref)
-	switch {
-	case item == nil:
-		return nil, nil
-	case item.value.Has(expr.Volatile):
+	item, err := c.alias(c.earlier, ref)
+	if item != nil && item.value.Has(expr.Volatile) {
 		return nil, unsupported(ref.Pos, "using the random value %s again in its own select list", ref.Name)
 	}
-	return item, c.allows(item.value, ref.Pos)
+	return item, err
 }

@@ -13,11 +13,10 @@ import (
 type nested struct {
 	*query
 	correlation *correlation
-	first       int // id
 }
 
 func (c *clause) nest(asSet bool, bind func(place) (*query, error)) (*nested, error) {
-	n := &nested{correlation: &correlation{host: c, query: &expr.Query{}}, first: c.Next}
+	n := &nested{correlation: &correlation{host: c, query: &expr.Query{}}}
 	volatiles := c.volatiles
 	var err error
 	n.query, err = bind(place{correlation: n.correlation, ctes: c.ctes, asSet: asSet})
@@ -34,7 +33,7 @@ func (c *clause) nestQuery(q *syntax.Query, asSet bool) (*nested, error) {
 // subquery returns an expression over some values of a nested query.
 func (c *clause) subquery(n *nested, op expr.Op, operands, values []*expr.Expr) *expr.Expr {
 	q := &expr.Query{ID: len(c.subqueries) + 1, Slots: n.correlation.query.Slots, Traits: n.correlation.query.Traits}
-	c.subqueries[q] = &logical.Subquery{Branch: logical.Branch{Rel: n.rel, Values: values}, IDs: c.Since(n.first), Core: n.core}
+	c.subqueries[q] = &logical.Subquery{Branch: logical.Branch{Rel: n.rel, Values: values}, Core: n.core}
 	e := expr.NewQuery(op, expr.BoolType, q, operands, n.correlation.args)
 	if op == expr.ScalarQuery {
 		e.Type, e.Shown = values[0].Type, values[0].Shown
@@ -56,11 +55,19 @@ func (c *clause) scalarQuery(e *syntax.Subquery) ([]*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	values := valuesOf(n.columns)
-	for i, value := range values {
-		values[i] = c.subquery(n, expr.ScalarQuery, nil, []*expr.Expr{value}).At(e.Pos)
+	return expr.Map(c.firstRow(n, valuesOf(n.columns)), func(value *expr.Expr) *expr.Expr { return value.At(e.Pos) }), nil
+}
+
+func (n *nested) isVolatile() bool { return n.correlation.query.Traits&expr.Volatile != 0 }
+
+// firstRow returns some values of a query's first row, each as a subquery of its own.
+// A query with random() in it must run only once, so that gives them all packed in one value.
+func (c *clause) firstRow(n *nested, values []*expr.Expr) []*expr.Expr {
+	one := func(value *expr.Expr) *expr.Expr { return c.subquery(n, expr.ScalarQuery, nil, []*expr.Expr{value}) }
+	if len(values) == 1 || !n.isVolatile() {
+		return expr.Map(values, one)
 	}
-	return values, nil
+	return expr.Unpack(c.once(one(expr.Pack(values))), values)
 }
 
 func (c *clause) inQuery(e *syntax.In) (*expr.Expr, error) {
@@ -98,21 +105,38 @@ func (c *clause) inQuery(e *syntax.In) (*expr.Expr, error) {
 // comparedWithAny returns operand op ANY (the values of n). It holds if it holds
 // for their least or their greatest, so no set of them is kept.
 func (c *clause) comparedWithAny(op expr.Op, operand *expr.Expr, n *nested, value *expr.Expr) (*expr.Expr, error) {
-	summary := func(name string, arg *expr.Expr) *expr.Expr {
-		call, _ := aggregate.Bind(name, []*expr.Expr{arg}) // min and max take any value.
-		groups := c.groupSet(n.rel, nil, nil, []*aggregate.Call{call})
-		return c.subquery(&nested{query: &query{rel: groups}, correlation: n.correlation, first: n.first}, expr.ScalarQuery, nil, groups.CallColumns)
+	input := n.rel
+	if value.Has(expr.Volatile) { // All the aggregates must see the same values.
+		var columns []*expr.Expr
+		input, columns = c.compute(input, []*expr.Expr{value})
+		value = columns[0]
 	}
-	var tests []*expr.Expr
+	var calls []*aggregate.Call
+	add := func(name string, arg *expr.Expr) {
+		call, _ := aggregate.Bind(name, []*expr.Expr{arg}) // min and max take any value.
+		calls = append(calls, call)
+	}
 	if op != expr.Less && op != expr.LessEqual {
-		tests = append(tests, expr.NewCompared(op, operand, summary("min", value)))
+		add("min", value)
 	}
 	if op != expr.Greater && op != expr.GreaterEqual {
-		tests = append(tests, expr.NewCompared(op, operand, summary("max", value)))
+		add("max", value)
 	}
+	add("max", expr.NewIsNull(value))
+	together := 1 // Alone, a min or a max may be read from the end of a key.
+	if n.isVolatile() {
+		together = len(calls)
+	}
+	var summaries []*expr.Expr
+	for some := range slices.Chunk(calls, together) {
+		groups := c.groupSet(input, nil, nil, some)
+		summaries = append(summaries, c.firstRow(&nested{query: &query{rel: groups}, correlation: n.correlation}, groups.CallColumns)...)
+	}
+	last := len(summaries) - 1
+	tests := expr.Map(summaries[:last], func(end *expr.Expr) *expr.Expr { return expr.NewCompared(op, operand, end) })
 	// hasNull is itself NULL without rows. With rows, a NULL on either side leaves the answer open.
 	unknown := expr.NewNull(expr.BoolType)
-	open, err := expr.Share(summary("max", expr.NewIsNull(value)), c.NewID(), func(hasNull *expr.Expr) (*expr.Expr, error) {
+	open, err := expr.Share(summaries[last], c.NewID(), func(hasNull *expr.Expr) (*expr.Expr, error) {
 		return expr.NewCase([]*expr.Expr{expr.NewIsNull(hasNull), expr.AnyOf(hasNull, expr.NewIsNull(operand))},
 			[]*expr.Expr{expr.NewBool(false), unknown, expr.NewBool(false)})
 	})

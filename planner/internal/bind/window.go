@@ -12,7 +12,56 @@ import (
 )
 
 // windowing collects the window functions of one SELECT, by their order of rows.
-type windowing struct{ windows []*logical.Window }
+type windowing struct {
+	windows []*logical.Window
+	orders  []rowOrder // of each window
+	index   expr.Index[rowOrder]
+	named   map[windowText]rowOrder
+}
+
+// rowOrder is a window's PARTITION BY and ORDER BY.
+type rowOrder struct{ partition, order []logical.OrderKey }
+
+// windowText is the same for the uses of one named window, which are bound once in case it is random.
+type windowText struct {
+	partition *syntax.Expr
+	order     *syntax.Order
+}
+
+func (r rowOrder) Hash() uint64 {
+	return expr.HashOf(logical.KeyValues(slices.Concat(r.partition, r.order)))
+}
+
+func (r rowOrder) Equals(other rowOrder) bool {
+	same := func(a, b logical.OrderKey) bool {
+		return a.Descending == b.Descending && a.NullsFirst == b.NullsFirst && a.Value.Equals(b.Value)
+	}
+	return slices.EqualFunc(r.partition, other.partition, same) && slices.EqualFunc(r.order, other.order, same)
+}
+
+func (c *clause) rowOrder(over *syntax.Window, w *windowing) (r rowOrder, err error) {
+	var text windowText
+	if len(over.PartitionBy) > 0 {
+		text.partition = &over.PartitionBy[0]
+	}
+	if len(over.OrderBy) > 0 {
+		text.order = &over.OrderBy[0]
+	}
+	if r, ok := w.named[text]; ok {
+		return r, nil
+	}
+	partition, err := c.exprs(over.PartitionBy)
+	if err != nil {
+		return r, err
+	}
+	r.partition = ascending(expr.Map(expr.Map(partition, expr.Settle), expr.Key))
+	r.order, err = c.orderKeys(over.OrderBy, nil)
+	if w.named == nil {
+		w.named = map[windowText]rowOrder{}
+	}
+	w.named[text] = r
+	return r, err
+}
 
 func (c *clause) window(call *syntax.Call, class scalar.Class) (*expr.Expr, error) {
 	switch {
@@ -22,13 +71,8 @@ func (c *clause) window(call *syntax.Call, class scalar.Class) (*expr.Expr, erro
 		return nil, invalid(call.Pos, "FILTER, DISTINCT and ORDER BY in the arguments go with aggregates, which %s is not", call.Name)
 	}
 	inner := c.within("a window function", c.grouping)
-	partition, err := inner.exprs(call.Over.PartitionBy)
+	rows, err := inner.rowOrder(call.Over, c.windowing)
 	if err != nil {
-		return nil, err
-	}
-	expr.ReplaceAll(partition, expr.Settle)
-	window := &logical.Window{Partition: ascending(expr.Map(partition, expr.Key))}
-	if window.Order, err = inner.orderKeys(call.Over.OrderBy, nil); err != nil {
 		return nil, err
 	}
 	bound := &logical.WindowCall{Name: call.Name, IgnoresNulls: call.IgnoreNulls}
@@ -41,32 +85,31 @@ func (c *clause) window(call *syntax.Call, class scalar.Class) (*expr.Expr, erro
 	} else if bound.Args, result, err = inner.windowArgs(call); err != nil {
 		return nil, errs.At(call.Pos, err)
 	}
-	if err := inner.windowFrame(bound, call, window.Order); err != nil {
+	if err := inner.windowFrame(bound, call, rows.order); err != nil {
 		return nil, errs.At(call.Pos, err)
 	}
 	bound.Column = c.NewColumn(call.Name+"("+expr.List(bound.Args)+")", result.Type)
 	bound.Column.Shown = result.shown
 	c.summaries.windows.Add(bound.Column.ID)
-	c.windowing.add(window, bound)
+	if c.windowing.add(rows, bound); len(c.windowing.windows) > maxWindows {
+		return nil, errs.New(errs.Limit, "a SELECT has more than %d different windows; split it up", maxWindows)
+	}
 	return bound.Column, nil
 }
 
-func (w *windowing) add(window *logical.Window, call *logical.WindowCall) {
-	for _, other := range w.windows {
-		if sameOrder(other.Partition, window.Partition) && sameOrder(other.Order, window.Order) {
-			other.Calls = append(other.Calls, call)
-			return
-		}
+func (w *windowing) add(rows rowOrder, call *logical.WindowCall) {
+	i := w.index.Find(w.orders, rows)
+	if i < 0 {
+		i, w.orders = len(w.orders), append(w.orders, rows)
+		w.windows = append(w.windows, &logical.Window{Partition: rows.partition, Order: rows.order})
 	}
-	// As in SQLite, the first one written runs last, and so decides the order of the rows.
-	window.Calls = []*logical.WindowCall{call}
-	w.windows = append([]*logical.Window{window}, w.windows...)
+	w.windows[i].Calls = append(w.windows[i].Calls, call)
 }
 
 // resultType is the Type and the Shown of a column to be.
 type resultType struct {
 	storage.Type
-	shown *storage.Type
+	shown *expr.Shown
 }
 
 // windowArgs binds the arguments of a function that is no aggregate, with

@@ -57,9 +57,22 @@ type Join struct {
 // Member is one table of a join.
 type Member struct {
 	Rel  Rel
-	IDs  IDRange // the columns that come from it
+	IDs  IDSet // Outputs(Rel)
 	Kind plan.JoinKind
 	On   []*expr.Expr // empty for an inner member, whose conditions are in Where
+
+	// OfSubquery marks one that the optimizer made of a subquery, and not the query's own FROM.
+	OfSubquery bool
+}
+
+// NewMember returns a relation as a member of a join.
+func NewMember(r Rel, kind plan.JoinKind, on []*expr.Expr) Member {
+	return Member{Rel: r, IDs: Outputs(r), Kind: kind, On: on}
+}
+
+// Filter returns the rows of a relation that meet some conditions, as a join of one member.
+func Filter(r Rel, conditions []*expr.Expr) *Join {
+	return &Join{Members: []Member{NewMember(r, plan.Inner, nil)}, Where: conditions}
 }
 
 // BinaryJoin is a join that cannot be reordered: FULL JOIN, INTERSECT or EXCEPT.
@@ -180,6 +193,7 @@ type CTE struct {
 	Branch
 	Name     string
 	Mentions int
+	Volatile bool // computing it again would give other rows
 }
 
 // Recursive is a recursive WITH table; see [plan.Recursive].

@@ -1,7 +1,6 @@
 package logical
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
@@ -19,7 +18,6 @@ type Statement struct {
 // Subquery is a query inside an expression.
 type Subquery struct {
 	Branch
-	IDs IDRange
 
 	// Core is its FROM and WHERE, if nothing else decides which rows it has and
 	// only the WHERE and the values read the outer row. Otherwise it is nil.
@@ -57,51 +55,4 @@ func (n *Numbering) ColumnFor(value *expr.Expr) *expr.Expr {
 	column := n.NewColumn(name, value.Type)
 	column.Collation, column.Shown, column.Pos = value.Collation, value.Shown, value.Pos
 	return column
-}
-
-// Since returns the ids given out from first on.
-func (n *Numbering) Since(first int) IDRange { return IDRange{first, n.Next} }
-
-// IDRange is the column ids from First up to End. Ids are given out in order,
-// so those of one part of a statement lie together.
-type IDRange struct{ First, End int }
-
-// Has reports whether the id is in the range.
-func (r IDRange) Has(id int) bool { return r.First <= id && id < r.End }
-
-// IDSet is a set of column ids.
-type IDSet []uint64
-
-// Has reports whether the id is in the set.
-func (s IDSet) Has(id int) bool { return id/64 < len(s) && s[id/64]>>(id%64)&1 != 0 }
-
-// Add puts an id in the set.
-func (s *IDSet) Add(id int) {
-	for id/64 >= len(*s) {
-		*s = append(*s, 0)
-	}
-	(*s)[id/64] |= 1 << (id % 64)
-}
-
-// With returns a new set that also has the columns that the expressions read.
-func (s IDSet) With(lists ...[]*expr.Expr) IDSet {
-	more := slices.Clone(s)
-	for _, list := range lists {
-		for _, e := range list {
-			e.Columns(func(column *expr.Expr) { more.Add(column.ID) })
-		}
-	}
-	return more
-}
-
-// Of returns those of the columns that are in the set.
-func (s IDSet) Of(lists ...[]*expr.Expr) (columns []*expr.Expr) {
-	for _, list := range lists {
-		for _, column := range list {
-			if s.Has(column.ID) {
-				columns = append(columns, column)
-			}
-		}
-	}
-	return columns
 }

@@ -14,14 +14,19 @@ func substitute(filters, columns, values []*expr.Expr, open bool) (below, above 
 	if len(filters) == 0 {
 		return nil, nil
 	}
-	const largestCopied = 64
 	held := make(map[int]*expr.Expr, len(columns))
 	for i, column := range columns {
 		held[column.ID] = values[i]
 	}
+	return substituteBy(filters, func(id int) *expr.Expr { return held[id] }, open)
+}
+
+// substituteBy is substitute, given the value that each column holds, or nil.
+func substituteBy(filters []*expr.Expr, held func(id int) *expr.Expr, open bool) (below, above []*expr.Expr) {
+	const largestCopied = 64
 	for _, filter := range filters {
 		movable := !filter.Has(expr.Volatile) && (open || !filter.Has(expr.HasQuery)) && expr.ReadsOnly(filter, func(id int) bool {
-			value := held[id]
+			value := held(id)
 			return value == nil && open || value != nil && !value.Has(expr.Volatile|expr.HasQuery) && value.Size <= largestCopied &&
 				(value.Size == 1 || filter.Size <= largestCopied*largestCopied)
 		})
@@ -31,7 +36,7 @@ func substitute(filters, columns, values []*expr.Expr, open bool) (below, above 
 		}
 		below = append(below, filter.Replace(func(e *expr.Expr) *expr.Expr {
 			if e.Op == expr.Column {
-				return held[e.ID]
+				return held(e.ID)
 			}
 			return nil
 		}))

@@ -70,7 +70,7 @@ func (o *optimizer) extremeByKey(table *logical.Table, where []*expr.Expr, colum
 	value := call.Args[0]
 	notNull, _ := expr.NewNot(expr.NewIsNull(value))
 	first := &logical.Order{
-		Input:  &logical.Join{Members: []logical.Member{{Rel: table, IDs: o.Since(0)}}, Where: append(slices.Clip(where), notNull)},
+		Input:  logical.Filter(table, append(slices.Clip(where), notNull)),
 		Keys:   []logical.OrderKey{{Value: value, Descending: call.Name == "max", NullsFirst: call.Name == "min"}},
 		Bounds: plan.Bounds{Limit: expr.NewInt(1)},
 	}

@@ -10,9 +10,11 @@ import (
 
 func (o *optimizer) planJoin(r *logical.Join, d demand) plan.Node {
 	j := &logical.Join{Members: slices.Clone(r.Members), Where: slices.Concat(r.Where, d.filters)}
+	verifyJoin(j, 0)
 	for rewrite := range o.running {
 		if rewrite.join != nil {
 			rewrite.join(o, j, d)
+			verifyJoin(j, rewrite.pass)
 		}
 	}
 	if len(j.Members) == 1 {
@@ -21,8 +23,36 @@ func (o *optimizer) planJoin(r *logical.Join, d demand) plan.Node {
 	}
 	last, where := split(j.Where, expr.IsVolatile)
 	d.need = d.need.With(last)
-	g := o.newJoinGraph(j.Members, where, d)
-	return o.filter(g.build(g.bestTree(), d.need), last)
+	g := &joinGraph{o: o, d: d}
+	rowID := g.keepOrder(j.Members)
+	g.planMembers(j.Members, where)
+	tree := g.bestTree()
+	if rowID == nil || tree.first() == 0 {
+		return o.filter(g.build(tree, d.need), last)
+	}
+	g.keepsOrder = false
+	byRowID := []logical.OrderKey{{Value: rowID, NullsFirst: true}}
+	return o.filter(o.sort(g.build(tree, g.d.need), d.need, byRowID, plan.Bounds{}), last)
+}
+
+// keepOrder sees to it that subqueries which have become members do not change the
+// order of the rows. As a rule the first member is then the one that is streamed. A lone
+// table may instead be reached from a subquery, by a key; keepOrder then returns
+// its row id, by which to sort the rows in that case.
+func (g *joinGraph) keepOrder(members []logical.Member) (rowID *expr.Expr) {
+	isInner := func(m logical.Member) bool { return m.Kind == plan.Inner }
+	added, written := split(members[1:], func(m logical.Member) bool { return m.OfSubquery })
+	table, isTable := members[0].Rel.(*logical.Table)
+	_, isGroups := members[0].Rel.(*logical.Group)
+	if g.d.anyOrder || isGroups || slices.ContainsFunc(written, isInner) || isTable && len(written) > 0 {
+		return nil // The rows have no order that a query may count on.
+	}
+	g.keepsOrder, g.firstStays = true, !isTable
+	if isTable && slices.ContainsFunc(added, isInner) {
+		rowID = table.Columns[len(table.Columns)-1]
+		g.d.need = g.d.need.With([]*expr.Expr{rowID})
+	}
+	return rowID
 }
 
 // build makes the steps of a tree, which has at least the columns in need.
@@ -37,6 +67,7 @@ func (g *joinGraph) build(t *joinTree, need logical.IDSet) plan.Node {
 	left, right := g.build(t.left, read), g.build(t.right, read)
 	isRight := func(id int) bool { return only(g.memberOf(id)).within(t.right.members) }
 	join := newJoin(t.right.kind(), left, right, isRight, on)
+	join.KeepsOrder = g.keepsOrder && t.first() == 0
 	if t.method == byLookup {
 		join.Lookup = o.lookupOn(t.right.input.scan, join.LeftKeys, join.RightKeys)
 	}
@@ -45,7 +76,14 @@ func (g *joinGraph) build(t *joinTree, need logical.IDSet) plan.Node {
 			rewrite.hashJoin(o, join, t, isRight)
 		}
 	}
-	return o.filter(finish(o, join, need.Of(left.Base().Columns, right.Base().Columns), t.joined), after)
+	return o.filter(finish(o, join, joinedColumns(join, need), t.joined), after)
+}
+
+func joinedColumns(join *plan.Join, need logical.IDSet) []*expr.Expr {
+	if join.Kind == plan.Semi || join.Kind == plan.Anti {
+		return need.Of(join.Left.Base().Columns)
+	}
+	return need.Of(join.Left.Base().Columns, join.Right.Base().Columns)
 }
 
 // equalities splits conditions into the two sides of those that compare the
@@ -86,7 +124,7 @@ func (o *optimizer) planBinaryJoin(r *logical.BinaryJoin, d demand) plan.Node {
 	if r.Kind != plan.Full {
 		join.LeftKeys, join.RightKeys, join.NullsMatch, estimate = r.LeftKeys, r.RightKeys, true, left.Base().Estimate*shareOther
 	}
-	return o.filter(finish(o, join, need.Of(left.Base().Columns, right.Base().Columns), estimate), above)
+	return o.filter(finish(o, join, joinedColumns(join, need), estimate), above)
 }
 
 func (o *optimizer) planLateral(r *logical.Lateral, d demand) plan.Node {

@@ -54,6 +54,15 @@ type joinTree struct {
 
 func (t *joinTree) cost() float64 { return t.startup + t.streaming }
 
+// first returns the member that the tree streams.
+func (t *joinTree) first() int {
+	for t.input == nil {
+		t = t.left
+	}
+	member, _ := t.members.single()
+	return member
+}
+
 // kind is that of a join which has the tree as its right side.
 func (t *joinTree) kind() plan.JoinKind {
 	if t.input != nil {
@@ -100,6 +109,10 @@ func (o *optimizer) costOf(n plan.Node, depth int) (startup, streaming float64) 
 
 // join returns the cheapest way to join two trees with these sides, or nil if they cannot be.
 func (g *joinGraph) join(left, right *joinTree, d demand) *joinTree {
+	g.o.stopIfCancelled()
+	if g.firstStays && right.members.meets(only(0)) {
+		return nil
+	}
 	t := &joinTree{members: left.members.and(right.members), left: left, right: right, varies: left.varies || right.varies}
 	kind, edges, links := right.kind(), g.edges, g.links
 	if left.kind() != plan.Inner || kind != plan.Inner && !right.input.after.within(t.members) {

@@ -18,6 +18,9 @@ type joinGraph struct {
 	inputs []*joinInput
 	edges  []*edge // of the WHERE
 	links  []*link // its equalities
+
+	keepsOrder bool // the rows must come in the order of the first member
+	firstStays bool // that member must be the one that is streamed
 }
 
 // joinInput is a planned member of a join.
@@ -54,17 +57,18 @@ type link struct {
 	distinct [2]float64 // how many values each side has
 }
 
-func (o *optimizer) newJoinGraph(members []logical.Member, where []*expr.Expr, d demand) *joinGraph {
-	g := &joinGraph{o: o, d: d, inputs: expr.Map(members, func(m logical.Member) *joinInput { return &joinInput{Member: m} })}
+// planMembers plans each member alone, and estimates the conditions between them.
+func (g *joinGraph) planMembers(members []logical.Member, where []*expr.Expr) {
+	o, d := g.o, g.d
+	g.inputs = expr.Map(members, func(m logical.Member) *joinInput { return &joinInput{Member: m} })
 	own := g.distribute(where)
 	read := d.need.With(conditionsOf(g.edges))
 	for _, in := range g.inputs {
 		read = read.With(conditionsOf(in.onEdges))
 	}
-	mayMove := slices.ContainsFunc(members[1:], func(m logical.Member) bool { return m.Kind == plan.Inner })
 	for i, in := range g.inputs {
 		wanted := d.whole(read, own[i])
-		wanted.anyOrder = d.anyOrder || i > 0 || mayMove // Only the order of a member that stays first could be counted on.
+		wanted.anyOrder = i > 0 || !g.keepsOrder
 		in.node = o.plan(in.Rel, wanted)
 		in.scan, _ = in.node.(*plan.Scan)
 	}
@@ -73,24 +77,14 @@ func (o *optimizer) newJoinGraph(members []logical.Member, where []*expr.Expr, d
 	for _, in := range g.inputs {
 		in.onLinks = g.linksOf(in.onEdges)
 	}
-	return g
 }
 
 func conditionsOf(edges []*edge) []*expr.Expr {
 	return expr.Map(edges, func(e *edge) *expr.Expr { return e.condition })
 }
 
-// memberAt returns which of n members has a column. It searches from the end, since
-// a subquery's ids may lie within those of its host.
-func memberAt(n int, ids func(i int) logical.IDRange, id int) int {
-	for n--; !ids(n).Has(id); {
-		n--
-	}
-	return n
-}
-
 func (g *joinGraph) memberOf(id int) int {
-	return memberAt(len(g.inputs), func(i int) logical.IDRange { return g.inputs[i].IDs }, id)
+	return slices.IndexFunc(g.inputs, func(in *joinInput) bool { return in.IDs.Has(id) })
 }
 
 // membersOf returns the members that e reads.
@@ -138,7 +132,7 @@ func (g *joinGraph) distribute(where []*expr.Expr) [][]*expr.Expr {
 
 // classify gives the equalities their classes, and with samples adds those that they imply.
 func (g *joinGraph) classify() {
-	const largestCompleted = 8
+	const largestCompleted, mostEqualities = 8, 256
 	var classes [][]*expr.Expr
 	classOf := func(column *expr.Expr) int {
 		return slices.IndexFunc(classes, func(class []*expr.Expr) bool { return slices.ContainsFunc(class, column.Equals) })
@@ -148,6 +142,7 @@ func (g *joinGraph) classify() {
 			return side.Op != expr.Column || g.inputs[g.memberOf(side.ID)].Kind != plan.Inner
 		})
 	})
+	equated = equated[:min(len(equated), mostEqualities)]
 	for _, e := range equated {
 		var both []*expr.Expr
 		for _, side := range e.condition.Args {

@@ -49,7 +49,7 @@ func (g *joinGraph) bestTree() *joinTree {
 func (g *joinGraph) starts() (starts []int) {
 	const allUpTo, few = 20, 3
 	for i, in := range g.inputs {
-		if in.Kind == plan.Inner {
+		if in.Kind == plan.Inner && (i == 0 || !g.firstStays) {
 			starts = append(starts, i)
 		}
 	}

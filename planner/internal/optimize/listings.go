@@ -160,7 +160,7 @@ func listedColumn(n plan.Node, e *expr.Expr, scans []*listingScan) (*listingScan
 	switch n := n.(type) {
 	case *plan.Scan:
 		if i := slices.IndexFunc(scans, func(s *listingScan) bool { return s.Scan == n }); i >= 0 && e.Type.Kind == storage.Text {
-			return scans[i], n.Fields[e.ID]
+			return scans[i], n.Field(e.ID)
 		}
 	case *plan.Filter:
 		return listedColumn(n.Input, e, scans)
@@ -169,7 +169,7 @@ func listedColumn(n plan.Node, e *expr.Expr, scans []*listingScan) (*listingScan
 			return listedColumn(n.Input, n.Values[i], scans)
 		}
 	case *plan.Join:
-		if hasColumn(n.Left, e.ID) && n.Kind != plan.Full {
+		if slices.ContainsFunc(n.Left.Base().Columns, func(column *expr.Expr) bool { return column.ID == e.ID }) && n.Kind != plan.Full {
 			return listedColumn(n.Left, e, scans)
 		} else if n.Kind == plan.Inner {
 			return listedColumn(n.Right, e, scans)

@@ -5,6 +5,7 @@
 package optimize
 
 import (
+	"context"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
@@ -17,6 +18,7 @@ import (
 // optimizer makes one plan of a statement.
 type optimizer struct {
 	*logical.Numbering
+	ctx        context.Context
 	subqueries map[*expr.Query]*logical.Subquery
 	statement  *plan.Statement
 	args       func() []storage.Value
@@ -31,18 +33,31 @@ type optimizer struct {
 
 	selections map[*plan.Scan]*selected
 	stats      map[statsKey]stats
-	ownShared  map[*plan.Shared]bool // those that only one join reads
+	positions  map[plan.Node]map[int]int // for wide steps, where each column id is, counted from 1
+	ownShared  map[*plan.Shared]bool     // those that only one join reads
 }
 
 // Steps plans a statement from guesses, which costs next to nothing. Unless that
 // plan finds all its rows from a few by keys, it then plans it again from samples.
-func Steps(bound *logical.Statement, request plan.Request, out *plan.Statement) {
+// It fails only if ctx is cancelled.
+func Steps(ctx context.Context, bound *logical.Statement, request plan.Request, out *plan.Statement) (err error) {
+	defer func() {
+		if cause := recover(); cause == (cancelled{}) {
+			err = ctx.Err()
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
 	attempt := func(sampled bool, earlier mentions) *optimizer {
-		o := &optimizer{Numbering: bound.Numbering, subqueries: bound.Subqueries, statement: out, args: request.Args, useKeys: !request.DisableKeys,
+		o := &optimizer{ctx: ctx, Numbering: bound.Numbering, subqueries: bound.Subqueries, statement: out, args: request.Args, useKeys: !request.DisableKeys,
 			sampled: sampled, passes: passesFor(sampled) &^ request.Without, earlier: earlier, mentions: mentions{},
-			shared: map[*logical.CTE]plan.Node{}, selections: map[*plan.Scan]*selected{}, stats: map[statsKey]stats{}, ownShared: map[*plan.Shared]bool{}}
+			shared: map[*logical.CTE]plan.Node{}, selections: map[*plan.Scan]*selected{}, stats: map[statsKey]stats{}, ownShared: map[*plan.Shared]bool{},
+			positions: map[plan.Node]map[int]int{}}
 		out.Root = o.output(bound.Rel, bound.Values, demand{})
 		o.planSubqueries()
+		if plan.Verifies {
+			mustHold(out.Verify(), o.passes)
+		}
 		return o
 	}
 	out.Remembers = request.Without&plan.Remember == 0
@@ -50,6 +65,16 @@ func Steps(bound *logical.Statement, request plan.Request, out *plan.Statement) 
 	if request.Without&plan.Samples == 0 && isReport(out) && listingScans(out) == nil { // A listing has no rows to sample yet.
 		clear(out.Subqueries)
 		attempt(true, first.mentions)
+	}
+	return nil
+}
+
+// cancelled is the panic that carries a cancellation out to Steps.
+type cancelled struct{}
+
+func (o *optimizer) stopIfCancelled() {
+	if o.ctx.Err() != nil {
+		panic(cancelled{})
 	}
 }
 
@@ -97,11 +122,15 @@ func (d demand) whole(need logical.IDSet, filters []*expr.Expr) demand {
 
 // finish completes a step whose inputs and expressions are set, and queues its subqueries.
 func finish[N plan.Node](o *optimizer, n N, columns []*expr.Expr, estimate float64) N {
+	o.stopIfCancelled()
 	common := n.Base()
 	common.Columns, common.Estimate = slices.Clip(columns), min(estimate, 1e18)
 	exprs := n.Exprs()
 	common.Varies = common.Varies || slices.ContainsFunc(exprs, varies) || slices.ContainsFunc(n.Inputs(), func(input plan.Node) bool { return input.Base().Varies })
 	o.pending = append(o.pending, expr.Subqueries(exprs)...)
+	if plan.Verifies {
+		mustHold(plan.VerifyStep(n), 0)
+	}
 	return n
 }
 

@@ -43,6 +43,7 @@ func (o *optimizer) planOrder(r *logical.Order, d demand) plan.Node {
 type projection struct {
 	o               *optimizer
 	columns, values []*expr.Expr
+	index           expr.Index[*expr.Expr]
 }
 
 func (o *optimizer) newProjection(input plan.Node, need logical.IDSet) *projection {
@@ -52,7 +53,7 @@ func (o *optimizer) newProjection(input plan.Node, need logical.IDSet) *projecti
 
 // position returns where the projection has value, adding it if it must.
 func (p *projection) position(value *expr.Expr) int {
-	if i := slices.IndexFunc(p.values, value.Equals); i >= 0 {
+	if i := p.index.Find(p.values, value); i >= 0 {
 		return i
 	}
 	p.columns, p.values = append(p.columns, p.o.asColumn(value)), append(p.values, value)
@@ -113,7 +114,7 @@ func trace(n plan.Node, value *expr.Expr) (*plan.Scan, []plan.Node, *expr.Expr) 
 // inStoredOrder reports whether key is the _recno of a table whose rows n yields in that order.
 func inStoredOrder(n plan.Node, key logical.OrderKey) bool {
 	scan, steps, value := trace(n, key.Value)
-	return scan != nil && !key.Descending && value.Op == expr.Column && scan.Fields[value.ID] == storage.RowIDColumn &&
+	return scan != nil && !key.Descending && value.Op == expr.Column && scan.Field(value.ID) == storage.RowIDColumn &&
 		!slices.ContainsFunc(steps, func(n plan.Node) bool { _, joins := n.(*plan.Join); return joins })
 }
 
@@ -131,7 +132,7 @@ func (o *optimizer) addCutoff(input plan.Node, keys []logical.OrderKey) []logica
 	}
 	scan.Cutoff = &plan.Cutoff{Value: value, KeepsTies: len(keys) > 1, Order: first.On(0)}
 	if o.useKeys && value.Op == expr.Column {
-		scan.Cutoff.Ordered, scan.Cutoff.Reverse = orderedSeek(scan, scan.Fields[value.ID], first)
+		scan.Cutoff.Ordered, scan.Cutoff.Reverse = orderedSeek(scan, scan.Field(value.ID), first)
 	}
 	if scan.Cutoff.Ordered == nil {
 		return keys

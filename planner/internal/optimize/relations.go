@@ -13,6 +13,8 @@ import (
 
 // plan returns a step that applies d's filters to r, and has at least the columns that d needs.
 func (o *optimizer) plan(r logical.Rel, d demand) plan.Node {
+	o.stopIfCancelled()
+	verifyReads(r, d.filters, 0)
 	for rewrite := range o.running {
 		if rewrite.instead != nil {
 			if n := rewrite.instead(o, r, d); n != nil {
@@ -76,17 +78,14 @@ func needed[T any](need logical.IDSet, columns []*expr.Expr, parallel []T) (kept
 }
 
 func (o *optimizer) planConcat(r *logical.Concat, d demand) plan.Node {
-	var movable, above []*expr.Expr
-	for _, filter := range d.filters {
-		if slices.ContainsFunc(r.Branches, func(b logical.Branch) bool {
-			_, stays := substitute([]*expr.Expr{filter}, r.Columns, b.Values, len(r.Branches) == 1)
-			return stays != nil
-		}) {
-			above = append(above, filter)
-		} else {
-			movable = append(movable, filter)
+	stays := map[*expr.Expr]bool{} // A filter moves only if it can move into every branch.
+	for _, b := range r.Branches {
+		_, above := substitute(d.filters, r.Columns, b.Values, len(r.Branches) == 1)
+		for _, filter := range above {
+			stays[filter] = true
 		}
 	}
+	above, movable := split(d.filters, func(filter *expr.Expr) bool { return stays[filter] })
 	need := d.need.With(above)
 	concat, estimate := &plan.Concat{}, 0.0
 	for _, b := range r.Branches {
@@ -102,7 +101,7 @@ func (o *optimizer) planConcat(r *logical.Concat, d demand) plan.Node {
 }
 
 func (o *optimizer) planCTERef(r *logical.CTERef, d demand) plan.Node {
-	if r.Body.Mentions == 1 {
+	if r.Body.Mentions == 1 && !(r.Body.Volatile && d.repeated) {
 		return o.inline(r, d)
 	}
 	body := o.sharedBody(r.Body)

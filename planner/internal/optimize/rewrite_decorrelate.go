@@ -33,12 +33,12 @@ func (o *optimizer) decorrelateValues(b logical.Branch, d demand) logical.Branch
 		}
 		return b
 	case *logical.Join:
-		if _, isTable := r.Members[0].Rel.(*logical.Table); len(r.Members) == 1 && !isTable { // It may be sorted, which a join need not keep.
+		if _, isTable := r.Members[0].Rel.(*logical.Table); len(r.Members) == 1 && !isTable { // It may have so few rows that joining the groups costs more than it saves.
 			return b
 		}
 		j = &logical.Join{Members: slices.Clone(r.Members), Where: r.Where}
 	case *logical.Group:
-		j = &logical.Join{Members: []logical.Member{{Rel: r, IDs: o.Since(0)}}}
+		j = logical.Filter(r, nil)
 	default:
 		return b
 	}
@@ -49,7 +49,10 @@ func (o *optimizer) decorrelateValues(b logical.Branch, d demand) logical.Branch
 
 // decorrelate replaces such subqueries in a list of expressions by columns of new members.
 func (o *optimizer) decorrelate(j *logical.Join, list []*expr.Expr) {
-	done := map[*expr.Query]*expr.Expr{}
+	done, guarded := map[*expr.Query]*expr.Expr{}, map[*expr.Query]bool{}
+	for _, e := range list {
+		findGuarded(e, guarded)
+	}
 	for i, e := range list {
 		if !e.Has(expr.HasQuery) {
 			continue
@@ -59,21 +62,71 @@ func (o *optimizer) decorrelate(j *logical.Join, list []*expr.Expr) {
 				return part
 			}
 			if part.Query != nil && done[part.Query] == nil && len(j.Members) < logical.MaxJoinTables {
-				done[part.Query] = o.joinGroups(j, part)
+				done[part.Query] = o.joinGroups(j, part, guarded[part.Query])
 			}
 			return done[part.Query]
 		})
 	}
 }
 
+// findGuarded marks the subqueries of e that some rows do not reach, because of a CASE, coalesce, AND or OR.
+func findGuarded(e *expr.Expr, guarded map[*expr.Query]bool) {
+	lazy := e.Op == expr.Case || e.Op == expr.Coalesce || e.Op == expr.And || e.Op == expr.Or
+	for i := 0; i < len(e.Args) && e.Has(expr.HasQuery); i++ {
+		if lazy && i > 0 {
+			for _, sub := range expr.Subqueries(e.Args[i:]) {
+				guarded[sub.Query] = true
+			}
+			return
+		}
+		findGuarded(e.Args[i], guarded)
+	}
+}
+
+// The groups include some that no outer row asks for. So a subquery that a guard may
+// skip is joined only if nothing in it can fail, and any other only if its aggregates
+// convert no text: a column that holds numbers only in some rows is common.
+
+func failsOnSomeRows(call *aggregate.Call) bool {
+	return slices.ContainsFunc(call.Args, func(arg *expr.Expr) bool {
+		return arg.Contains(expr.PerRow, func(part *expr.Expr) bool {
+			converts := part.Op == expr.Cast || part.Op == expr.Coerce || part.Op == expr.Call
+			return part.Query != nil || converts && part.Type.Kind != storage.Text && slices.ContainsFunc(part.Args, func(from *expr.Expr) bool { return from.Type.Kind == storage.Text && perRow(from) })
+		})
+	})
+}
+
+// anyPartMayFail is mayFail that also counts the parts that are the same for all rows.
+func anyPartMayFail(e *expr.Expr) bool {
+	return mayFail(e) || e.Contains(expr.Costly, func(part *expr.Expr) bool { return !perRow(part) })
+}
+
+func callMayFail(call *aggregate.Call) bool {
+	mayOverflow := call.Name == "sum" && call.Type.Kind == storage.Int && (call.Args[0].Type.Size == 0 || call.Args[0].Type.Size > 4)
+	return mayOverflow || slices.ContainsFunc(call.Args, anyPartMayFail)
+}
+
+func relationMayFail(r logical.Rel) bool {
+	switch r := r.(type) {
+	case *logical.Table:
+		return false
+	case *logical.Join:
+		return slices.ContainsFunc(r.Where, anyPartMayFail) ||
+			slices.ContainsFunc(r.Members, func(m logical.Member) bool {
+				return slices.ContainsFunc(m.On, anyPartMayFail) || relationMayFail(m.Rel)
+			})
+	}
+	return true
+}
+
 // joinGroups adds a member for a subquery and returns what replaces it, or nil.
-func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr) *expr.Expr {
+func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr, guarded bool) *expr.Expr {
 	if !e.Has(expr.PerRow) || e.Query.Traits != 0 || e.Has(expr.Volatile) || slices.ContainsFunc(e.Args, mayFail) {
 		return nil
 	}
-	sub, first := o.subqueries[e.Query], o.Next
+	sub := o.subqueries[e.Query]
 	from, calls, value := o.asAggregation(e, sub)
-	if from == nil {
+	if from == nil || slices.ContainsFunc(calls.Calls, failsOnSomeRows) || guarded && (relationMayFail(from) || slices.ContainsFunc(calls.Calls, callMayFail)) {
 		return nil
 	}
 	varying, fixed := split(from.Where, expr.ReadsOuter)
@@ -81,7 +134,7 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr) *expr.Expr {
 	if !unnest(e, list) {
 		return nil
 	}
-	inner := func(id int) bool { return sub.IDs.Has(id) }
+	inner := logical.Outputs(from).Has
 	outerKeys, keys, others := equalities(list[:len(varying)], inner)
 	unequal, others := split(others, func(e *expr.Expr) bool { return expr.ReadsAny(e, inner) })
 	if len(keys) == 0 || slices.ContainsFunc(outerKeys, mayFail) {
@@ -106,7 +159,7 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr) *expr.Expr {
 			results[calls.CallColumns[i].ID], _ = expr.NewCoalesce([]*expr.Expr{column, expr.NewInt(0)})
 		}
 	}
-	j.Members = append(j.Members, logical.Member{Rel: groups, IDs: o.Since(first), Kind: plan.Left, On: append(equalEach(outerKeys, groups.KeyColumns), others...)})
+	j.Members = append(j.Members, subqueryMember(groups, plan.Left, append(equalEach(outerKeys, groups.KeyColumns), others...)))
 	return list[len(varying)].Replace(func(part *expr.Expr) *expr.Expr {
 		if part.Op == expr.Column {
 			return results[part.ID]

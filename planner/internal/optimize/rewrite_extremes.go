@@ -23,10 +23,9 @@ func (o *optimizer) keepExtremes(j *logical.Join, d demand) {
 		if len(others) != 1 {
 			continue
 		}
-		first := o.Next
-		groups := o.groupsBy(&logical.Join{Members: []logical.Member{{Rel: m.Rel, IDs: m.IDs}}, Where: own}, keys)
+		groups := o.groupsBy(logical.Filter(m.Rel, own), keys)
 		if test := o.testExtremes(groups, others[0], m.IDs.Has); test != nil {
-			j.Members[i] = logical.Member{Rel: groups, IDs: o.Since(first), Kind: m.Kind, On: append(equalEach(theirs, groups.KeyColumns), test)}
+			j.Members[i] = subqueryMember(groups, m.Kind, append(equalEach(theirs, groups.KeyColumns), test))
 		}
 	}
 }

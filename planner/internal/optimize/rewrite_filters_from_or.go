@@ -34,18 +34,18 @@ func implied(alternatives [][]*expr.Expr, allowed func(id int) bool) *expr.Expr 
 
 func alternativesOf(or *expr.Expr) [][]*expr.Expr { return expr.Map(or.Args, expr.Conjuncts) }
 
-func isSmallOr(e *expr.Expr) bool {
-	const largest = 1000
-	return e.Op == expr.Or && e.Size <= largest
+// smallOrs returns the first few of the conditions that are an OR and not too large.
+func smallOrs(conditions []*expr.Expr) []*expr.Expr {
+	const largest, most = 1000, 32
+	ors, _ := split(conditions, func(e *expr.Expr) bool { return e.Op == expr.Or && e.Size <= largest })
+	return ors[:min(len(ors), most)]
 }
 
 // memberFiltersFromOr adds "a OR c" for "a AND b OR c AND d", where a and c are on one member.
 func (*optimizer) memberFiltersFromOr(j *logical.Join, _ demand) {
-	for _, or := range j.Where {
-		for i := 0; i < len(j.Members) && len(j.Members) > 1 && isSmallOr(or); i++ {
-			own := func(id int) bool {
-				return memberAt(len(j.Members), func(i int) logical.IDRange { return j.Members[i].IDs }, id) == i
-			}
+	for _, or := range smallOrs(j.Where) {
+		for i := 0; i < len(j.Members) && len(j.Members) > 1; i++ {
+			own := j.Members[i].IDs.Has
 			if j.Members[i].Kind != plan.Inner || expr.ReadsOnly(or, own) {
 				continue
 			}
@@ -58,10 +58,8 @@ func (*optimizer) memberFiltersFromOr(j *logical.Join, _ demand) {
 
 // columnFiltersFromOr does the same for each column of a scan, since the cache can test a condition on one column without decoding it.
 func (*optimizer) columnFiltersFromOr(filters []*expr.Expr) []*expr.Expr {
-	for _, or := range filters {
-		if isSmallOr(or) {
-			filters = slices.Concat(filters, impliedByColumn(alternativesOf(or), filters))
-		}
+	for _, or := range smallOrs(filters) {
+		filters = slices.Concat(filters, impliedByColumn(alternativesOf(or), filters))
 	}
 	return filters
 }

@@ -21,7 +21,7 @@ func (*optimizer) dropOuterJoins(j *logical.Join, _ demand) {
 }
 
 // dropsNulls reports whether a condition cannot be true while these columns are all NULL.
-func dropsNulls(e *expr.Expr, ids logical.IDRange) bool {
+func dropsNulls(e *expr.Expr, ids logical.IDSet) bool {
 	switch {
 	case e.Op == expr.And:
 		return slices.ContainsFunc(e.Args, func(term *expr.Expr) bool { return dropsNulls(term, ids) })
@@ -34,7 +34,7 @@ func dropsNulls(e *expr.Expr, ids logical.IDRange) bool {
 }
 
 // isNullWith reports whether e is sure to be NULL while these columns are.
-func isNullWith(e *expr.Expr, ids logical.IDRange) bool {
+func isNullWith(e *expr.Expr, ids logical.IDSet) bool {
 	switch {
 	case e.Op == expr.Column:
 		return ids.Has(e.ID)

@@ -68,6 +68,7 @@ func eitherOf(or *expr.Expr, isRight func(id int) bool) (either []plan.Keys) {
 
 // rangeOf returns the ends that some conditions set for the right side, or nil. It prefers two ends of one value.
 func rangeOf(conditions []*expr.Expr, isRight func(id int) bool) (best *plan.Range) {
+	const mostTried = 16
 	atMost, atLeast := []plan.Sides{{}}, []plan.Sides{{}}
 	for _, e := range conditions {
 		e, ok := rightFirst(e, isRight)
@@ -80,8 +81,8 @@ func rangeOf(conditions []*expr.Expr, isRight func(id int) bool) (best *plan.Ran
 		}
 	}
 	bestRank := 0
-	for _, most := range atMost {
-		for _, least := range atLeast {
+	for _, most := range atMost[:min(len(atMost), mostTried)] {
+		for _, least := range atLeast[:min(len(atLeast), mostTried)] {
 			rank := len(expr.Present(most.Left, least.Left))
 			if rank == 2 && most.Right.Equals(least.Right) {
 				rank += 2

@@ -10,15 +10,16 @@ import (
 
 // addRuntimeFilters lets the scans of one side of a join drop the rows whose keys the other side lacks.
 func (o *optimizer) addRuntimeFilters(join *plan.Join, t *joinTree, _ func(id int) bool) {
-	const dropsTooFew, fewLeftRows = 0.97, 64
+	const dropsTooFew, fewLeftRows, mostKeys = 0.97, 64, 32
 	if join.Right.Base().Varies {
 		return
 	}
 	leftFirst := t.method == byLeftFirst
-	for i, left := range join.LeftKeys {
+	keysVary := slices.ContainsFunc(join.LeftKeys, varies)
+	for i, left := range join.LeftKeys[:min(len(join.LeftKeys), mostKeys)] {
 		right := join.RightKeys[i]
 		switch {
-		case !canFilter(left, right) || slices.ContainsFunc(join.LeftKeys, varies):
+		case !canFilter(left, right) || keysVary:
 		case leftFirst:
 			o.addRuntimeFilter(&plan.RuntimeFilter{Join: join, OfLeft: true, Key: i}, join.Right, right)
 		case (join.Kind == plan.Inner || join.Kind == plan.Semi) && (t.leftShare < dropsTooFew || t.right.input == nil || t.right.input.scan == nil || len(t.right.input.scan.Filters) > 0):
@@ -52,7 +53,7 @@ func (o *optimizer) addRuntimeFilter(p *plan.RuntimeFilter, side plan.Node, key 
 // pushFilter follows a column down to the scans that it comes from, through the
 // steps for which dropping a row early only drops the rows that come of it.
 func (o *optimizer) pushFilter(n plan.Node, column *expr.Expr, by *plan.RuntimeFilter) {
-	at := slices.IndexFunc(n.Base().Columns, func(c *expr.Expr) bool { return c.ID == column.ID })
+	at := o.position(n, column.ID)
 	if column.Op != expr.Column || at < 0 {
 		return
 	}
@@ -88,7 +89,7 @@ func (o *optimizer) pushFilter(n plan.Node, column *expr.Expr, by *plan.RuntimeF
 
 func (o *optimizer) pushFilterThroughJoin(n *plan.Join, column *expr.Expr, by *plan.RuntimeFilter) {
 	own, other, ownKeys, otherKeys := n.Left, n.Right, n.LeftKeys, n.RightKeys
-	if !hasColumn(own, column.ID) {
+	if o.position(own, column.ID) < 0 {
 		own, other, ownKeys, otherKeys = other, own, otherKeys, ownKeys
 	}
 	if n.Kind == plan.Full || own == n.Right && n.Kind != plan.Inner {
@@ -108,7 +109,7 @@ func (o *optimizer) pushFilterToScan(scan *plan.Scan, column *expr.Expr, by *pla
 	}
 	target := plan.FilteredColumn{Column: column, By: by, Key: plan.NoKey}
 	for _, k := range usableKeys(scan.Table) {
-		if first := k.Parts[0]; o.useKeys && first.Column == scan.Fields[column.ID] && (target.Key == plan.NoKey || len(k.Parts) == 1) {
+		if first := k.Parts[0]; o.useKeys && first.Column == scan.Field(column.ID) && (target.Key == plan.NoKey || len(k.Parts) == 1) {
 			target.Key, target.RowsPerSeek = k.number, o.rowsEqual(scan.Table, k, 1, float64(rows))
 		}
 	}

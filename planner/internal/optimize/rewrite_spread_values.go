@@ -27,9 +27,8 @@ func (*optimizer) spreadValues(j *logical.Join, _ demand) {
 			for side := 0; side < 2 && e.Op == expr.Equal; side++ {
 				from, to := e.Args[side], e.Args[1-side]
 				if from.Op == expr.Column && to.Op == expr.Column && fixed[from.ID] != nil && fixed[to.ID] == nil && may(to.ID) {
-					known := *fixed[from.ID]
-					known.Args = slices.Concat([]*expr.Expr{to}, known.Args[1:])
-					fixed[to.ID], conditions = &known, append(slices.Clip(conditions), &known)
+					known := fixed[from.ID].WithArgs(slices.Concat([]*expr.Expr{to}, fixed[from.ID].Args[1:]))
+					fixed[to.ID], conditions = known, append(slices.Clip(conditions), known)
 				}
 			}
 		}

@@ -19,9 +19,10 @@ func (o *optimizer) subqueriesAsJoins(j *logical.Join, d demand) {
 			e, kind = e.Args[0], plan.Anti
 		}
 		if e.Op != expr.Exists && e.Op != expr.InQuery || !e.Has(expr.PerRow) || e.Query.Traits != 0 || e.Has(expr.Volatile) ||
-			len(members) >= logical.MaxJoinTables || slices.ContainsFunc(members, func(m logical.Member) bool { return m.IDs == o.subqueries[e.Query].IDs }) {
+			len(members) >= logical.MaxJoinTables {
 			left = append(left, condition)
-		} else if m, ok := o.correlatedMember(e, kind, d); ok {
+		} else if m, ok := o.correlatedMember(e, kind, d); ok && !slices.ContainsFunc(members, func(other logical.Member) bool { return other.IDs.Meets(m.IDs) }) {
+			// An alias can bring one subquery here twice, and two members cannot have the same columns.
 			members = append(members, m)
 		} else if len(e.Query.Slots) > 0 {
 			left = append(left, condition)
@@ -34,6 +35,12 @@ func (o *optimizer) subqueriesAsJoins(j *logical.Join, d demand) {
 		}
 	}
 	j.Members, j.Where = members, left
+}
+
+func subqueryMember(r logical.Rel, kind plan.JoinKind, on []*expr.Expr) logical.Member {
+	m := logical.NewMember(r, kind, on)
+	m.OfSubquery = true
+	return m
 }
 
 func equalEach(a, b []*expr.Expr) []*expr.Expr {
@@ -62,9 +69,9 @@ func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand)
 	if !unnest(e, on) {
 		return logical.Member{}, false
 	}
-	m := logical.Member{Rel: &logical.Join{Members: sub.Core.Members}, IDs: sub.IDs, Kind: kind, On: on}
-	keys, _, others := equalities(on, sub.IDs.Has)
-	return m, slices.ContainsFunc(keys, perRow) || whole && rangeOf(others, sub.IDs.Has) != nil
+	m := subqueryMember(&logical.Join{Members: sub.Core.Members}, kind, on)
+	keys, _, others := equalities(on, m.IDs.Has)
+	return m, slices.ContainsFunc(keys, perRow) || whole && rangeOf(others, m.IDs.Has) != nil
 }
 
 // unnest makes expressions of the subquery e read the outer row's own columns,
@@ -100,9 +107,8 @@ func (o *optimizer) inMember(e *expr.Expr, members []logical.Member) logical.Mem
 		}
 		return o.lookupOn(&plan.Scan{Table: table.Table, Fields: table.Fields}, sub.Values, operands) != nil
 	})
-	first := o.Next
 	columns := expr.Map(sub.Values, o.ColumnFor)
-	m := logical.Member{Rel: &logical.Concat{Columns: columns, Branches: []logical.Branch{sub.Branch}}, IDs: o.Since(first), Kind: plan.Semi, On: equalEach(operands, columns)}
+	m := subqueryMember(&logical.Concat{Columns: columns, Branches: []logical.Branch{sub.Branch}}, plan.Semi, equalEach(operands, columns))
 	if keyed {
 		m.Rel, m.Kind = &logical.Distinct{Input: m.Rel, Keys: columns}, plan.Inner
 	}

@@ -78,6 +78,7 @@ func (o *optimizer) rewriteValues(b logical.Branch, d demand) logical.Branch {
 	for r := range o.running {
 		if r.values != nil {
 			b = r.values(o, b, d)
+			verifyReads(b.Rel, b.Values, r.pass)
 		}
 	}
 	return b

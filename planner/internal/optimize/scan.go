@@ -49,6 +49,7 @@ func (o *optimizer) scan(r *logical.Table, need logical.IDSet, filters []*expr.E
 	for rewrite := range o.running {
 		if rewrite.filters != nil {
 			filters = rewrite.filters(o, filters)
+			verifyReads(r, filters, rewrite.pass)
 		}
 	}
 	scan.Filters = expr.Map(cheapFirst(filters), columnFirst)
@@ -105,7 +106,5 @@ func columnFirst(e *expr.Expr) *expr.Expr {
 }
 
 func mirrored(e *expr.Expr) *expr.Expr {
-	turned := *e
-	turned.Op, turned.Args = e.Op.Mirror(), []*expr.Expr{e.Args[1], e.Args[0]}
-	return &turned
+	return expr.NewCompared(e.Op.Mirror(), e.Args[1], e.Args[0]).At(e.Pos)
 }

@@ -29,6 +29,7 @@ func (f stats) ranged() bool { return f.known && f.low <= f.high }
 // statsOf follows an expression down to the scans that it comes from. The step may be nil.
 func (o *optimizer) statsOf(n plan.Node, e *expr.Expr) stats {
 	const largest = 256
+	o.stopIfCancelled()
 	switch {
 	case n == nil:
 		return unknownStats(1)
@@ -54,8 +55,14 @@ type statsKey struct {
 }
 
 func (o *optimizer) statsBelow(n plan.Node, e *expr.Expr) stats {
-	through := func(input plan.Node, columns, values []*expr.Expr) stats {
-		if below, _ := substitute([]*expr.Expr{e}, columns, values, false); below != nil {
+	through := func(input plan.Node, values []*expr.Expr) stats {
+		held := func(id int) *expr.Expr {
+			if at := o.position(n, id); at >= 0 && at < len(values) {
+				return values[at]
+			}
+			return nil
+		}
+		if below, _ := substituteBy([]*expr.Expr{e}, held, false); below != nil {
 			return o.statsOf(input, below[0])
 		}
 		return unknownStats(n.Base().Estimate)
@@ -64,11 +71,11 @@ func (o *optimizer) statsBelow(n plan.Node, e *expr.Expr) stats {
 	case *plan.Scan:
 		return o.scanStats(n, e)
 	case *plan.Project:
-		return through(n.Input, n.Columns, n.Values)
+		return through(n.Input, n.Values)
 	case *plan.Aggregate:
-		return through(n.Input, n.Columns[:len(n.Keys)], n.Keys)
+		return through(n.Input, n.Keys)
 	case *plan.Shared:
-		return through(n.Input, n.Columns, n.Input.Base().Columns)
+		return through(n.Input, n.Input.Base().Columns)
 	case *plan.Concat:
 		f := o.statsOf(n.Parts[0], e)
 		for _, part := range n.Parts[1:min(len(n.Parts), 8)] {
@@ -82,15 +89,27 @@ func (o *optimizer) statsBelow(n plan.Node, e *expr.Expr) stats {
 		return f
 	}
 	for _, input := range n.Inputs() {
-		if expr.ReadsOnly(e, func(id int) bool { return hasColumn(input, id) }) {
+		if expr.ReadsOnly(e, func(id int) bool { return o.position(input, id) >= 0 }) {
 			return o.statsOf(input, e)
 		}
 	}
 	return unknownStats(n.Base().Estimate)
 }
 
-func hasColumn(n plan.Node, id int) bool {
-	return slices.ContainsFunc(n.Base().Columns, func(column *expr.Expr) bool { return column.ID == id })
+// position returns where a step has the column with an id, or -1.
+func (o *optimizer) position(n plan.Node, id int) int {
+	const few = 32
+	columns := n.Base().Columns
+	if len(columns) <= few {
+		return slices.IndexFunc(columns, func(column *expr.Expr) bool { return column.ID == id })
+	}
+	if o.positions[n] == nil {
+		o.positions[n] = map[int]int{}
+		for at, column := range slices.Backward(columns) {
+			o.positions[n][column.ID] = at + 1
+		}
+	}
+	return o.positions[n][id] - 1
 }
 
 // scanStats combines the sample of a whole table with the rows of it that pass the scan's filters.

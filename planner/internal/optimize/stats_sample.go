@@ -89,6 +89,7 @@ func (o *optimizer) estimateScan(scan *plan.Scan) float64 {
 	drawn, whole, apart := 0, false, 1.0
 	scan.Estimate = rows
 	for _, filter := range scan.Filters {
+		o.stopIfCancelled()
 		truths, all := onSamples(scan, filter)
 		if truths == nil {
 			guessed *= o.shareOf(scan, filter)
@@ -120,7 +121,7 @@ func (o *optimizer) estimateScan(scan *plan.Scan) float64 {
 	}
 	// A small table that few rows pass often decides a plan, and is soon counted.
 	if len(passed) < fewPassed && !whole && rows <= mostCounted && len(scan.Accesses) == 0 {
-		if ids, ok := findAll(scan, tried); ok {
+		if ids, ok := o.findAll(scan, tried); ok {
 			s, estimate = &selected{ids: ids, stored: true, complete: true}, float64(len(ids))
 		}
 	}
@@ -144,16 +145,17 @@ func (in *cursorInput) Read(column int, rows []int32, scratch *storage.Vector) (
 }
 
 // findAll returns the ids of the rows that pass some filters, unless that is costly or they are many.
-func findAll(scan *plan.Scan, filters []*expr.Expr) (ids []int32, ok bool) {
+func (o *optimizer) findAll(scan *plan.Scan, filters []*expr.Expr) (ids []int32, ok bool) {
 	const most = 1 << 13
 	if slices.ContainsFunc(filters, mayFail) {
 		return nil, false
 	}
-	conditions := expr.Map(filters, func(e *expr.Expr) expr.Evaluator { return compile(e, func(id int) int { return scan.Fields[id] }) })
+	conditions := expr.Map(filters, func(e *expr.Expr) expr.Evaluator { return compile(e, func(id int) int { return scan.Field(id) }) })
 	in := &cursorInput{Cursor: scan.Table.Cursor()}
 	var found storage.Vector
 	kept := make([]int32, vec.BatchRows)
 	for in.Scan(storage.AllRows(), false); len(ids) < most; {
+		o.stopIfCancelled()
 		var err error
 		if in.rows, err = in.Next(vec.BatchRows); in.rows == 0 {
 			return ids, err == nil

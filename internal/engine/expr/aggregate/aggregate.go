@@ -52,7 +52,7 @@ type Call struct {
 	Name  string
 	Args  []*expr.Expr
 	Type  storage.Type
-	Shown *storage.Type // as in expr.Expr
+	Shown *expr.Shown // as in expr.Expr
 
 	// Distinct, if not nil, has the call take only the first row with each of its values.
 	Distinct *expr.Expr
@@ -90,6 +90,9 @@ func (c *Call) Equals(other *Call) bool {
 	return c.Name == other.Name && c.Ranking.equals(other.Ranking) && slices.Equal(c.Order, other.Order) && slices.EqualFunc(c.Args, other.Args, (*expr.Expr).Equals) &&
 		(c.Distinct == other.Distinct || c.Distinct != nil && other.Distinct != nil && c.Distinct.Equals(other.Distinct))
 }
+
+// Hash returns a number that is the same for calls that are Equals.
+func (c *Call) Hash() uint64 { return expr.HashOf(c.Args) }
 
 // Bind prepares a call of a function that scalar.ClassOf calls an Aggregate.
 // Each ignores the rows whose first argument is NULL.

@@ -124,8 +124,12 @@ func Bind(name string, args []Argument) (*Call, error) {
 		param := e.signature.param(i)
 		call.Args[i] = param.typeFor(arg.Type)
 		if !CanCoerce(arg.Type.Kind, call.Args[i].Kind) {
+			hint := argumentHint(name, arg.Type, call.Args[i])
+			if param.accepts == "moment" || param.accepts == "span" {
+				hint += clarionHint(arg.Type, timeType)
+			}
 			return nil, errs.New(errs.Syntax, "%s(%s) cannot take a %s as its argument %d, %s%s",
-				name, e.signature, value.TypeName(arg.Type), i+1, param.name, argumentHint(name, arg.Type, call.Args[i]))
+				name, e.signature, value.TypeName(arg.Type), i+1, param.name, hint)
 		}
 		if param.accepts == "moment" && value.IsDuration(arg.Type) {
 			return nil, errs.New(errs.Syntax, "%s(%s) cannot take a duration; EXTRACT(EPOCH FROM …) gives its seconds", name, e.signature)

@@ -74,7 +74,7 @@ func doubled(s, quote string) (string, error) {
 
 // quote writes a literal that reads back as the same value.
 func quote(_ *Env, args []storage.Value) (storage.Value, error) {
-	v := args[0]
+	v := shown(args[0])
 	text := Text(v, storage.Type{})
 	switch {
 	case v.IsNull():

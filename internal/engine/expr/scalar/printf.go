@@ -129,6 +129,14 @@ func (p *printer) size() (int, error) {
 	return int(n), checkSize(max(n, -n))
 }
 
+// shown returns a value without the guard places that a quotient has.
+func shown(v storage.Value) storage.Value {
+	if v.Kind == storage.Decimal {
+		v.Number = decimal.Settle(v.Number)
+	}
+	return v
+}
+
 func (d directive) text(v storage.Value) (string, error) {
 	switch {
 	case v.IsNull() && d.verb == 'Q':
@@ -136,7 +144,7 @@ func (d directive) text(v storage.Value) (string, error) {
 	case v.IsNull() && (d.verb == 'q' || d.verb == 'w'):
 		v = value.Text("(NULL)")
 	}
-	v, err := Cast(v, textType)
+	v, err := Cast(shown(v), textType)
 	if err != nil {
 		return "", err
 	}

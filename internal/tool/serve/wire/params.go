@@ -26,9 +26,6 @@ type Params struct {
 // Held returns the bytes of long data that wait for Execute.
 func (p *Params) Held() int { return p.held }
 
-// SentAsText reports whether the client called an argument of the last Execute a string.
-func (p *Params) SentAsText(argument int) bool { return fieldType(p.types[2*argument]).isText() }
-
 func (t fieldType) isText() bool {
 	return t == typeVarchar || t == typeVarString || t == typeString || t == typeEnum || t == typeSet || t == typeJSON
 }
@@ -124,7 +121,7 @@ func (c *Conn) textArgument(t fieldType, data []byte) (storage.Value, error) {
 		if text := c.Text(data); utf8.ValidString(text) {
 			return value.Text(text), nil
 		}
-		return value.Blob(string(data)), nil // Several clients send bytes as a string.
+		return value.Text(string(data)), nil // Several clients send bytes as a string. The session tells them from text.
 	}
 	switch t {
 	case typeDecimal, typeOldDecimal:
