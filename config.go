@@ -82,8 +82,18 @@ type Config struct {
 	Idle time.Duration
 
 	// Wait (wait) is how long a query waits for a file that another program
-	// holds exclusively or has locked. The default is 5 s; a negative time is none.
+	// holds exclusively, has locked, or writes without a pause. The default is
+	// 5 s; a negative time is none.
 	Wait time.Duration
+
+	// RowConsistency (consistency=row) reads a TPS file that never stands still
+	// for long enough to be copied. Each row is then as it was at some moment,
+	// but not all at the same one. By default such a query fails with ErrChanged.
+	RowConsistency bool
+
+	// Stale (stale) lets an answer come from a state of the files that is this
+	// old, so that a file which is written all the time can be served from the cache.
+	Stale time.Duration
 
 	// Overrides names the options whose fields win over a description even
 	// where they are zero; a field that is not zero always does. For the path

@@ -200,7 +200,7 @@ func TestWritesAreRefusedOnEveryRoute(t *testing.T) {
 func TestRepeatableReadNoticesAChange(t *testing.T) {
 	for level, want := range map[sql.IsolationLevel]error{sql.LevelDefault: nil, sql.LevelRepeatableRead: pldata.ErrChanged} {
 		dir := t.TempDir()
-		tx, err := probe.Open(t, fixture.TPS(t, dir, "t.tps", "old")).BeginTx(t.Context(), &sql.TxOptions{Isolation: level})
+		tx, err := probe.Open(t, fixture.Age(t, fixture.TPS(t, dir, "t.tps", "old"))).BeginTx(t.Context(), &sql.TxOptions{Isolation: level})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -55,7 +55,7 @@ func TestParseDSNErrors(t *testing.T) {
 		`p?charst=1251`:                 `did you mean "charset"`,
 		`p?owner=hunter2&charst=1251`:   `did you mean "charset"`,
 		`p?pasword=hunter2`:             `did you mean "password"`,
-		`p?zzzzzzzz=1`:                  "the options are cache, charset, dates",
+		`p?zzzzzzzz=1`:                  "the options are cache, charset, ",
 		`p?names=store`:                 `did you mean "stored"`,
 		`p?recover=ture`:                `did you mean "true"`,
 		`p?memory=lots`:                 "such as 512KiB",

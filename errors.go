@@ -27,7 +27,8 @@ var (
 	ErrCorrupt = errs.Corrupt
 
 	// ErrChanged reports that another program wrote to a file while a query
-	// was reading it. Discard the rows received and run the query again.
+	// was reading it: the file had seemed at rest, or its writer never paused.
+	// Discard the rows received; the message has the remedy.
 	ErrChanged = errs.Changed
 
 	// ErrLimit reports a statement or a value past one of the documented limits.

@@ -1,7 +1,6 @@
 package tps
 
 import (
-	"bytes"
 	"slices"
 	"unicode"
 
@@ -88,26 +87,4 @@ func defaultCharset(tables []*storedTable) (page *charset.Charset, guessed bool)
 		}
 	}
 	return codePages(fallbackCodePage)[0], true
-}
-
-// spellings returns the passwords in every likely code page, since a file
-// cannot say which is its own until it is decrypted.
-func spellings(passwords []string, stated *charset.Charset) [][]byte {
-	var all [][]byte
-	for _, password := range passwords {
-		first := len(all)
-		if all = append(all, []byte(password)); charset.IsASCII(all[first]) {
-			continue
-		}
-		for _, page := range slices.Concat([]*charset.Charset{stated}, windowsPages(), codePages(437, 850, 852, 866, 874, 932, 936, 949, 950)) {
-			if page == nil {
-				continue
-			}
-			spelt, ok := page.Encode(nil, password)
-			if ok && !slices.ContainsFunc(all[first:], func(other []byte) bool { return bytes.Equal(other, spelt) }) {
-				all = append(all, spelt)
-			}
-		}
-	}
-	return all
 }

@@ -123,7 +123,7 @@ func NewReader(source io.ReaderAt, size int64, options Options) (*Reader, error)
 			return nil, err
 		}
 	}
-	if r.file, err = tpsfile.Open(r.name(), source, size, spellings(options.Passwords, r.charset)); err != nil {
+	if r.file, err = tpsfile.Open(r.name(), source, size, tpsfile.Spellings(options.Passwords, r.charset)); err != nil {
 		return nil, err
 	}
 	r.options.Passwords = nil

@@ -38,6 +38,8 @@ folder to get a file for each table. An OUT of - is standard output.`,
 			switch job.Format, err = export.ChooseFormat(output.format, job.Out); {
 			case err != nil:
 				return usageError{err}
+			case job.Replace && !job.Format.IsDump():
+				return usageError{errors.New("--replace is for an SQL dump; --force replaces a file")}
 			case job.Out == "":
 				return usageError{errors.New("OUT is empty")}
 			case job.Query == "" && command.Flags().Changed("query"):
@@ -90,6 +92,7 @@ folder to get a file for each table. An OUT of - is standard output.`,
 	flags.StringArrayVarP(&job.Tables, "table", "t", nil, "export this `TABLE`, which may repeat; with --query, the name of the result")
 	flags.StringVar(&job.Blobs, "blobs", "", "write each BLOB as a file in this `DIR`, and put its path in the cell")
 	flags.BoolVar(&job.Force, "force", false, "replace files that exist")
+	flags.BoolVar(&job.Replace, "replace", false, "make an SQL dump that drops its tables first, to refresh an earlier copy")
 	flags.BoolVar(&job.SkipUnreadable, "skip-unreadable", false, "leave out, with a warning, the files, tables and columns that cannot be read")
 	a.offerGuess(command)
 	return command

@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/creack/pty"
 
+	"github.com/pldata-go/pldata/internal/testkit/fixture"
 	"github.com/pldata-go/pldata/internal/testkit/sharedtest"
 )
 
@@ -20,22 +22,6 @@ const (
 	endlessRows = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3000) SELECT a.i, b.i, c.i FROM n a, n b, n c"
 	patience    = time.Minute
 )
-
-// TestAsTheCommand is main, for the tests that need a real process.
-func TestAsTheCommand(t *testing.T) {
-	args, ok := os.LookupEnv("PLDATA_TEST_ARGS")
-	if !ok {
-		t.Skip("only for child processes")
-	}
-	os.Args = append(os.Args[:1], strings.Split(args, "\n")...)
-	main()
-}
-
-func child(t *testing.T, args ...string) *exec.Cmd {
-	command := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestAsTheCommand$")
-	command.Env = append(os.Environ(), "TERM=xterm", "PLDATA_TEST_ARGS="+strings.Join(args, "\n"))
-	return command
-}
 
 // screen is the far side of a pseudo-terminal.
 type screen struct {
@@ -183,4 +169,20 @@ func TestFailedWriteIsAnErrorAndLeavesNothing(t *testing.T) {
 			t.Errorf("%s: %v, %q, leaving %q", name, err, said, namesIn(t, folder))
 		}
 	}
+}
+
+func TestImportOfMoreFilesThanDescriptors(t *testing.T) {
+	dir, data := t.TempDir(), fixture.TPSBytes(t, "x")
+	for i := range 300 {
+		if path := fixture.Write(t, dir, fmt.Sprintf("t%d.tps", i), data); i%2 == 0 {
+			fixture.Age(t, path)
+		}
+	}
+	out := filepath.Join(t.TempDir(), "all.pld")
+	command := child(t, "import", out, dir)
+	prepare(command, "ulimit -n 128")
+	if _, err := outputOf(command); err != nil {
+		t.Fatal(err)
+	}
+	expectCSV(t, "n\n300\n", "query", out, "SELECT count(*) AS n FROM information_schema.tables WHERE table_schema = 'main'")
 }

@@ -133,12 +133,12 @@ func TestRights(t *testing.T) {
 
 func TestAChangedFileIsRetried(t *testing.T) {
 	folder := t.TempDir()
-	fixture.PLDATA(t, folder, "a.pld", fixture.Main(fixture.Marker("t", "before")))
-	u, err := logIn(t, servetest.Start(t, folder, serve.Config{}), servetest.User, servetest.Password, "a")
+	fixture.Age(t, fixture.TPS(t, folder, "t.tps", "before")) // A busy file would be kept as an image.
+	u, err := logIn(t, servetest.Start(t, folder, serve.Config{}), servetest.User, servetest.Password, "main")
 	check(t, err)
 	u.sees("START TRANSACTION WITH CONSISTENT SNAPSHOT", "")
 	u.sees("SELECT v FROM t", "before")
-	fixture.PLDATA(t, folder, "a.pld", fixture.Main(fixture.Marker("t", "after")))
+	fixture.TPS(t, folder, "t.tps", "after")
 	u.sees("SELECT v FROM t", "error 1213")
 	u.sees("SELECT v FROM t", "after")
 }

@@ -35,7 +35,7 @@ func (c *Catalog) audit(e *overlay.Overlay, depth int32) {
 	if done := e.Audited.Load(); len(e.Layers) == 0 || done >= depth || !e.Audited.CompareAndSwap(done, depth) {
 		return
 	}
-	s, err := c.newFileSet(e)
+	s, err := c.newFileSet(e, nil)
 	if err != nil {
 		return
 	}

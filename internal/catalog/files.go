@@ -39,6 +39,8 @@ type fileKey struct {
 	path string
 }
 
+func (k fileKey) ref() source.Ref { return source.Ref{Root: k.root, Path: k.path} }
+
 // file is a data file as the user sees it.
 type file struct {
 	*metadata.File
@@ -48,8 +50,8 @@ type file struct {
 	held         *live.File // nil until it is pinned
 }
 
-func (c *Catalog) newFileSet(o *overlay.Overlay) (*fileSet, error) {
-	s := &fileSet{Snapshot: o.Snapshot(), Warnings: new(errs.Warnings), catalog: c, overlay: o, home: &mount{}, files: map[fileKey]*file{}}
+func (c *Catalog) newFileSet(o *overlay.Overlay, moment *source.Moment) (*fileSet, error) {
+	s := &fileSet{Snapshot: o.Snapshot(moment), Warnings: new(errs.Warnings), catalog: c, overlay: o, home: &mount{}, files: map[fileKey]*file{}}
 	return s, s.mountRoot(s.home, o.Roots[0])
 }
 
@@ -72,7 +74,7 @@ func (s *fileSet) fileIn(m *mount, name string) *file {
 	if m.folder == nil && s.Snapshot.Reusable() { // Every name depends on a file that is mounted alone.
 		f.err = s.pin(f)
 	} else {
-		f.unrestricted, f.err = key.metadata()
+		f.unrestricted, f.err = s.metadata(key)
 	}
 	if f.err != nil {
 		s.Snapshot.ExpireSoon()
@@ -116,13 +118,13 @@ type note struct {
 }
 
 // metadata answers from memory if the file is as it was. It does not keep the file open.
-func (k fileKey) metadata() (*metadata.File, error) {
+func (s *fileSet) metadata(k fileKey) (*metadata.File, error) {
 	remembered, _ := k.root.Notes.Load(k.path)
 	last, known := remembered.(note)
-	if known && last.version.Holds() {
+	if known && last.version.Holds() && !s.Snapshot.Frozen(k.ref()) {
 		return last.metadata, nil
 	}
-	open, err := k.root.Open(k.path)
+	open, err := s.Snapshot.Open(k.ref())
 	if known && errors.Is(err, errs.Changed) {
 		return last.metadata, nil // Its last whole state serves to list a file that is being written.
 	} else if err != nil {
@@ -143,7 +145,7 @@ func (s *fileSet) pin(f *file) error {
 	if f.held != nil {
 		return nil
 	}
-	open, err := f.root.Open(f.path)
+	open, err := s.Snapshot.Open(f.ref())
 	if err != nil {
 		return err
 	}
@@ -154,7 +156,9 @@ func (s *fileSet) pin(f *file) error {
 		f.root.Notes.Delete(f.path)
 		return errs.New(errs.Changed, "%s was changed by another program after it was listed; run the query again", errs.Path(f.path))
 	}
-	f.held = open
-	s.Snapshot.Hold(open)
+	if f.held = open; open.Mixed() {
+		s.catalog.Warn(s.Warnings, errs.New(nil, "%s is written without a pause, so it is read as consistency=row allows: each row is as it was at some moment, but totals across rows may never have held", errs.Path(f.path)))
+	}
+	s.Snapshot.Hold(f.ref(), open)
 	return nil
 }

@@ -2,6 +2,8 @@ package catalog
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/engine/cache"
@@ -35,6 +37,14 @@ type File struct {
 	Err error
 
 	file *file
+}
+
+// Ref returns the file's place in the source, or the zero Ref if there is no such file.
+func (f *File) Ref() source.Ref {
+	if f.file == nil {
+		return source.Ref{}
+	}
+	return f.file.ref()
 }
 
 func tablesOf(schemas []*schema) []*table {
@@ -105,7 +115,7 @@ func (r *Resolver) Use(listed File, use func(storage.Source) error) error {
 	if listed.file == nil || listed.file.err != nil {
 		return listed.Err
 	}
-	open, err := listed.file.root.Open(listed.file.path)
+	open, err := r.Snapshot.Open(listed.Ref())
 	if err != nil {
 		return err
 	}
@@ -121,4 +131,26 @@ func (r *Resolver) Use(listed File, use func(storage.Source) error) error {
 	}
 	err = use(cache.Unwrap(d.Source))
 	return cmp.Or(open.Verify(), err)
+}
+
+// Read calls use with one of a listed file's Tables, which is open only meanwhile. If the
+// file changes during the call, the error is an errs.Changed.
+func (r *Resolver) Read(listed storage.Table, use func(storage.Table) error) error {
+	t := *r.resolved[listed.(*plan.Table)]
+	if t.union != nil { // Its parts join the resolver's own snapshot.
+		err := use(t.union)
+		return cmp.Or(r.Snapshot.Verify(), err)
+	}
+	sc, f := *t.schema, *t.schema.file
+	t.schema, sc.file, f.held = &sc, &f, nil
+	brief := &fileSet{Snapshot: r.Snapshot.Sibling(), Warnings: r.Warnings, catalog: r.catalog}
+	defer brief.Snapshot.Release()
+	rows, err := brief.open(&t)
+	if err == nil {
+		err = use(rows)
+	}
+	if errors.Is(err, context.Canceled) {
+		return err
+	}
+	return cmp.Or(brief.Snapshot.Verify(), err) // A change explains whatever else went wrong.
 }

@@ -180,7 +180,7 @@ func queriesDuring(p probe.Probe, write func()) []sighting {
 }
 
 func TestChangeAfterTheFirstRow(t *testing.T) {
-	path := fixture.Write(t, t.TempDir(), "t.tps", generation(t, "a", 1))
+	path := fixture.Age(t, fixture.Write(t, t.TempDir(), "t.tps", generation(t, "a", 1)))
 	p := probe.DSN(t, path)
 	p.SetMaxOpenConns(1)
 	scanAcross := func(change func()) (letters string, n int, err error) {
@@ -206,7 +206,8 @@ func TestChangeAfterTheFirstRow(t *testing.T) {
 	rewriteAs := func(letter string, changes uint32) func() {
 		return func() { fixture.Write(t, filepath.Dir(path), "t.tps", generation(t, letter, changes)) }
 	}
-	if letters, _, err := scanAcross(rewriteAs("b", 2)); letters != "-a-" || !errors.Is(err, pldata.ErrChanged) || !strings.Contains(err.Error(), "t.tps") {
+	if letters, _, err := scanAcross(rewriteAs("b", 2)); letters != "-a-" || !errors.Is(err, pldata.ErrChanged) || !strings.Contains(err.Error(), "t.tps") ||
+		!strings.Contains(err.Error(), "seemed at rest") {
 		t.Errorf("across a write: %s, %v", letters, err)
 	}
 	// Now that the file is known to be busy, a query gets a copy and can finish.

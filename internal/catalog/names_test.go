@@ -164,7 +164,7 @@ func TestThousandsOfFiles(t *testing.T) {
 	dir := t.TempDir()
 	data := fixture.TPSBytes(t, "x")
 	for i := range files {
-		fixture.Write(t, dir, fmt.Sprintf("t%d.tps", i), data)
+		fixture.Age(t, fixture.Write(t, dir, fmt.Sprintf("t%d.tps", i), data))
 	}
 	fixture.TPS(t, dir, "super.tps", "found", "NEEDLE", "OTHER")
 	p := probe.DSN(t, dir+"?idle=never")

@@ -30,14 +30,17 @@ type Resolver struct {
 var _ plan.Resolver = (*Resolver)(nil)
 
 // Resolver returns a resolver, whose Snapshot the caller must release.
-func (c *Catalog) Resolver() (*Resolver, error) {
+func (c *Catalog) Resolver() (*Resolver, error) { return c.ResolverAt(nil) }
+
+// ResolverAt is Resolver for a statement that reads files as a moment has them.
+func (c *Catalog) ResolverAt(moment *source.Moment) (*Resolver, error) {
 	layout, err := c.Layout()
 	if err != nil {
 		return nil, err
 	}
 	described := layout.Decoder.(*overlay.Overlay)
 	c.audit(described, quickAudit)
-	files, err := c.newFileSet(described)
+	files, err := c.newFileSet(described, moment)
 	if err != nil {
 		return nil, err
 	}

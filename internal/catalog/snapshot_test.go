@@ -78,31 +78,6 @@ func TestReplacedFileOutlivesItsSnapshot(t *testing.T) {
 	}
 }
 
-func TestCopyOfABusyFile(t *testing.T) {
-	dir := t.TempDir()
-	c := open(t, source.Options{Path: fixture.TPS(t, dir, "t.tps", "first")})
-	interrupted, _ := resolve(c)
-	fixture.TPS(t, dir, "t.tps", "second")
-	if err := interrupted.Verify(); !errors.Is(err, errs.Changed) {
-		t.Fatalf("Verify = %v", err)
-	}
-	interrupted.Release()
-
-	s, table := resolve(c)
-	s.Retain()
-	s.Release()
-	if err := s.Current(); err != nil || s.Acquire() {
-		t.Errorf("Current = %v, or the copy can be used again", err)
-	}
-	fixture.TPS(t, dir, "t.tps", "third")
-	if verify, current := s.Verify(), s.Current(); verify != nil || !errors.Is(current, errs.Changed) || firstCell(table) != "second" {
-		t.Errorf("Verify = %v, Current = %v, on %q", verify, current, firstCell(table))
-	}
-	if s.Release(); fixture.OpenFiles(t, dir) != 0 {
-		t.Error("the file is still open")
-	}
-}
-
 func TestSwappedFolderIsNoticed(t *testing.T) {
 	dir := t.TempDir()
 	path := fixture.PLDATA(t, dir, "now/a.pld", indexed("old"))

@@ -4,6 +4,7 @@
 package format
 
 import (
+	"context"
 	"io"
 	"io/fs"
 	"os"
@@ -41,6 +42,9 @@ type Format struct {
 	// reader's Changed compares. These two say what else is known of its writers.
 	Replaced bool // they rename a whole file into place, so it is never half written and may be mapped
 	Unmarked bool // they can write without a trace, so no rows may be cached
+
+	// assemble, if not nil, serves consistency=row; see [Assemble].
+	assemble func(context.Context, string, Moving, *Options, io.Writer) ([]byte, error)
 
 	Advice       string // for one who names the file as a source or an input; it follows "FILE is "
 	ImportAdvice string // the same for an input of import alone, where it comes first

@@ -1,11 +1,14 @@
 package format
 
 import (
+	"context"
 	"errors"
 	"io"
 	"log/slog"
 
+	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
 	"github.com/pldata-go/pldata/tps"
@@ -118,4 +121,21 @@ func openPLDATA(in Input, o *Options) (*File, error) {
 		return &File{}, err
 	}
 	return &File{Source: r, Facts: Facts{LastID: int64(r.Definition().LastID)}}, nil
+}
+
+// Moving is a file that is read while another program writes to it.
+type Moving = tpsfile.Moving
+
+// Assemble writes a new file that has each of a moving file's rows as it was at some moment.
+// The header that it returns must then be put over the start of what it wrote.
+func Assemble(ctx context.Context, f *Format, path string, file Moving, o *Options, out io.Writer) (header []byte, err error) {
+	if f.assemble == nil {
+		return nil, errs.New(errs.NoPause, "%s is being written by another program without a pause, and consistency=row cannot read %s; allow longer with the option wait", errs.Path(path), f.Noun)
+	}
+	return f.assemble(ctx, path, file, o, out)
+}
+
+func assembleTPS(ctx context.Context, path string, file Moving, o *Options, out io.Writer) ([]byte, error) {
+	stated, _ := charset.Lookup(o.Charset) // If none is, every likely one is tried.
+	return tpsfile.Assemble(ctx, path, file, tpsfile.Spellings(o.Owners, stated), out)
 }

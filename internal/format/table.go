@@ -15,7 +15,7 @@ var (
 		Name: "TPS", Noun: "a TopSpeed file",
 		matches:    func(s sample) bool { return tpsfile.HasMagic(s.head) && !namesProject(s.name) },
 		Extensions: []string{".tps"}, SharedExtensions: []string{".phd", ".mod"},
-		open: openTPS, DateHints: true,
+		open: openTPS, assemble: assembleTPS, DateHints: true,
 	}
 	PLDATA = &Format{
 		Name: "PLDATA", Noun: "a PLDATA file", signature: "PLDATA  ", Extensions: []string{".pld"},

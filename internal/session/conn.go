@@ -1,7 +1,6 @@
 package session
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -154,10 +153,10 @@ func (c *Conn) startAny(ctx context.Context, s *Statement, args []storage.Value,
 			}
 		}()
 	}
-	if err := c.start(ctx, s, args, rows); err != nil {
+	if err := c.startInTransaction(ctx, s, args, rows); err != nil {
 		return explainTimeout(ctx, err)
 	}
-	if err := cmp.Or(c.join(rows), c.keepAssigned(s.parsed.Assigned, rows.batch)); err != nil {
+	if err := c.keepAssigned(s.parsed.Assigned, rows.batch); err != nil {
 		return errors.Join(err, rows.Close())
 	}
 	if query, ok := s.parsed.Statement.(*syntax.Query); ok && query.Limit == nil && c.state.selectLimit != noLimit {

@@ -3,21 +3,25 @@ package session
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/pldata-go/pldata/internal/engine/syntax"
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/value"
+	"github.com/pldata-go/pldata/storage"
 )
 
 // reading is a connection's transaction and locks. Neither can keep another
-// program from writing; at most they make a query fail once one has.
+// program from writing, so they keep images of the files that are busy.
 type reading struct {
 	begun, locked bool
-	next          string // the isolation of the next transaction, if SET TRANSACTION gave one
-	repeats       *tx    // nil unless reads must be repeatable
+	next          string         // the isolation of the next transaction, if SET TRANSACTION gave one
+	repeats       *source.Moment // nil unless reads must be repeatable
 }
 
 func (r *reading) end() {
-	r.repeats.end()
+	r.repeats.Release()
 	*r = reading{}
 }
 
@@ -29,7 +33,7 @@ func isRepeatable(isolation string) bool {
 func (c *Conn) Begin(repeatable bool) {
 	c.reading.end()
 	if c.reading.begun = true; repeatable {
-		c.reading.repeats = new(tx)
+		c.reading.repeats = &source.Moment{Lasting: true, Whole: true}
 	}
 }
 
@@ -55,16 +59,16 @@ func (c *Conn) transaction(t *syntax.Transaction) {
 	}
 }
 
-// join adds what a query has begun to read to the transaction.
-func (c *Conn) join(rows *Rows) error {
+// moment returns the states of files that the connection's queries must read, or nil for the latest.
+func (c *Conn) moment() *source.Moment { return cmp.Or(c.reading.repeats, c.source.moment) }
+
+// startInTransaction is start for a query, which without autocommit begins a transaction.
+func (c *Conn) startInTransaction(ctx context.Context, s *Statement, args []storage.Value, rows *Rows) error {
 	if !c.state.Autocommit && !c.reading.begun && !c.reading.locked {
 		c.transaction(&syntax.Transaction{Begins: true})
 	}
-	if c.reading.repeats == nil {
-		return nil
-	}
-	err := c.source.waitOut(rows.ctx, func() error { return c.reading.repeats.join(rows.plan.snapshot) })
-	if err != nil && c.client.Server != nil {
+	err := c.start(ctx, s, args, rows)
+	if err != nil && c.client.Server != nil && c.reading.repeats != nil && errors.Is(err, errs.Changed) {
 		c.reading.end() // MySQL's clients take the error to mean that it was rolled back.
 	}
 	return err
@@ -78,19 +82,30 @@ func (c *Conn) lock(ctx context.Context, s *Statement, lock *syntax.Lock) error 
 		return nil
 	}
 	c.reading.end()
-	c.reading = reading{locked: true, repeats: new(tx)}
+	var refs []source.Ref
 	for _, table := range lock.Tables {
-		none := &syntax.Literal{Value: value.Int(0)}
-		query := &syntax.Query{Body: &syntax.Select{Items: []syntax.Item{{Expr: none}}, From: table}, Limit: none}
-		var rows Rows
-		err := c.start(ctx, s.asking(query), nil, &rows)
-		if err == nil {
-			err = cmp.Or(c.join(&rows), rows.Close())
-		}
+		query := s.asking(&syntax.Query{Body: &syntax.Select{Items: []syntax.Item{{Expr: &syntax.Literal{Value: value.Int(0)}}}, From: table}})
+		err := c.source.persist(ctx, func() error {
+			p, err := query.newPlan(ctx, c, nil, true, nil, nil)
+			if err == nil {
+				refs = append(refs, p.snapshot.Refs()...)
+				p.snapshot.Release()
+			}
+			return err
+		})
 		if err != nil {
-			c.reading.end()
 			return err
 		}
 	}
-	return nil
+	moment := &source.Moment{Lasting: true}
+	err := c.source.persist(ctx, func() error {
+		if lock.All {
+			return moment.AddAll(ctx, c.source.catalog.Source)
+		}
+		return moment.Add(ctx, refs)
+	})
+	if err == nil {
+		c.reading = reading{locked: true, repeats: moment}
+	}
+	return err
 }

@@ -1,7 +1,6 @@
 package session_test
 
 import (
-	"errors"
 	"testing"
 	_ "time/tzdata" // Windows lists no zones.
 
@@ -144,7 +143,7 @@ func TestReadsRepeatOnlyWhenAsked(t *testing.T) {
 		p.Gives(statements[1], "")
 		p.Gives("SELECT v FROM t", "before")
 		fixture.PLDATA(t, folder, "a.pld", fixture.Main(fixture.Marker("t", "after")))
-		if got, err := p.Text("SELECT v FROM t"); repeats != errors.Is(err, pldata.ErrChanged) || !repeats && got != "after" {
+		if got, err := p.Text("SELECT v FROM t"); err != nil || got != map[bool]string{true: "before", false: "after"}[repeats] {
 			t.Errorf("after %q: %s, %v", statements, got, err)
 		}
 	}

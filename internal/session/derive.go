@@ -65,7 +65,7 @@ type credentials struct {
 
 // derive returns a source with statements, and so plans, of its own.
 func (s *Source) derive(c *catalog.Catalog, settings Settings, variants *kept[Settings]) *Source {
-	return &Source{path: s.path, catalog: c, settings: settings, derived: true, logins: s.logins, variants: variants, cache: s.cache}
+	return &Source{path: s.path, catalog: c, settings: settings, moment: s.moment, derived: true, logins: s.logins, variants: variants, cache: s.cache}
 }
 
 func (s *Source) as(name, password string) *Source {

@@ -87,11 +87,11 @@ func (s *Source) list(ctx context.Context, withViews bool, suffices func(*Listin
 }
 
 func (s *Source) listNow(withViews bool) (*Listing, error) {
-	held, err := s.holdNow()
+	held, err := s.holdAt(s.moment)
 	if err != nil {
 		return nil, err
 	}
-	defer held.Release()
+	defer held.Snapshot.Release()
 	files := held.Files
 	l := &Listing{Path: s.path, Files: files}
 	var references [][]plan.Reference

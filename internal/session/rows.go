@@ -30,8 +30,9 @@ type Rows struct {
 
 	patience source.Patience
 
-	batch *Batch // nil after the last
-	shown bool   // Next has returned batch
+	batch *Batch   // nil after the last
+	ahead []*Batch // read already, with a nil for the end
+	shown bool     // Next has returned batch
 	err   error
 
 	warnings warnings
@@ -50,26 +51,25 @@ func (c *Conn) start(ctx context.Context, s *Statement, args []storage.Value, ro
 	for i := range args {
 		params = append(params, paramOf(&args[i]))
 	}
-	return s.source.persist(ctx, func() error { return s.attempt(ctx, c, params, args, rows) })
+	failures, needsImages := 0, false
+	return s.source.persist(ctx, func() error {
+		p, checkLater, err := s.steadyPlan(ctx, c, params, args, needsImages)
+		if err == nil {
+			err = p.start(ctx, c, args, rows, checkLater, !needsImages && c.moment() == nil)
+			// A quick look-up is tried again where it lies, which costs less than a copy.
+			needsImages = needsImages || errors.Is(err, errManyRows) || errors.Is(err, errs.Changed) && !checkLater && !p.program.Quick()
+		}
+		if errors.Is(err, errs.Changed) && !errors.Is(err, errs.Writing) {
+			failures++
+			needsImages = needsImages || failures > retries/2
+		}
+		return err
+	})
 }
 
-func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, args []storage.Value, r *Rows) error {
-	p, cached, err := s.planFor(ctx, c, params, true, args)
-	if err != nil {
-		return err
-	}
-	// A cached plan may be stale. For a quick one, a single look at the files
-	// afterwards both finds that out and vouches for the rows.
-	checkLater := cached && p.program.Quick()
-	if cached && !checkLater {
-		if err := p.snapshot.Current(); err != nil {
-			p.snapshot.Release()
-			if !source.IsBusy(err) {
-				s.forget(p)
-			}
-			return err
-		}
-	}
+// start runs an acquired plan as far as its first rows, or releases it. With checkLater it then makes sure
+// that the plan is up to date. With mayBeExposed the plan may read a busy file where it lies.
+func (p *planned) start(ctx context.Context, c *Conn, args []storage.Value, r *Rows, checkLater, mayBeExposed bool) error {
 	*r = Rows{plan: p, ctx: ctx, warnings: p.warnings(args)}
 	program := p.program
 	if budget := c.client.Budget; budget != nil && !program.Quick() {
@@ -85,9 +85,17 @@ func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, a
 	if !checkLater { // A quick run may as well start again, and is spared the cost.
 		r.patience = p.snapshot.Patience(ctx)
 	}
-	if err := r.fetch(checkLater); err != nil {
-		if errors.Is(err, errs.Changed) {
-			s.forget(p)
+	err := r.fetch(checkLater)
+	if err == nil && mayBeExposed && r.batch != nil && (p.reach != oneRow || r.batch.Len > 1) {
+		if p.snapshot.Exposed() {
+			err = r.readAhead()
+		} else if r.batch.Len >= longResult && p.snapshot.Unchecked() {
+			err = p.snapshot.Recheck()
+		}
+	}
+	if err != nil {
+		if errors.Is(err, errs.Changed) && !errors.Is(err, errManyRows) {
+			p.statement.forget(p)
 		}
 		_ = r.Close() // The query's own failure is the one to tell.
 		return err
@@ -95,9 +103,17 @@ func (s *Statement) attempt(ctx context.Context, c *Conn, params []plan.Param, a
 	return nil
 }
 
+// longResult is a first batch that others may follow. Under stale those could need
+// pages of a file that has changed, which it is better to learn before a row is shown.
+const longResult = 100
+
 // fetch gets the next batch. With current it also makes sure that the plan's
 // names still mean the files that it read.
 func (r *Rows) fetch(current bool) error {
+	if len(r.ahead) > 0 {
+		r.batch, r.ahead = r.ahead[0], r.ahead[1:]
+		return nil
+	}
 	batch, err := r.run.Next()
 	r.batch = nil
 	var changed error
@@ -120,6 +136,9 @@ func (r *Rows) fetch(current bool) error {
 	return nil
 }
 
+// Mixed reports whether some file never stood still, and is read as consistency=row allows.
+func (r *Rows) Mixed() bool { return r.plan != nil && r.plan.snapshot.Mixed() }
+
 // Columns describes the result. The caller must not change it.
 func (r *Rows) Columns() []Column {
 	if r.plan == nil {
@@ -138,7 +157,9 @@ func (r *Rows) Next() (*Batch, error) {
 		if !r.patience.Begun() {
 			r.patience = r.plan.snapshot.Patience(r.ctx)
 		}
-		r.err = explainTimeout(r.ctx, r.fetch(false))
+		if r.err = explainTimeout(r.ctx, r.fetch(false)); errors.Is(r.err, errs.Changed) {
+			r.err = errs.New(nil, "rows were already delivered from a file that seemed at rest: %w", r.err)
+		}
 	}
 	if r.shown = true; r.limited && r.batch != nil {
 		return r.withinLimit(), nil
@@ -171,6 +192,6 @@ func (r *Rows) Close() error {
 	if r.stop != nil {
 		r.stop()
 	}
-	r.run, r.batch = nil, nil
+	r.run, r.batch, r.ahead = nil, nil, nil
 	return err
 }

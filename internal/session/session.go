@@ -27,6 +27,8 @@ type Source struct {
 	catalog  *catalog.Catalog
 	settings Settings // of a derived source; any other follows its options
 
+	moment *source.Moment // nil unless the source is frozen
+
 	derived  bool               // from another Source, which owns the files
 	logins   *kept[credentials] // shared by all that have the same files
 	variants *kept[Settings]    // shared by all that have the same login

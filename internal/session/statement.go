@@ -67,6 +67,7 @@ type planned struct {
 	results   []plan.Result
 	settings  Settings
 	size      int // in bytes, if it is cached
+	reach     reach
 
 	steps      *plan.Statement
 	makeFrugal sync.Once
@@ -101,33 +102,46 @@ func paramOf(arg *storage.Value) plan.Param {
 	return param
 }
 
-// planFor returns a plan whose snapshot the caller must release. Unless it runs, it only tells its columns.
-func (s *Statement) planFor(ctx context.Context, c *Conn, params []plan.Param, runs bool, args []storage.Value) (p *planned, cached bool, err error) {
+// cachedPlan returns the last plan that was made for some types of argument, or nil. It may be out of date.
+func (s *Statement) cachedPlan(params []plan.Param) *planned {
 	for _, p := range s.currentPlans() {
-		if slices.Equal(p.params, params) && p.snapshot.Acquire() {
+		if slices.Equal(p.params, params) {
 			s.touch()
-			return p, true, nil
+			return p
 		}
 	}
-	names, err := s.source.catalog.Resolver()
+	return nil
+}
+
+// planFor returns a plan whose snapshot the caller must release. Unless it runs, it only tells its columns. moment may be nil.
+func (s *Statement) planFor(ctx context.Context, c *Conn, params []plan.Param, runs bool, args []storage.Value, moment *source.Moment) (p *planned, cached bool, err error) {
+	if p := s.cachedPlan(params); p != nil && moment.Acquire(p.snapshot) {
+		return p, true, nil
+	}
+	p, err = s.newPlan(ctx, c, params, runs, args, moment)
+	return p, false, err
+}
+
+func (s *Statement) newPlan(ctx context.Context, c *Conn, params []plan.Param, runs bool, args []storage.Value, moment *source.Moment) (*planned, error) {
+	names, err := s.source.catalog.ResolverAt(moment)
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	conn, snapshot := &asked{Conn: c, args: slices.Clone(args)}, names.Snapshot
-	p = &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
+	p := &planned{statement: s, params: slices.Clone(params), names: names, snapshot: snapshot}
 	if err = p.build(ctx, conn, runs); err != nil && ctx.Err() != nil {
 		snapshot.Release()
-		return nil, false, ctx.Err()
+		return nil, ctx.Err()
 	}
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
 		snapshot.Release()
-		return nil, false, p.locate(err)
+		return nil, p.locate(err)
 	}
 	if !conn.was && snapshot.Reusable() && s.key.text != "" {
 		p.size = p.estimateSize()
 		s.source.cache.replacePlans(s, p, func(old *planned) bool { return slices.Equal(old.params, params) })
 	}
-	return p, false, nil
+	return p, nil
 }
 
 func (p *planned) build(ctx context.Context, conn *asked, runs bool) (err error) {
@@ -149,7 +163,7 @@ func (p *planned) build(ctx context.Context, conn *asked, runs bool) (err error)
 		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, Runs: runs, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {
-		p.steps, p.results = statement, statement.Results
+		p.steps, p.results, p.reach = statement, statement.Results, reachOf(statement)
 		p.program = p.newProgram(p.settings.Memory)
 	}
 	return err
@@ -210,12 +224,12 @@ func (c *Conn) Describe(ctx context.Context, s *Statement) (columns []Column, er
 }
 
 func (c *Conn) describe(ctx context.Context, s *Statement) ([]Column, error) {
-	p, cached, err := s.planFor(ctx, c, make([]plan.Param, len(s.parsed.Params)), false, make([]storage.Value, len(s.parsed.Params)))
+	p, cached, err := s.planFor(ctx, c, make([]plan.Param, len(s.parsed.Params)), false, make([]storage.Value, len(s.parsed.Params)), c.moment())
 	if err != nil {
 		return nil, err
 	}
 	defer p.snapshot.Release()
-	if cached {
+	if cached && c.moment() == nil {
 		if err := p.snapshot.Current(); err != nil {
 			s.forget(p)
 			return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/source/description"
+	"github.com/pldata-go/pldata/internal/source/live"
 )
 
 // mostDescriptions bounds the descriptions of one source, which may each be attached many times.
@@ -21,6 +22,7 @@ type Layout struct {
 
 	watches []*watch // on the descriptions
 	budgets budgets
+	images  live.Store
 }
 
 // Layer is a description laid over some roots.
@@ -64,6 +66,7 @@ func (s *Source) load() (l *Layout, err error) {
 	}
 	if err == nil {
 		l.budgets = newBudgets(cmp.Or(l.Options().Cache, s.extras.Cache), s.extras.Brief)
+		l.images.Budget = l.budgets.pages
 		l.Decoder, err = s.newDecoder(l)
 	}
 	if err != nil {

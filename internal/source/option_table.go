@@ -21,24 +21,26 @@ func OptionNames() []string { return slices.Sorted(maps.Keys(optionSetters)) }
 func (o *Options) Set(name, value string) error { return optionSetters[name](o, value) }
 
 var optionSetters = map[string]func(o *Options, value string) error{
-	"charset":  func(o *Options, v string) error { o.Charset = v; return nil },
-	"owner":    func(o *Options, v string) error { o.Owners = append(o.Owners, v); return nil },
-	"dates":    func(o *Options, v string) error { o.Dates = appendGlobs(o.Dates, v); return nil },
-	"times":    func(o *Options, v string) error { o.Times = appendGlobs(o.Times, v); return nil },
-	"user":     func(o *Options, v string) error { o.User = v; return nil },
-	"password": func(o *Options, v string) error { o.Password = v; return nil },
-	"names":    func(o *Options, v string) error { return setChoice(&o.StoredNames, v, "lower", "stored") },
-	"invalid":  func(o *Options, v string) error { return setChoice(&o.InvalidAsNull, v, "error", "null") },
-	"dialect":  setDialect,
-	"links":    func(o *Options, v string) error { return setChoice(&o.AnyLinks, v, "folder", "any") },
-	"recover":  func(o *Options, v string) error { return SetFlag(&o.Recover, v, true) },
-	"deleted":  func(o *Options, v string) error { return SetFlag(&o.Deleted, v, true) },
-	"keys":     func(o *Options, v string) error { return SetFlag(&o.DisableKeys, v, false) },
-	"memory":   setMemory,
-	"cache":    setCache,
-	"threads":  setThreads,
-	"idle":     setIdle,
-	"wait":     setWait,
+	"charset":     func(o *Options, v string) error { o.Charset = v; return nil },
+	"owner":       func(o *Options, v string) error { o.Owners = append(o.Owners, v); return nil },
+	"dates":       func(o *Options, v string) error { o.Dates = appendGlobs(o.Dates, v); return nil },
+	"times":       func(o *Options, v string) error { o.Times = appendGlobs(o.Times, v); return nil },
+	"user":        func(o *Options, v string) error { o.User = v; return nil },
+	"password":    func(o *Options, v string) error { o.Password = v; return nil },
+	"names":       func(o *Options, v string) error { return setChoice(&o.StoredNames, v, "lower", "stored") },
+	"invalid":     func(o *Options, v string) error { return setChoice(&o.InvalidAsNull, v, "error", "null") },
+	"dialect":     setDialect,
+	"links":       func(o *Options, v string) error { return setChoice(&o.AnyLinks, v, "folder", "any") },
+	"recover":     func(o *Options, v string) error { return SetFlag(&o.Recover, v, true) },
+	"deleted":     func(o *Options, v string) error { return SetFlag(&o.Deleted, v, true) },
+	"keys":        func(o *Options, v string) error { return SetFlag(&o.DisableKeys, v, false) },
+	"memory":      setMemory,
+	"cache":       setCache,
+	"threads":     setThreads,
+	"idle":        setIdle,
+	"stale":       setStale,
+	"consistency": func(o *Options, v string) error { return setChoice(&o.RowConsistency, v, "file", "row") },
+	"wait":        setWait,
 }
 
 func appendGlobs(globs []string, list string) []string {
@@ -139,5 +141,12 @@ func setWait(o *Options, value string) error {
 		return errors.New("it is a time such as 500ms, 30s or 0")
 	}
 	o.Wait = cmp.Or(wait, -1) // Zero would mean the default.
+	return nil
+}
+
+func setStale(o *Options, value string) (err error) {
+	if o.Stale, err = time.ParseDuration(value); err != nil || o.Stale < 0 {
+		return errors.New("it is a time such as 30s, 5m or 0")
+	}
 	return nil
 }

@@ -32,6 +32,8 @@ type Options struct {
 	Threads        int
 	DisableKeys    bool
 	Idle, Wait     time.Duration
+	RowConsistency bool
+	Stale          time.Duration
 	Overrides      []string
 	FS             fs.FS
 	Logger         *slog.Logger
@@ -46,6 +48,8 @@ func (o Options) Validate() error {
 		return errs.New(errs.Syntax, "the path holds a NUL character")
 	case o.Memory < 0:
 		return errs.New(errs.Syntax, "memory is %d; it cannot be negative", o.Memory)
+	case o.Stale < 0:
+		return errs.New(errs.Syntax, "stale is %v; it cannot be negative", o.Stale)
 	case o.Threads < 0:
 		return errs.New(errs.Syntax, "threads is %d; it cannot be negative", o.Threads)
 	}

@@ -2,6 +2,8 @@ package source
 
 import (
 	"cmp"
+	"context"
+	"io"
 	"path"
 	"slices"
 	"strings"
@@ -45,11 +47,9 @@ func (r *Root) Read(in format.Input, o *Options) (*format.File, error) {
 			in.Companions[i].Data = budget.Reader{ReaderAt: companion.Data, Budget: budgets.pages}
 		}
 	}
-	warnings := new(errs.Warnings)
-	file, err := format.Open(in, &format.Options{
-		Charset: o.Charset, Owners: o.Owners, Dates: o.Dates, Times: o.Times,
-		StoredNames: o.StoredNames, InvalidAsNull: o.InvalidAsNull, Recover: o.Recover, Deleted: o.Deleted, Logger: warnings.Logger(o.Logger),
-	})
+	warnings, options := new(errs.Warnings), o.forFormat()
+	options.Logger = warnings.Logger(o.Logger)
+	file, err := format.Open(in, options)
 	if err != nil {
 		return file, err
 	}
@@ -61,11 +61,24 @@ func (r *Root) Read(in format.Input, o *Options) (*format.File, error) {
 			r.layout.Source.Warn(warnings, errs.New(nil, "%s: %s, in dates= or times=, matches no integer column; `pldata inspect` lists the columns", errs.Path(in.Path), glob))
 		}
 	}
-	if in.Format.Unmarked {
+	if in.Format.Unmarked && o.Stale == 0 {
 		budgets.columns = nil
 	}
 	file.Source = cache.Wrap(file.Source, budgets.columns)
 	return file, nil
+}
+
+func (o *Options) forFormat() *format.Options {
+	return &format.Options{
+		Charset: o.Charset, Owners: o.Owners, Dates: o.Dates, Times: o.Times,
+		StoredNames: o.StoredNames, InvalidAsNull: o.InvalidAsNull, Recover: o.Recover, Deleted: o.Deleted, Logger: o.Logger,
+	}
+}
+
+// assemble serves consistency=row.
+func (r *Root) assemble(ctx context.Context, f *format.Format, path string, file format.Moving, out io.Writer) ([]byte, error) {
+	options, _ := r.OptionsFor(path) // Opening the file reports a fault in them.
+	return format.Assemble(ctx, f, path, file, options.forFormat(), out)
 }
 
 // Entries returns what descriptions say, under files:, of the root's file of this name.

@@ -58,7 +58,10 @@ func (r *Root) placeAt(fsys fs.FS, path string) *Root {
 	r.fsys, r.Path = fsys, path
 	r.named = r.namedFiles()
 	r.pool = live.NewPool(fsys, func(in format.Input) (storage.Source, error) { return r.layout.Decoder.Decode(r, in) }, r.Options.timing())
-	r.pool.Waiters = r.layout.Source.containers.Waiters
+	r.pool.Waiters, r.pool.Store, r.pool.Stale = r.layout.Source.containers.Waiters, &r.layout.images, r.Options.Stale
+	if r.Options.RowConsistency {
+		r.pool.Assemble = r.assemble
+	}
 	return r
 }
 
@@ -136,12 +139,6 @@ func (r *Root) Modified(path string) time.Time {
 
 // Archived reports whether the root's files are members of a zip archive.
 func (r *Root) Archived() bool { return r.archive != nil }
-
-// Open returns the present state of a file, pinned.
-func (r *Root) Open(path string) (*live.File, error) {
-	file, err := r.pool.Open(path)
-	return file, r.explain(path, err)
-}
 
 // Folder lists the files at a path that may be data. It returns nil if the path is no folder.
 func (r *Root) Folder(path string) (*live.Folder, error) {

@@ -19,20 +19,39 @@ const shelfLife = time.Second
 // Only its creator adds to it, before its first Release and before it is shared. Acquire,
 // Retain, Current, Verify and Release may then be called from any goroutine.
 type Snapshot struct {
+	layout  *Layout
+	moment  *Moment       // whose states it must read, if any
+	stale   time.Duration // the option
+	created live.Instant
+
 	watches []*watch
 	pinned  atomic.Pointer[[]*live.File] // only appended to
+	refs    []Ref                        // of pinned
 	listed  []*live.Folder
 	folders []*live.Folder // those of listed that must gain and lose no file
 	expires time.Time      // zero for never
 	once    bool
+
+	confirmed atomic.Int64 // under stale: the last Instant at which all of it is known to have held
 }
 
-// Snapshot returns an empty snapshot, acquired.
-func (l *Layout) Snapshot() *Snapshot {
-	s := &Snapshot{watches: slices.Clip(l.watches)}
+// Snapshot returns an empty snapshot, acquired. If moment is not nil, the files that it holds are read as it has them.
+func (l *Layout) Snapshot(moment *Moment) *Snapshot {
+	s := &Snapshot{layout: l, moment: moment, stale: l.Options().Stale, created: live.Now(), watches: slices.Clip(l.watches)}
 	s.pinned.Store(new([]*live.File))
 	return s
 }
+
+// Sibling returns an empty snapshot of the same moment.
+func (s *Snapshot) Sibling() *Snapshot { return s.layout.Snapshot(s.moment) }
+
+// Open returns a file, pinned, in a state that the statement may read.
+func (s *Snapshot) Open(ref Ref) (*live.File, error) {
+	return s.moment.open(ref, s.created-ref.Root.Options.Stale)
+}
+
+// Frozen reports whether the statement reads a file from a moment's image, and so not as it now is.
+func (s *Snapshot) Frozen(ref Ref) bool { return s.moment.copied(ref) }
 
 // Enter is [Root.Current] for a statement, which comes to depend on the archive, if there is one.
 func (s *Snapshot) Enter(root *Root) (*Root, error) {
@@ -45,6 +64,10 @@ func (s *Snapshot) Enter(root *Root) (*Root, error) {
 
 // List is [Root.Folder] for a statement.
 func (s *Snapshot) List(root *Root, path string) (*live.Folder, error) {
+	if kept := s.moment.folder(Ref{root, path}); kept != nil {
+		s.ExpireSoon()
+		return kept, nil
+	}
 	folder, err := root.Folder(path)
 	if folder != nil {
 		s.listed = append(s.listed, folder)
@@ -61,7 +84,8 @@ func (s *Snapshot) DependOn(folder *live.Folder) {
 }
 
 // Hold takes over the caller's pin on a file.
-func (s *Snapshot) Hold(file *live.File) {
+func (s *Snapshot) Hold(ref Ref, file *live.File) {
+	s.refs = append(s.refs, ref)
 	file.Touch()
 	files := append(*s.pinned.Load(), file)
 	s.pinned.Store(&files)
@@ -70,7 +94,7 @@ func (s *Snapshot) Hold(file *live.File) {
 // ExpireSoon is for a statement that rests on something which Current cannot check.
 func (s *Snapshot) ExpireSoon() {
 	if s.expires.IsZero() {
-		s.expires = time.Now().Add(shelfLife)
+		s.expires = time.Now().Add(max(shelfLife, s.stale))
 	}
 }
 
@@ -84,6 +108,9 @@ func (s *Snapshot) Reusable() bool { return !s.once }
 // outcome rests on which files a folder has, it reads the folder again, since the
 // folder's time may not show a new file, and returns an errs.Changed if there is one.
 func (s *Snapshot) Confirm(failed bool) error {
+	if span := s.span(); span.From < span.To {
+		s.confirmed.Store(int64(min(span.To, s.created)))
+	}
 	if !failed && len(s.folders) == 0 {
 		return nil
 	}
@@ -98,7 +125,7 @@ func (s *Snapshot) Confirm(failed bool) error {
 // Acquire pins the snapshot's files for one more query. It fails if one of them
 // is closed or known to have changed, or if the snapshot cannot be used again.
 func (s *Snapshot) Acquire() bool {
-	if s.once || !s.expires.IsZero() && time.Until(s.expires) < 0 {
+	if s.spent() {
 		return false
 	}
 	files := *s.pinned.Load()
@@ -140,8 +167,23 @@ func (s *Snapshot) Verify() error {
 	return nil
 }
 
-// Current is Verify, and also fails if the names would now lead elsewhere.
+// Current is Recheck, unless the option stale lets the last one stand.
 func (s *Snapshot) Current() error {
+	if s.stale > 0 && live.Now()-live.Instant(s.confirmed.Load()) < s.stale {
+		return s.Verify()
+	}
+	return s.Recheck()
+}
+
+// Recheck is Verify, and also fails if an image is out of date or the names would now lead elsewhere.
+func (s *Snapshot) Recheck() (err error) {
+	if s.stale > 0 {
+		defer func(start live.Instant) {
+			if err == nil {
+				s.confirmed.Store(int64(start))
+			}
+		}(live.Now())
+	}
 	for _, f := range *s.pinned.Load() {
 		if err := f.Current(); err != nil {
 			return err
@@ -155,11 +197,59 @@ func (s *Snapshot) Current() error {
 	return allCurrent(s.watches)
 }
 
-// Within reports whether other depends on all that s does, so that s is current whenever other is.
-func (s *Snapshot) Within(other *Snapshot) bool {
-	return containsAll(*other.pinned.Load(), *s.pinned.Load()) && containsAll(other.folders, s.folders)
+func (s *Snapshot) spent() bool { return s.once || !s.expires.IsZero() && time.Until(s.expires) < 0 }
+
+// span returns when all the files are known to have been as the snapshot has them.
+func (s *Snapshot) span() live.Span {
+	span := live.Always
+	for _, f := range *s.pinned.Load() {
+		span = span.Within(f.Span())
+	}
+	return span
 }
 
-func containsAll[T comparable](all, some []T) bool {
-	return !slices.ContainsFunc(some, func(one T) bool { return !slices.Contains(all, one) })
+// Together fails unless a new snapshot's files were all as it has them at one moment.
+// Each is checked as it is read, unless it is an image or the option stale spares it.
+func (s *Snapshot) Together() error {
+	if span := s.span(); span.From < span.To || s.stale == 0 && !s.any((*live.File).Imaged) {
+		return nil
+	}
+	return s.Recheck()
+}
+
+// Busy reports whether some file is likely to be written soon.
+func (s *Snapshot) Busy() bool { return s.any((*live.File).Busy) }
+
+// Exposed reports whether such a file is read where it lies, and not from an image.
+func (s *Snapshot) Exposed() bool {
+	return s.any(func(f *live.File) bool { return !f.Imaged() && f.Busy() })
+}
+
+// Mixed reports whether some file is read as consistency=row allows, and not in one state.
+func (s *Snapshot) Mixed() bool { return s.any((*live.File).Mixed) }
+
+// Unchecked reports whether the option stale lets some file be read where it lies without a check.
+func (s *Snapshot) Unchecked() bool {
+	return s.stale > 0 && s.any(func(f *live.File) bool { return !f.Imaged() })
+}
+
+// Refs lists the files.
+func (s *Snapshot) Refs() []Ref { return s.refs }
+
+func (s *Snapshot) any(test func(*live.File) bool) bool {
+	return slices.ContainsFunc(*s.pinned.Load(), test)
+}
+
+// Group is Refs with the files that were last taken together with them. Under stale,
+// statements that share a file would otherwise keep outdating each other's images.
+func (s *Snapshot) Group() []Ref {
+	refs := slices.Clip(s.refs)
+	for _, ref := range s.refs {
+		for _, peer := range ref.Root.pool.Peers(ref.Path) {
+			if peer.Pool == ref.Root.pool && s.stale > 0 {
+				refs = append(refs, Ref{ref.Root, peer.Path})
+			}
+		}
+	}
+	return refs
 }

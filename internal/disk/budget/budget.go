@@ -8,6 +8,7 @@
 package budget
 
 import (
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -34,10 +35,11 @@ type Budget struct {
 	limit, tickBytes int64
 	frugal           bool
 
-	mu     sync.Mutex
-	size   int64
-	missed int64
-	items  []held
+	mu       sync.Mutex
+	size     int64
+	reserved int64 // of size
+	missed   int64
+	items    []held
 }
 
 // New returns a budget of so many bytes.
@@ -196,4 +198,32 @@ func (o *Owner) Close() {
 	if len(o.items) == 0 {
 		o.items = nil
 	}
+}
+
+// Reserve takes memory for something that cannot be evicted, and evicts items to make
+// room. It fails if that would leave them less than a quarter of the budget.
+func (b *Budget) Reserve(bytes int64) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.reserved+bytes > b.reservable() {
+		return false
+	}
+	b.reserved += bytes
+	for b.size += bytes; b.size > b.limit; {
+		b.evictOne(math.MaxInt64)
+	}
+	return true
+}
+
+// CouldReserve reports whether Reserve would succeed if nothing else were reserved.
+func (b *Budget) CouldReserve(bytes int64) bool { return bytes <= b.reservable() }
+
+func (b *Budget) reservable() int64 { return b.limit - b.limit/4 }
+
+// Unreserve gives back what Reserve took.
+func (b *Budget) Unreserve(bytes int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.reserved -= bytes
+	b.size -= bytes
 }

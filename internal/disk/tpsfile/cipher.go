@@ -1,6 +1,12 @@
 package tpsfile
 
-import "encoding/binary"
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/value/charset"
+)
 
 const cipherBlock = 64
 
@@ -91,4 +97,35 @@ func LooksEncrypted(header []byte, size int64) bool {
 	}
 	tail := header[HeaderSize-2*cipherBlock:]
 	return size%PageAlignment == 0 || string(tail[:cipherBlock]) == string(tail[cipherBlock:])
+}
+
+// Spellings returns the passwords in every likely code page, since a file
+// cannot say which is its own until it is decrypted.
+func Spellings(passwords []string, stated *charset.Charset) [][]byte {
+	if len(passwords) == 0 {
+		return nil
+	}
+	var all [][]byte
+	var pages []*charset.Charset
+	if stated != nil {
+		pages = append(pages, stated)
+	}
+	for _, number := range []int{1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258, 437, 850, 852, 866, 874, 932, 936, 949, 950} {
+		if page, err := charset.ForCodePage(number); err == nil {
+			pages = append(pages, page)
+		}
+	}
+	for _, password := range passwords {
+		first := len(all)
+		if all = append(all, []byte(password)); charset.IsASCII(all[first]) {
+			continue
+		}
+		for _, page := range pages {
+			spelt, ok := page.Encode(nil, password)
+			if ok && !slices.ContainsFunc(all[first:], func(other []byte) bool { return bytes.Equal(other, spelt) }) {
+				all = append(all, spelt)
+			}
+		}
+	}
+	return all
 }

@@ -15,11 +15,12 @@ type File struct {
 	Source storage.Source
 	*Version
 
-	pool    *Pool
-	data    *part
-	parts   []*part  // data, then its companions
-	witness *witness // nil if the stamp could be trusted from the start
-	private bool     // read from a copy in memory, for one query only
+	pool      *Pool
+	parts     []*part  // the data file, then its companions; none if it was opened from an image
+	witness   *witness // nil if the stamp could be trusted from the start
+	image     atomic.Pointer[Image]
+	from      Instant // when the state was first seen
+	busyUntil Instant // zero for a file at rest
 
 	_ [64]byte // Every query writes to what follows; keep that off the line above.
 
@@ -30,6 +31,8 @@ type File struct {
 
 	asked, checked atomic.Int64 // when Current was last called, and last made in full; see burstGap
 
+	reads, verified atomic.Int64 // under stale: reads of the file itself, and how many of them a check has covered
+
 	Waiters Waiters    // the queries that are reading it
 	handles sync.Mutex // held to let go of the file, and to take it up
 }
@@ -39,7 +42,19 @@ type Version struct {
 	place      *place
 	sight      sight
 	companions []stamped
-	settled    atomic.Bool // any later write moves the stamp
+	settled    atomic.Bool  // any later write moves the stamp
+	confirmed  atomic.Int64 // the last Instant at which the file is known to have had this state
+}
+
+func (v *Version) confirm(at Instant) {
+	for old := v.confirmed.Load(); int64(at) > old && !v.confirmed.CompareAndSwap(old, int64(at)); {
+		old = v.confirmed.Load()
+	}
+}
+
+// Same reports whether two versions are of the same state of a file.
+func (v *Version) Same(other *Version) bool {
+	return v.sight == other.sight && slices.EqualFunc(v.companions, other.companions, func(a, b stamped) bool { return a.stamp == b.stamp })
 }
 
 // stamped is a path with the stamp that it had.
@@ -55,6 +70,23 @@ func (v *Version) Holds() bool {
 	return v.settled.Load() && v.place.is(v.sight.stamp) && !slices.ContainsFunc(v.companions, stamped.moved)
 }
 
+// Imaged reports whether the file is read from an image, which no writer can disturb.
+func (f *File) Imaged() bool { return f.image.Load() != nil }
+
+// Mixed reports whether that image is pieced together from several states.
+func (f *File) Mixed() bool { return f.Imaged() && f.image.Load().Mixed }
+
+// Busy reports whether the file has been written so lately that it is likely to be again.
+func (f *File) Busy() bool { return f.Imaged() || f.busyUntil != 0 && Now() < f.busyUntil }
+
+// Span returns when the file is known to have had this state.
+func (f *File) Span() Span {
+	if im := f.image.Load(); im != nil {
+		return Span{f.from, im.span().To}
+	}
+	return Span{f.from, Instant(f.confirmed.Load())}
+}
+
 // Pin keeps the file open for one more user. It fails if the file has been
 // closed or is known to be out of date, or cannot be taken up again.
 func (f *File) Pin() bool { return f.pin() == nil }
@@ -62,7 +94,7 @@ func (f *File) Pin() bool { return f.pin() == nil }
 var errStale = errs.New(errs.Changed, "the file is out of date")
 
 func (f *File) pin() error {
-	if int64(time.Since(epoch))-f.asked.Load() >= int64(burstGap) {
+	if int64(Now())-f.asked.Load() >= int64(burstGap) {
 		f.checked.Store(0)
 	}
 	for !f.stale.Load() {
@@ -112,12 +144,13 @@ func (f *File) close() {
 	for _, p := range f.parts {
 		p.close()
 	}
+	f.image.Load().Release()
 }
 
 // Verify returns an errs.Changed unless all that has been read from the file
 // belongs to its state. A file that was replaced or deleted passes.
 func (f *File) Verify() error {
-	if f.private {
+	if f.Imaged() || f.pool.Stale > 0 && f.reads.Load() == f.verified.Load() && !f.broken.Load() {
 		return nil
 	}
 	for _, p := range f.parts {
@@ -133,24 +166,30 @@ func (f *File) Verify() error {
 		}
 	}
 	err := f.verifyContent()
-	if err != nil && !IsBusy(err) {
-		f.pool.noteInterruption(f)
+	if err == nil && f.pool.Stale > 0 && f.settled.Load() {
+		// The check itself reads, so only another look can cover all that was read.
+		reads := f.reads.Load()
+		if f.unmoved() == nil && !slices.ContainsFunc(f.parts[1:], (*part).moved) {
+			f.verified.Store(reads)
+		}
 	}
 	return err
 }
 
 // Current is Verify, and also fails if the path now leads to another file.
 func (f *File) Current() error {
-	if f.private { // Its Source reads the copy, which never changes.
-		if err := f.unmoved(); err != nil {
-			return err
+	if im := f.image.Load(); im != nil {
+		err := im.Current()
+		if err != nil && !IsBusy(err) {
+			f.pool.withdraw(f)
 		}
+		return err
 	}
-	now := int64(time.Since(epoch))
+	now := int64(Now())
 	f.asked.Store(now)
 	inBurst := now-f.checked.Load() < int64(burstLength)
 	if inBurst && f.sight.changed != 0 && !f.broken.Load() && !f.stale.Load() {
-		if s, err := f.data.handle.stat(); err == nil && s == f.sight.stamp {
+		if s, err := f.parts[0].handle.stat(); err == nil && s == f.sight.stamp {
 			return nil
 		}
 	}
@@ -159,8 +198,9 @@ func (f *File) Current() error {
 	}
 	err := f.verifyContent()
 	if err == nil && f.settled.Load() {
+		f.confirm(Instant(now))
 		f.checked.Store(now)
-		f.asked.Store(int64(time.Since(epoch))) // The check's own time is no gap.
+		f.asked.Store(int64(Now())) // The check's own time is no gap.
 	}
 	return err
 }
@@ -174,10 +214,6 @@ const (
 	burstGap    = 10 * time.Microsecond
 	burstLength = 200 * time.Microsecond
 )
-
-// epoch is what readings of the monotonic clock count from. It lies far enough
-// back that a file which was never checked is in no burst.
-var epoch = time.Now().Add(-time.Second)
 
 func (f *File) verifyContent() error {
 	changed, err := f.broken.Load(), error(nil)

@@ -19,7 +19,7 @@ type Folder struct {
 	place  *place
 	isData func(name string) bool
 	stamp  atomic.Pointer[stamp] // nil if it could miss a change
-	read   atomic.Int64          // when the names were last confirmed, from epoch
+	read   atomic.Int64          // when the names were last confirmed, as an Instant
 }
 
 // stampLife is how long a folder's stamp alone is believed. FAT and some file
@@ -47,7 +47,7 @@ func (p *Pool) Folder(name string, isData func(name string) bool) (*Folder, erro
 		return nil, nil
 	}
 	trusted := trust(now)
-	folder.read.Store(int64(time.Since(epoch)))
+	folder.read.Store(int64(Now()))
 	if folder.Names, err = folder.list(); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func (f *Folder) WithStem(stem string) []string { return f.byStem[fold.String(st
 // Current returns an errs.Changed if the folder now has other data files. Where
 // its stamp does not show that, it takes up to stampLife to notice.
 func (f *Folder) Current() error {
-	if known := f.stamp.Load(); known != nil && int64(time.Since(epoch))-f.read.Load() < int64(stampLife) && f.place.is(*known) {
+	if known := f.stamp.Load(); known != nil && int64(Now())-f.read.Load() < int64(stampLife) && f.place.is(*known) {
 		return nil
 	}
 	return f.Reread()
@@ -111,7 +111,7 @@ func (f *Folder) Current() error {
 
 // Reread is Current without any trust in the stamp.
 func (f *Folder) Reread() error {
-	start := time.Since(epoch)
+	start := Now()
 	now, err := f.place.stat()
 	if err == nil && now.kind == directory {
 		trusted := trust(now)

@@ -27,7 +27,7 @@ func (p *Pool) sweep(start int64) {
 		if f.lastUse.Load() < start {
 			f.letGo()
 		}
-		if f.pins.Load()&letGone == 0 {
+		if f.pins.Load()&letGone == 0 && !f.Imaged() {
 			p.scheduleSweep()
 		}
 	}
@@ -39,7 +39,7 @@ func (f *File) letGo() {
 		return
 	}
 	defer f.handles.Unlock()
-	if f.pins.CompareAndSwap(1, 1|letGone) {
+	if !f.Imaged() && f.pins.CompareAndSwap(1, 1|letGone) {
 		f.closeHandles()
 	}
 }
@@ -52,13 +52,17 @@ func (f *File) takeUp() error {
 	if f.pins.Load()&letGone == 0 {
 		return nil
 	}
+	if f.Imaged() {
+		f.pins.And(^letGone)
+		return nil
+	}
 	var err error
 	for i := 0; i < len(f.parts) && err == nil; i++ {
 		err = f.parts[i].takeUp()
 	}
 	if err == nil {
 		var now sight
-		if now, err = look(f.place, f.data.handle); err == nil && now != f.sight {
+		if now, err = look(f.place, f.parts[0].handle); err == nil && now != f.sight {
 			err = changedError(f.place)
 		}
 	}

@@ -1,9 +1,7 @@
 package live
 
 import (
-	"bytes"
 	"errors"
-	"io"
 	"path/filepath"
 	"strings"
 	"time"
@@ -17,12 +15,9 @@ import (
 // Decoder opens the format in a file.
 type Decoder func(format.Input) (storage.Source, error)
 
-// A file this small and this recently written is copied if writes have been
-// interrupting queries, so that the next one finishes however long it takes.
-const (
-	mostCopied  = 16 << 20
-	stillActive = 2 * time.Second
-)
+// slowOpen is too long for an opening to fit between the writes to a busy file. Recovering
+// one takes longer, as does any over a slow network. Such a file is opened from an image.
+const slowOpen = 20 * time.Millisecond
 
 // open reads the present state of a file.
 func (pool *Pool) open(p *place, past *history) (*File, error) {
@@ -40,55 +35,49 @@ func (pool *Pool) openAtRest(p *place, past *history, rest time.Duration) (*File
 		return nil, sight{}, err
 	}
 	f := &File{Version: &Version{place: p}, pool: pool}
-	f.data = &part{file: f, place: p, handle: h}
-	f.parts = []*part{f.data}
+	f.parts = []*part{{file: f, place: p, handle: h}}
 	if f.sight, err = past.awaitRest(p, h, rest); err == nil {
-		err = f.decode(past)
+		f.from = Now() - 1
+		err = f.decode()
+		if moved := f.unmoved(); moved != nil {
+			if err = moved; !IsBusy(moved) {
+				if past.sawWriting(f.sight.stamp); Now()-f.from > slowOpen {
+					past.slowOpens++
+				}
+			}
+		}
 	}
 	if err != nil {
 		f.close()
 		return nil, f.sight, err
 	}
-	past.sound = f.sight
+	f.confirm(f.from + 1)
+	past.compare(&f.sight)
+	if until := past.busyUntil(f.sight.stamp); until > Now() && !f.sight.format().Replaced {
+		f.busyUntil = until
+	}
+	past.sound, past.slowOpens = f.sight, 0
 	return f, f.sight, nil
 }
 
-func (f *File) decode(past *history) error {
-	f.data.stamp = f.sight.stamp
-	contents := format.Input{Path: f.place.path, Format: f.sight.format(), Part: format.Part{Data: f.data, Size: f.sight.size}}
-	if racy := f.sight.racy(); racy > 0 {
-		f.witness = newWitness(f.data, racy)
-		contents.Data = f.witness
+// decode opens the format in the file, or in its image.
+func (f *File) decode() error {
+	in := format.Input{Path: f.place.path, Format: f.sight.format()}
+	if im := f.image.Load(); im != nil {
+		in.Part = format.Part{Data: im.content[0], Size: im.content[0].size()}
+	} else if in.Part = f.parts[0].input(f.sight.stamp); f.sight.racy() > 0 {
+		if f.witness = newWitness(f.parts[0], f.sight.racy()); f.parts[0].mapping == nil {
+			in.Data = f.witness
+		}
+	} else {
+		f.settled.Store(true)
 	}
-	f.settled.Store(f.witness == nil)
-
-	past.interrupted = past.interrupted && f.sight.age() < stillActive
-	if err := f.openCompanions(&contents); err != nil {
+	if err := f.openCompanions(&in); err != nil {
 		return err
 	}
-	switch {
-	case contents.Format.Replaced:
-		if data := f.data.mapped(); f.data.mapping != nil {
-			contents.Data = data
-		}
-	case past.interrupted && contents.Size <= mostCopied && len(f.parts) == 1:
-		data := make([]byte, contents.Size)
-		n, err := contents.Data.ReadAt(data, 0)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return f.place.explain(err)
-		}
-		contents.Data, f.private = bytes.NewReader(data[:n]), true
-	}
-
-	source, err := f.pool.decode(contents)
+	source, err := f.pool.decode(in)
 	if err == nil {
 		f.Source = source
-	}
-	if moved := f.unmoved(); moved != nil {
-		if !IsBusy(moved) {
-			past.busy = f.sight.stamp
-		}
-		return moved
 	}
 	return err
 }
@@ -102,11 +91,11 @@ func (f *File) unmoved() error {
 			return err
 		}
 	}
-	now, err := look(f.place, f.data.handle)
+	now, err := look(f.place, f.parts[0].handle)
 	if IsBusy(err) {
 		return err
 	}
-	if intact, _ := f.data.intact(); err != nil || now.head != f.sight.head || !intact {
+	if intact, _ := f.parts[0].intact(); err != nil || now.head != f.sight.head || !intact {
 		return changedError(f.place)
 	}
 	return nil
@@ -116,8 +105,16 @@ func (f *File) unmoved() error {
 // one means, so the only failure is that one is busy.
 func (f *File) openCompanions(in *format.Input) error {
 	in.Companions = make([]format.Part, len(in.Format.Companions))
+	wanted := 0
 	for i, companion := range in.Format.Companions {
 		if !companion.Wanted(f.sight.head[:]) {
+			continue
+		}
+		if wanted++; f.Imaged() {
+			if f.companions[wanted-1].kind != absent {
+				content := f.image.Load().content[wanted]
+				in.Companions[i] = format.Part{Data: content, Size: content.size()}
+			}
 			continue
 		}
 		p := &part{file: f, place: f.place.companion(companion.Extension)}
@@ -125,11 +122,8 @@ func (f *File) openCompanions(in *format.Input) error {
 		p.stamp, _ = p.place.stat()
 		if h, err := p.place.open(); err == nil {
 			p.handle = h
-			p.stamp, _ = h.stat()
-			in.Companions[i] = format.Part{Data: p, Size: p.stamp.size}
-			if in.Format.Replaced {
-				in.Companions[i].Data = p.mapped()
-			}
+			now, _ := h.stat()
+			in.Companions[i] = p.input(now)
 		} else if IsBusy(err) {
 			return err
 		}

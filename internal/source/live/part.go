@@ -1,6 +1,6 @@
 package live
 
-import "io"
+import "github.com/pldata-go/pldata/internal/format"
 
 // part is the data file or a companion of a [File]. A companion that could not be opened has no handle.
 type part struct {
@@ -9,6 +9,7 @@ type part struct {
 	stamp   stamp
 	handle  handle
 	mapping []byte
+	content blocks // not nil once the file has adopted an image
 
 	idle bool // the handle is closed, and the mapping is only reserved
 	lost bool // the Source has a mapping that could not be kept
@@ -22,14 +23,15 @@ type mappedPart struct{ *part }
 
 func (m mappedPart) Mapping() []byte { return m.mapping }
 
-func (p *part) mapped() io.ReaderAt {
-	if mapFiles {
-		p.mapping = mapFile(p.handle, p.stamp.size)
+// input notes the state that the part is opened in, and returns it for a format to read.
+// Under stale nothing is mapped, since a read of a mapping cannot be counted.
+func (p *part) input(now stamp) format.Part {
+	if p.stamp = now; mapFiles && p.file.sight.format().Replaced && p.file.pool.Stale == 0 {
+		if p.mapping = mapFile(p.handle, now.size); p.mapping != nil {
+			return format.Part{Data: mappedPart{p}, Size: now.size}
+		}
 	}
-	if p.mapping != nil {
-		return mappedPart{p}
-	}
-	return p
+	return format.Part{Data: p, Size: now.size}
 }
 
 func (p *part) close() {

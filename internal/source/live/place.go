@@ -4,7 +4,10 @@
 // It opens a state only once the file has been at rest, and the File can then
 // tell whether its bytes are still that state (Verify) and whether its path
 // still leads to it (Current). Nothing here takes a lock on a file. An idle
-// file is let go of (idle.go), and one that another program holds is waited for (busy.go).
+// file is let go of (idle.go), and one that another program holds is waited for (lock.go).
+//
+// A file that is busy would not stay in one state for a long query. [Take] makes an
+// [Image] of it, a private copy, which a File can read in its place.
 package live
 
 import (
@@ -68,10 +71,13 @@ func (s stamp) written() int64 {
 
 func (s stamp) age() time.Duration { return max(time.Since(time.Unix(0, s.written())), 0) }
 
+// shortestTick is at least the tick of any system's clock.
+const shortestTick = 20 * time.Millisecond
+
 // racy returns for how much longer a write could leave the stamp as it is,
 // because it would fall in the same tick of the file system's clock.
 func (s stamp) racy() time.Duration {
-	tick := 20 * time.Millisecond
+	tick := shortestTick
 	if s.written()%int64(10*time.Millisecond) == 0 {
 		tick += 2 * time.Second // FAT, and servers that imitate it
 	}

@@ -2,13 +2,19 @@ package live
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // mostOpen is how many files a pool keeps open, unless queries are using more.
@@ -27,6 +33,12 @@ type Pool struct {
 	// Waiters is work that may read any of the files.
 	Waiters *Waiters
 
+	// Store keeps the images, and Stale is how old a state may be and still serve. Assemble is
+	// nil unless consistency=row. All are set before the pool is used.
+	Store    *Store
+	Stale    time.Duration
+	Assemble func(context.Context, *format.Format, string, format.Moving, io.Writer) (header []byte, err error)
+
 	clock   atomic.Int64 // advances with each open and sweep, to order uses
 	crowded atomic.Bool  // more than mostOpen files are open
 
@@ -35,6 +47,7 @@ type Pool struct {
 	files   map[string]*File
 	past    map[string]history
 	folders map[string]*Folder
+	copies  map[string]*fileCopy
 	sweeper *time.Timer
 }
 
@@ -48,14 +61,17 @@ type Timing struct {
 func NewPool(fsys fs.FS, decode Decoder, timing Timing) *Pool {
 	return &Pool{
 		fsys: fsys, decode: decode, idle: cmp.Or(timing.Idle, defaultIdle), wait: cmp.Or(timing.Wait, defaultWait),
-		Waiters: new(Waiters), files: map[string]*File{}, past: map[string]history{}, folders: map[string]*Folder{},
+		Waiters: new(Waiters), files: map[string]*File{}, past: map[string]history{}, folders: map[string]*Folder{}, copies: map[string]*fileCopy{},
 	}
 }
 
 // Open returns the present state of a file, pinned. If the file has just been
 // written it waits for a moment, and fails with errs.Changed if writing goes on.
 // Failures are not remembered.
-func (p *Pool) Open(path string) (*File, error) {
+func (p *Pool) Open(path string) (*File, error) { return p.OpenSince(path, math.MaxInt64) }
+
+// OpenSince is Open for a caller whom any state that the file has had after since will do.
+func (p *Pool) OpenSince(path string, since Instant) (*File, error) {
 	p.mu.Lock()
 	closed, file, past := p.closed, p.files[path], p.past[path]
 	p.mu.Unlock()
@@ -65,7 +81,10 @@ func (p *Pool) Open(path string) (*File, error) {
 	if file != nil {
 		err := file.pin()
 		if err == nil {
-			if err = file.Current(); err == nil {
+			if file.Span().To <= since || file.broken.Load() {
+				err = file.Current()
+			}
+			if err == nil {
 				return file, nil
 			}
 			file.Unpin()
@@ -74,32 +93,68 @@ func (p *Pool) Open(path string) (*File, error) {
 			return nil, err
 		}
 	}
-	file, err := p.open(newPlace(p.fsys, path), &past)
-	return p.offer(path, file, past), err
+	how := Taking{Since: since}
+	if past.slowOpens < 2 {
+		file, err := p.open(newPlace(p.fsys, path), &past)
+		if file = p.offer(path, file, past); p.Assemble == nil || !errors.Is(err, errs.Writing) {
+			return file, err
+		}
+	} else if p.Assemble == nil {
+		how.Patience = leastPatience // Nothing can cancel this, so the caller does the waiting.
+	}
+	file, err := p.openImage(path, how)
+	if past := p.history(path); past.slowOpens > 0 {
+		past.slowOpens-- // The next opening tries the file itself.
+		p.remember(path, past)
+	}
+	if errors.Is(err, errs.NoPause) && p.Assemble == nil {
+		err = newPlace(p.fsys, path).noPause(errs.Writing)
+	}
+	return file, err
 }
 
-// offer records what opening a path showed, and makes file, unless it is nil,
-// available to others. It returns the pinned file to use.
-func (p *Pool) offer(path string, file *File, past history) *File {
-	if file != nil {
-		file.pins.Store(1)
-		file.stale.Store(file.private)
-		p.clock.Add(1)
+func (p *Pool) openImage(path string, how Taking) (*File, error) {
+	images, err := Take(context.Background(), []Ref{{p, path}}, how)
+	if err != nil {
+		return nil, err
 	}
+	defer images[0].Release()
+	if !images[0].Copied() {
+		return nil, changedError(images[0].place)
+	}
+	return images[0].Open()
+}
+
+func (p *Pool) history(path string) history {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.past[path]
+}
+
+// remember records what has been seen of a path.
+func (p *Pool) remember(path string, past history) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.closed && past != (history{}) {
+		p.past[path] = past
+	}
+}
+
+// offer records what opening a path showed, and makes file, unless it is nil, available
+// to others. It returns the pinned file to use.
+func (p *Pool) offer(path string, file *File, past history) *File {
+	if p.remember(path, past); file == nil {
+		return nil
+	}
+	file.pins.Store(1)
+	p.clock.Add(1)
 	p.mu.Lock()
 	if p.closed {
 		p.mu.Unlock()
 		return file
 	}
-	if past != (history{}) {
-		p.past[path] = past
-	}
-	if file == nil || file.private {
-		p.mu.Unlock()
-		return file
-	}
 	rival := p.files[path]
-	if rival != nil && rival.sight == file.sight && slices.EqualFunc(rival.companions, file.companions, func(a, b stamped) bool { return a.stamp == b.stamp }) && rival.pinIfHeld() {
+	if rival != nil && rival.Same(file.Version) && !rival.Imaged() && !file.Imaged() && rival.pinIfHeld() {
 		p.mu.Unlock()
 		file.Unpin()
 		return rival
@@ -134,45 +189,35 @@ func (p *Pool) withdraw(f *File) {
 	}
 }
 
-func (p *Pool) noteInterruption(f *File) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if past, ok := p.past[f.place.path]; ok {
-		past.interrupted = true
-		p.past[f.place.path] = past
-	}
-}
-
-// trim closes the idle files least lately touched until few enough are open.
+// trim withdraws the files least lately touched until few enough are offered. It spares
+// those that are in use, unless they read images: a transaction may hold any number of those.
 func (p *Pool) trim() {
 	p.mu.Lock()
-	defer p.mu.Unlock()
+	var spare []*File
 	if len(p.files) > mostOpen {
-		var idle []*File
 		for _, f := range p.files {
-			if f.pins.Load()&^letGone == 1 {
-				idle = append(idle, f)
+			if f.pins.Load()&^letGone == 1 || f.Imaged() {
+				spare = append(spare, f)
 			}
 		}
-		slices.SortFunc(idle, func(a, b *File) int { return cmp.Compare(a.lastUse.Load(), b.lastUse.Load()) })
-		for _, f := range idle[:min(len(idle), len(p.files)-mostOpen)] {
-			p.closeIfIdle(f)
-		}
+		slices.SortFunc(spare, func(a, b *File) int { return cmp.Compare(a.lastUse.Load(), b.lastUse.Load()) })
+		spare = spare[:min(len(spare), len(p.files)-mostOpen)]
+	}
+	for _, f := range spare {
+		f.stale.Store(true)
+		delete(p.files, f.place.path)
 	}
 	p.crowded.Store(len(p.files) > mostOpen)
-}
-
-func (p *Pool) closeIfIdle(f *File) {
-	if f.pins.CompareAndSwap(1, 0) || f.pins.CompareAndSwap(1|letGone, 0) {
-		delete(p.files, f.place.path)
-		f.close()
+	p.mu.Unlock()
+	for _, f := range spare {
+		f.Unpin()
 	}
 }
 
 // Close closes the idle files now, and the others when they are unpinned.
 func (p *Pool) Close() {
 	p.mu.Lock()
-	files := slices.Collect(maps.Values(p.files))
+	files, copies := slices.Collect(maps.Values(p.files)), slices.Collect(maps.Values(p.copies))
 	p.closed, p.files, p.past, p.folders = true, nil, nil, nil
 	if p.sweeper != nil {
 		p.sweeper.Stop()
@@ -181,5 +226,8 @@ func (p *Pool) Close() {
 	for _, f := range files {
 		f.stale.Store(true)
 		f.Unpin()
+	}
+	for _, c := range copies {
+		c.expire()
 	}
 }

@@ -129,16 +129,20 @@ func (t *tree) finish(lastNumber, changes uint32) error {
 		}
 	}
 	t.drain()
+	t.writeAt(header(t.offset, lastNumber, changes, top.pages[0].child), 0)
+	return t.err
+}
+
+func header(size int64, lastNumber, changes, root uint32) []byte {
 	header := le.AppendUint16(make([]byte, 4), tpsfile.HeaderSize)
-	header = le.AppendUint32(le.AppendUint32(header, uint32(t.offset)), uint32(t.offset))
+	header = le.AppendUint32(le.AppendUint32(header, uint32(size)), uint32(size))
 	header = be.AppendUint32(append(header, tpsfile.Magic+"\x00\x00"...), lastNumber)
-	header = le.AppendUint32(le.AppendUint32(header, changes), top.pages[0].child)
+	header = le.AppendUint32(le.AppendUint32(header, changes), root)
 	// One stretch of used space, and empty ones at the file's end to fill both lists.
 	const stretches = 60
 	header = le.AppendUint32(header, 0)
 	for range 2*stretches - 1 {
-		header = le.AppendUint32(header, reference(t.offset))
+		header = le.AppendUint32(header, reference(size))
 	}
-	t.writeAt(header, 0)
-	return t.err
+	return header
 }

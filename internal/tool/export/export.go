@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/tool/common/naming"
@@ -48,6 +49,7 @@ type Job struct {
 	Text   *printer.Printer // writes the formats that are text
 
 	Force          bool // replace files that exist
+	Replace        bool // a dump drops the tables that it is about to make
 	Captions       bool
 	SkipUnreadable bool
 
@@ -77,8 +79,20 @@ type item struct {
 	count   int64          // the rows of the latest pass
 }
 
-// Run does the job.
+// Run does the job, with the files as they are at one moment. If one that seemed at
+// rest changes, it starts again, unless it writes to standard output.
 func (j *Job) Run(ctx context.Context) (Summary, error) {
+	for restarts := 0; ; restarts++ {
+		once := *j
+		summary, err := once.run(ctx)
+		if j.Out == StandardOutput || !session.MayRestart(err, restarts) {
+			return summary, err
+		}
+		j.Console.Warn(fmt.Sprintf("starting again: %v", err))
+	}
+}
+
+func (j *Job) run(ctx context.Context) (Summary, error) {
 	var err error
 	switch { // A busy file is waited for only if it may be wanted.
 	case j.Query != "":
@@ -89,6 +103,11 @@ func (j *Job) Run(ctx context.Context) (Summary, error) {
 		j.listing, err = j.Source.List(ctx)
 	}
 	if err != nil {
+		return Summary{}, err
+	}
+	frozen, release, err := j.Source.Freeze(ctx, j.files())
+	defer release()
+	if j.Source = frozen; err != nil {
 		return Summary{}, err
 	}
 	items, err := j.choose(ctx)
@@ -131,6 +150,31 @@ func (j *Job) Run(ctx context.Context) (Summary, error) {
 	return summary, err
 }
 
+// files returns the files of the tables that are to be read. A query's are found when it first runs.
+func (j *Job) files() (files []*session.File) {
+	if j.Query != "" {
+		return nil
+	}
+	tables, _, _ := j.listing.Choose(j.Tables) // choose reports a wrong name.
+	needed := map[string]bool{}                // as schema.name
+	for _, t := range tables {
+		if needed[t.Schema+"."+t.Name] = true; t.View != nil {
+			for _, name := range t.View.Reads {
+				needed[name] = true
+			}
+		}
+	}
+	for _, t := range slices.Concat(j.listing.Unions, j.listing.Tables) {
+		if needed[t.Schema+"."+t.Name] {
+			files = append(files, t.File)
+			for _, part := range t.Union {
+				needed[part] = true
+			}
+		}
+	}
+	return files
+}
+
 func (j *Job) choose(ctx context.Context) ([]*item, error) {
 	if j.Query != "" {
 		it := &item{name: "result"}
@@ -169,7 +213,9 @@ func (j *Job) choose(ctx context.Context) ([]*item, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if gap != nil {
+		if errors.Is(gap, errs.Changed) {
+			return nil, gap // The table is not unreadable.
+		} else if gap != nil {
 			gaps, refused = append(gaps, gap), refused || !j.skips(t.File)
 		}
 		if it != nil {
@@ -254,7 +300,11 @@ func (j *Job) write(ctx context.Context, out io.Writer, items []*item) error {
 		if err != nil {
 			return err
 		}
-		return sqldump.Write(out, dialect, tables, j.Console.Warn)
+		write := sqldump.Write
+		if j.Replace {
+			write = sqldump.WriteReplacing
+		}
+		return write(out, dialect, tables, j.Console.Warn)
 	case j.Format == XLSX:
 		book := xlsx.New(out, j.Console.Warn)
 		for _, it := range items {

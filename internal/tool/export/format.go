@@ -84,3 +84,6 @@ func (f Format) Description() string {
 }
 
 func (f Format) holdsSeveralTables() bool { return f == XLSX || f == Database || dialects[f] != nil }
+
+// IsDump reports whether the format is a script of SQL.
+func (f Format) IsDump() bool { return dialects[f] != nil }

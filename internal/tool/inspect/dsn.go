@@ -136,6 +136,8 @@ func Stated(o session.Options) (options []description.Option) {
 		{"threads", strconv.Itoa(o.Threads), o.Threads != 0},
 		{"idle", cmp.Or(note(o.Idle < 0, "never"), o.Idle.String()), o.Idle != 0},
 		{"wait", max(o.Wait, 0).String(), o.Wait != 0},
+		{"consistency", "row", o.RowConsistency},
+		{"stale", o.Stale.String(), o.Stale != 0},
 		{"keys", "false", o.DisableKeys},
 	} {
 		if option.set {

@@ -16,7 +16,7 @@ import (
 
 // hashPasswords gets the declared users' passwords, before the long work starts.
 func (j *job) hashPasswords() error {
-	for _, user := range j.Schema.Users {
+	for _, user := range j.Schema.Users[len(j.hashes):] {
 		if j.Password == nil {
 			return user.Wrap(errors.New("there is no way to get the user's password"))
 		}

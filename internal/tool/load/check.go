@@ -34,7 +34,9 @@ type Checker struct {
 // Check reads the whole of each file of a source. Its error is for what stopped
 // it, not for what it found.
 func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
-	s, err := openSource(session.Open, cfg)
+	cfg = new(*cfg)
+	cfg.RowConsistency = false // A file pieced together says nothing of the one that is to be checked.
+	s, err := openSource(session.Open, cfg, (*session.Source).Hold)
 	if err != nil {
 		return err
 	}
@@ -46,7 +48,10 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 			checked.Damaged = checked.Damaged || finding.Damage
 			checker.Finding(finding)
 		}
-		err := s.Use(file, func(opened storage.Source) error { return opened.Check(ctx, report) })
+		err := s.Focus(ctx, &file)
+		if err == nil {
+			err = s.Use(file, func(opened storage.Source) error { return opened.Check(ctx, report) })
+		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -54,7 +59,7 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 			err = file.Err
 		}
 		if err == nil && !checked.Damaged && s.described {
-			err = readAsDescribed(ctx, file)
+			err = readAsDescribed(ctx, s, file)
 		}
 		if errors.Is(err, errs.Corrupt) {
 			report(storage.Finding{Damage: true, Message: err.Error()})
@@ -70,9 +75,9 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 }
 
 // readAsDescribed reads every cell of a file in the type that a description gives it.
-func readAsDescribed(ctx context.Context, file session.File) error {
+func readAsDescribed(ctx context.Context, s *source, file session.File) error {
 	for _, stored := range file.Tables {
-		in, t := &sourceInput{table: stored}, new(table)
+		in, t := &sourceInput{source: s, table: stored}, new(table)
 		for i, c := range stored.Info().Columns {
 			if slices.Contains([]storage.Kind{storage.Date, storage.Time, storage.Bool}, c.Type.Kind) {
 				t.addColumn(c.Name, i)
@@ -81,7 +86,7 @@ func readAsDescribed(ctx context.Context, file session.File) error {
 		if len(t.columns) == 0 {
 			continue
 		}
-		if err := in.scanBlocks(ctx, t, func(int64, []storage.Value) error { return nil }); err != nil {
+		if err := in.scan(ctx, t, func(int64, []storage.Value) error { return nil }); err != nil {
 			return err
 		}
 	}
@@ -91,7 +96,7 @@ func readAsDescribed(ctx context.Context, file session.File) error {
 // Index builds the index of each PLDATA file of a source, and tells done where
 // that is and how many keys it has.
 func Index(ctx context.Context, cfg *session.Options, done func(path, index string, keys int)) error {
-	s, err := openSource(session.Open, cfg)
+	s, err := openSource(session.Open, cfg, (*session.Source).Hold)
 	if err != nil {
 		return err
 	}

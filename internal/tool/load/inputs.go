@@ -99,7 +99,7 @@ func (j *job) openInput(ctx context.Context, input string) error {
 			return err
 		}
 		if info, err = os.Stat(cfg.Path); err != nil && session.IsContainer(cfg.Path) {
-			return j.openDSN(input) // It leads into an archive.
+			return j.openDSN(ctx, input) // It leads into an archive.
 		} else if errors.Is(err, fs.ErrNotExist) {
 			return errs.New(errs.NotFound, "there is no file or folder %s", cfg.Path)
 		} else if err != nil {
@@ -122,7 +122,7 @@ func (j *job) openInput(ctx context.Context, input string) error {
 	if info.IsDir() && !holds(cfg.Path, format.NamesData) && holds(cfg.Path, namesText) {
 		return errs.New(errs.NotFound, "the folder %s has no .tps or .pld files; to import its other files, name each of them", cfg.Path)
 	}
-	return j.openDSN(input)
+	return j.openDSN(ctx, input)
 }
 
 // contents is what a first look shows of a source.
@@ -135,7 +135,7 @@ type contents struct {
 func survey(cfg *session.Options) (found contents) {
 	quiet := *cfg
 	quiet.Logger = slog.New(slog.DiscardHandler)
-	if s, err := openSource(session.Open, &quiet); err == nil {
+	if s, err := openSource(session.Open, &quiet, (*session.Source).Hold); err == nil {
 		defer s.close()
 		for _, file := range s.files {
 			found.hasFiles, found.charset = true, cmp.Or(found.charset, file.Options.Charset)
@@ -145,7 +145,7 @@ func survey(cfg *session.Options) (found contents) {
 	return found
 }
 
-func (j *job) openDSN(dsn string) error {
+func (j *job) openDSN(ctx context.Context, dsn string) error {
 	cfg, err := j.Config(dsn)
 	if err != nil {
 		return err
@@ -162,7 +162,7 @@ func (j *job) openDSN(dsn string) error {
 	if sameFile(cfg.Path, j.out) {
 		cfg.Deleted = true // They are part of what must be kept.
 	}
-	return j.openSource(cfg)
+	return j.openSource(ctx, cfg)
 }
 
 // specFor returns what the schema file states about the input table that has

@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
@@ -71,15 +72,17 @@ type Table struct {
 // job is one run of Import.
 type job struct {
 	Options
-	out     string
-	inputs  []string // their paths, and that of the output
-	tables  []*table
-	closers []func()
-	warned  map[string]bool
-	matched map[*schemafile.Table]bool
-	offered []string // the names of the inputs' tables
-	sheets  []string // of all the workbooks
-	hashes  []string // of the passwords of Schema.Users
+	out      string
+	inputs   []string // their paths, and that of the output
+	tables   []*table
+	closers  []func()
+	sources  []*source
+	reopened []*session.Source // of an earlier try, in the order of the inputs
+	warned   map[string]bool
+	matched  map[*schemafile.Table]bool
+	offered  []string // the names of the inputs' tables
+	sheets   []string // of all the workbooks
+	hashes   []string // of the passwords of Schema.Users
 
 	inherited *inheritance // may be nil
 	earlier   *earlier     // nil unless the output lies in a folder that is an input
@@ -108,7 +111,19 @@ func Import(ctx context.Context, out string, inputs []string, options Options) (
 	if j.Progress == nil {
 		j.Progress = func(string, int64, int64) {}
 	}
-	defer j.closeInputs()
+	j.Config = remembering(j.Config)
+	for restarts := 0; ; restarts++ {
+		tables, err := j.run(ctx, inputs)
+		if !session.MayRestart(err, restarts) || j.replaced != nil || slices.Contains(inputs, "-") {
+			j.closeInputs()
+			return tables, err
+		}
+		j.warn(fmt.Sprintf("starting again: %v", err))
+		j = j.again()
+	}
+}
+
+func (j *job) run(ctx context.Context, inputs []string) ([]Table, error) {
 	if err := j.openInputs(ctx, inputs); err != nil {
 		return nil, err
 	}
@@ -150,6 +165,13 @@ func (j *job) closeInputs() {
 	for _, closeInput := range j.closers {
 		closeInput()
 	}
+	for _, s := range j.sources {
+		s.close()
+	}
+	for _, s := range j.reopened {
+		_ = s.Close()
+	}
+	j.closers, j.sources, j.reopened = nil, nil, nil
 }
 
 // warn gives each warning once, however many passes meet its cause.

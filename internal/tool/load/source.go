@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -25,12 +26,12 @@ type source struct {
 	tables    map[[2]string]*table // by the folded names that the source has for them
 }
 
-func openSource(open func(session.Options) (*session.Source, error), cfg *session.Options) (*source, error) {
+func openSource(open func(session.Options) (*session.Source, error), cfg *session.Options, hold func(*session.Source) (*session.Held, error)) (*source, error) {
 	opened, err := open(*cfg)
 	if err != nil {
 		return nil, err
 	}
-	held, err := opened.Hold()
+	held, err := hold(opened)
 	if err != nil {
 		_ = opened.Close()
 		return nil, err
@@ -65,12 +66,12 @@ func (s *source) table(schema, name string) *table {
 	return s.tables[[2]string{fold.String(schema), fold.String(name)}]
 }
 
-func (j *job) openSource(cfg *session.Options) error {
-	s, err := openSource(j.Open, cfg)
+func (j *job) openSource(ctx context.Context, cfg *session.Options) error {
+	s, err := openSource(j.open, cfg, func(s *session.Source) (*session.Held, error) { return s.HoldStill(ctx) })
 	if err != nil {
 		return err
 	}
-	j.closers = append(j.closers, s.close)
+	j.sources = append(j.sources, s)
 	if slices.ContainsFunc(s.Files, func(f session.File) bool { return f.Linked && sameFile(f.Path, j.out) }) && !sameFile(cfg.Path, j.out) {
 		return fmt.Errorf("%s links to %s, which the import would replace; give the output another name", cfg.Path, j.out)
 	}

@@ -3,7 +3,6 @@ package load
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -130,18 +129,17 @@ func (c *column) adoptStatedType() error {
 }
 
 func (in *sourceInput) scan(ctx context.Context, t *table, visit func(int64, []storage.Value) error) error {
-	err := in.scanBlocks(ctx, t, visit)
-	if in.source != nil && !errors.Is(err, context.Canceled) {
-		err = cmp.Or(in.source.Snapshot.Verify(), err) // A change explains whatever else went wrong.
+	if in.source == nil {
+		return in.scanBlocks(ctx, in.table, t, visit)
 	}
-	return err
+	return in.source.Read(in.table, func(rows storage.Table) error { return in.scanBlocks(ctx, rows, t, visit) })
 }
 
 // blockBytes is about how much text a block of a source holds.
 const blockBytes = 8 << 20
 
-func (in *sourceInput) scanBlocks(ctx context.Context, t *table, visit func(int64, []storage.Value) error) error {
-	cursor := in.table.Cursor()
+func (in *sourceInput) scanBlocks(ctx context.Context, rows storage.Table, t *table, visit func(int64, []storage.Value) error) error {
+	cursor := rows.Cursor()
 	cursor.Scan(storage.AllRows(), false)
 	var ids storage.Vector
 	vectors, row := make([]storage.Vector, len(t.columns)), make([]storage.Value, len(t.columns))

@@ -62,7 +62,7 @@ func (j *job) write(ctx context.Context) error {
 }
 
 func (j *job) fill(ctx context.Context, w *plfile.Writer, editor *dictedit.Editor) error {
-	if j.replaced != nil && j.replaced.source.Snapshot.Current() != nil {
+	if j.replaced != nil && j.replaced.source.Current() != nil {
 		return errs.New(errs.Changed, "another writer changed %s while it was being read; run the import again", j.out)
 	}
 	for _, t := range j.tables {

@@ -102,6 +102,34 @@ func (d *dump) fitKey(t *table, key storage.Key) (x index, refusal string) {
 	return x, ""
 }
 
+// dropAll drops what the script is about to make. Nothing cascades, so whatever else
+// depends on those tables stops the script and is not lost.
+func (d *dump) dropAll() {
+	names := map[string][]string{}
+	for _, t := range d.tables {
+		kind := "TABLE"
+		if t.isView {
+			kind = "VIEW"
+		}
+		for _, p := range t.parts {
+			names[kind] = append(names[kind], d.quote(p.name))
+		}
+	}
+	if d.Dialect == MySQL { // It drops one table at a time, and minds their foreign keys.
+		fmt.Fprint(d.w, "SET foreign_key_checks = 0;\n")
+		defer fmt.Fprint(d.w, "SET foreign_key_checks = 1;\n")
+	}
+	for _, kind := range []string{"VIEW", "TABLE"} {
+		atOnce := max(len(names[kind]), 1)
+		if d.Dialect == SQLite {
+			atOnce = 1
+		}
+		for some := range slices.Chunk(names[kind], atOnce) {
+			fmt.Fprintf(d.w, "DROP %s IF EXISTS %s;\n", kind, strings.Join(some, ", "))
+		}
+	}
+}
+
 func (d *dump) createTable(t *table, p *part) {
 	var lines []string
 	if t.rowColumn != "" {

@@ -57,12 +57,23 @@ const statementSize = 256 << 10
 
 // Write writes the script. It tells warn of each way in which the copy differs.
 func Write(out io.Writer, dialect *Dialect, tables []Table, warn func(string)) error {
+	return write(out, dialect, tables, warn, false)
+}
+
+// WriteReplacing is Write for a script that first drops its tables and views, if they exist.
+func WriteReplacing(out io.Writer, dialect *Dialect, tables []Table, warn func(string)) error {
+	return write(out, dialect, tables, warn, true)
+}
+
+func write(out io.Writer, dialect *Dialect, tables []Table, warn func(string), replace bool) error {
 	d := &dump{Dialect: dialect, w: bufio.NewWriterSize(out, 64<<10), warn: warn}
 	if err := d.plan(tables); err != nil {
 		return err
 	}
 	views := d.planViews()
-	fmt.Fprint(d.w, dialect.opening)
+	if fmt.Fprint(d.w, dialect.opening); replace {
+		d.dropAll()
+	}
 	for _, t := range d.tables {
 		if t.isView {
 			continue

@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/source/live"
 )
@@ -12,10 +13,18 @@ func IsBusy(err error) bool { return live.IsBusy(err) }
 // WaitOut calls again for as long as the error, which is err at first, says that
 // a file is busy, and the option Wait and ctx allow.
 func (s *Source) WaitOut(ctx context.Context, err error, again func() error) error {
-	if l := s.layout.Load(); l != nil { // A description may state Wait.
-		return l.Roots[0].pool.WaitOut(ctx, err, again)
+	return s.timedPool().WaitOut(ctx, err, again)
+}
+
+// Patient reports whether work that began at start should go on waiting for a pause in a file's writing.
+func (s *Source) Patient(start time.Time) bool { return s.timedPool().Patient(start) }
+
+// timedPool returns a pool that has the option Wait, which a description may state.
+func (s *Source) timedPool() *live.Pool {
+	if l := s.layout.Load(); l != nil {
+		return l.Roots[0].pool
 	}
-	return s.containers.WaitOut(ctx, err, again)
+	return s.containers
 }
 
 // Patience makes reads wait at a range that another program has locked, where

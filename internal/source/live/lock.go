@@ -119,6 +119,12 @@ func goesOn(done <-chan struct{}) bool {
 
 // ReadAt reads through whichever handle the part has now, and waits out a lock.
 func (p *part) ReadAt(dst []byte, offset int64) (int, error) {
+	if p.content != nil {
+		return p.content.ReadAt(dst, offset)
+	}
+	if p.file.pool.Stale > 0 {
+		defer p.file.reads.Add(1)
+	}
 	n, err := p.handle.ReadAt(dst, offset)
 	if err == nil || !rangeLocked(err) {
 		return n, err
@@ -137,3 +143,14 @@ func (p *part) ReadAt(dst []byte, offset int64) (int, error) {
 	}
 	return n, err
 }
+
+// explainRead is explain for a read, which a lock can refuse.
+func (p *place) explainRead(err error) error {
+	if rangeLocked(err) {
+		return p.busy()
+	}
+	return p.explain(err)
+}
+
+// Patient reports whether work that began at start should go on waiting for a pause in the writing.
+func (p *Pool) Patient(start time.Time) bool { return time.Since(start) < max(p.wait, leastPatience) }
