@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -26,9 +27,14 @@ func newGenCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			source, err := a.list(command.Context(), cfg)
+			opened, err := a.openSource(command.Context(), *cfg)
 			if err != nil {
 				return err
+			}
+			defer opened.Close()
+			source, err := opened.List(command.Context())
+			if err != nil {
+				return withLeftOut(err, cfg.Path)
 			}
 			tables, unreadable, err := source.Choose(names)
 			if err != nil {
@@ -42,8 +48,8 @@ func newGenCommand(a *app) *cobra.Command {
 					a.console.Warn(fmt.Sprintf("left out: the columns of %s that you may not read", t.Label()))
 				}
 			}
-			code, err := gen.Generate(packageName, tables)
-			if err != nil {
+			code, err := gen.Generate(packageName, tables, gen.Distinct(command.Context(), opened, tables)...)
+			if err = cmp.Or(command.Context().Err(), err); err != nil {
 				return err
 			}
 			if out == "" {

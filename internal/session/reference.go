@@ -41,6 +41,14 @@ func (t *Table) ColumnNames(columns []int) []string {
 	return names
 }
 
+// IsUnique reports whether some columns hold all of a key that is declared unique.
+func (t *Table) IsUnique(columns []int) bool {
+	return slices.ContainsFunc(t.Keys, func(key storage.Key) bool {
+		return (key.Unique || key.Primary) && len(key.Parts) > 0 &&
+			!slices.ContainsFunc(key.Parts, func(p storage.KeyPart) bool { return !slices.Contains(columns, p.Column) })
+	})
+}
+
 // link gives tables the references whose two ends are among them. named has each table's.
 func link(tables []*Table, named [][]plan.Reference) {
 	byName := make(map[[2]string]*Table, len(tables))

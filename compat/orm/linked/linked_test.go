@@ -30,6 +30,14 @@ tables:
     columns:
       teamid: {references: teams.teamid}
       boss_id: {references: staff.staffid}
+  orders:
+    columns:
+      teamid: {references: teams.teamid}
+  lines:
+    references:
+      - {columns: [teamid, number], to: orders, key: [teamid, number]}
+    columns:
+      number: {references: orders.number} # Each team counts its own.
 `
 
 func must(t *testing.T, err error) {
@@ -47,12 +55,20 @@ func writeSource(t *testing.T) string {
 			table.Fields = append(table.Fields, tpsgen.Field{Name: key, Type: tpsgen.Long})
 		}
 		table.Keys = []tpsgen.Key{{Name: "PK", Fields: keys[:1], Primary: true}}
+		switch name {
+		case "orders.tps":
+			table.Keys = []tpsgen.Key{{Name: "BY_TEAM", Fields: keys, Dup: true}}
+		case "lines.tps":
+			table.Keys[0].Primary = false
+		}
 		return tpsgen.File{Tables: []tpsgen.Table{table}}.WriteFile(filepath.Join(folder, name))
 	}
 	path := filepath.Join(folder, "firm.yaml")
 	must(t, errors.Join(
 		write("teams.tps", []string{"TEAMID"}, []any{"Yard", 1}, []any{"Office", 2}),
 		write("staff.tps", []string{"STAFFID", "TEAMID", "BOSS_ID"}, []any{"Ada", 1, 2, 0}, []any{"Bo", 2, 1, 1}, []any{"Cy", 3, 9, 1}),
+		write("orders.tps", []string{"TEAMID", "NUMBER"}, []any{"Rakes", 1, 1}, []any{"Pens", 2, 1}),
+		write("lines.tps", []string{"LINE", "TEAMID", "NUMBER"}, []any{"red", 7, 2, 1}, []any{"long", 8, 1, 1}, []any{"blue", 9, 2, 1}),
 		os.WriteFile(path, []byte(described), 0o600)))
 	return path
 }
@@ -63,7 +79,7 @@ func generate(t *testing.T, path string) []byte {
 	defer source.Close()
 	listing, err := source.List(t.Context())
 	must(t, err)
-	code, err := gen.Generate("linked", listing.Tables)
+	code, err := gen.Generate("linked", listing.Tables, gen.Distinct(t.Context(), source, listing.Tables)...)
 	must(t, err)
 	return code
 }
@@ -111,6 +127,26 @@ func TestPreloadFollowsReferences(t *testing.T) {
 	must(t, relations.Parse(&Staff{}))
 	if n := len(relations.Schema.Relationships.BelongsTo); n != 2 {
 		t.Errorf("GORM finds %d belongs-to fields", n)
+	}
+}
+
+func TestPreloadFollowsReferencesBackAndOverSeveralColumns(t *testing.T) {
+	db := openGORM(t, writeSource(t))
+	var office Teams
+	must(t, db.Preload("Staff.StaffByBossID").Preload("Orders.Lines.Orders").First(&office, 2).Error)
+	got := []string{office.Staff[0].Name}
+	for _, one := range office.Staff[0].StaffByBossID {
+		got = append(got, one.Name)
+	}
+	for _, order := range office.Orders {
+		for _, line := range order.Lines {
+			got = append(got, line.Name+" "+line.Orders.Name)
+		}
+	}
+	var byUniqueKey Lines
+	must(t, db.First(&byUniqueKey, 8).Error)
+	if diff := cmp.Diff([]string{"Ada", "Bo", "Cy", "red Pens", "blue Pens", "long"}, append(got, byUniqueKey.Name)); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -2,6 +2,32 @@
 
 package linked
 
+// Lines is a row of the table "lines".
+type Lines struct {
+	Name   string `db:"name" gorm:"column:name" json:"name"`
+	Line   int64  `db:"line" gorm:"column:line;primaryKey" json:"line"`
+	Teamid int64  `db:"teamid" gorm:"column:teamid" json:"teamid"`
+	Number int64  `db:"number" gorm:"column:number" json:"number"`
+
+	Orders *Orders `db:"-" gorm:"belongsTo:Orders;foreignKey:Teamid,Number;references:Teamid,Number" json:"orders,omitempty"`
+}
+
+// TableName tells GORM the table's name.
+func (Lines) TableName() string { return "lines" }
+
+// Orders is a row of the table "orders".
+type Orders struct {
+	Name   string `db:"name" gorm:"column:name" json:"name"`
+	Teamid int64  `db:"teamid" gorm:"column:teamid" json:"teamid"`
+	Number int64  `db:"number" gorm:"column:number" json:"number"`
+
+	Team  *Teams  `db:"-" gorm:"belongsTo:Teams;foreignKey:Teamid;references:Teamid" json:"team,omitempty"`
+	Lines []Lines `db:"-" gorm:"foreignKey:Teamid,Number;references:Teamid,Number" json:"lines,omitempty"`
+}
+
+// TableName tells GORM the table's name.
+func (Orders) TableName() string { return "orders" }
+
 // Staff is a row of the table "staff".
 type Staff struct {
 	Name    string `db:"name" gorm:"column:name" json:"name"`
@@ -9,8 +35,9 @@ type Staff struct {
 	Teamid  int64  `db:"teamid" gorm:"column:teamid" json:"teamid"`
 	BossID  int64  `db:"boss_id" gorm:"column:boss_id" json:"boss_id"`
 
-	Team *Teams `db:"-" gorm:"belongsTo:Teams;foreignKey:Teamid;references:Teamid" json:"team,omitempty"`
-	Boss *Staff `db:"-" gorm:"belongsTo:Staff;foreignKey:BossID;references:Staffid" json:"boss,omitempty"`
+	Team          *Teams  `db:"-" gorm:"belongsTo:Teams;foreignKey:Teamid;references:Teamid" json:"team,omitempty"`
+	Boss          *Staff  `db:"-" gorm:"belongsTo:Staff;foreignKey:BossID;references:Staffid" json:"boss,omitempty"`
+	StaffByBossID []Staff `db:"-" gorm:"foreignKey:BossID;references:Staffid" json:"staffbybossid,omitempty"`
 }
 
 // TableName tells GORM the table's name.
@@ -20,6 +47,9 @@ func (Staff) TableName() string { return "staff" }
 type Teams struct {
 	Name   string `db:"name" gorm:"column:name" json:"name"`
 	Teamid int64  `db:"teamid" gorm:"column:teamid;primaryKey" json:"teamid"`
+
+	Orders []Orders `db:"-" gorm:"foreignKey:Teamid;references:Teamid" json:"orders,omitempty"`
+	Staff  []Staff  `db:"-" gorm:"foreignKey:Teamid;references:Teamid" json:"staff,omitempty"`
 }
 
 // TableName tells GORM the table's name.

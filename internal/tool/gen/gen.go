@@ -19,7 +19,8 @@ import (
 )
 
 // Generate returns a formatted Go file. A struct leaves out the columns that the user may not read.
-func Generate(packageName string, tables []*session.Table) ([]byte, error) {
+// A reference gets fields if its target is a unique key, or if it is among those that [Distinct] found.
+func Generate(packageName string, tables []*session.Table, distinct ...*session.Reference) ([]byte, error) {
 	if !token.IsIdentifier(packageName) || packageName == "_" {
 		return nil, fmt.Errorf("%q is not a name that a Go package can have", packageName)
 	}
@@ -33,12 +34,12 @@ func Generate(packageName string, tables []*session.Table) ([]byte, error) {
 		wanted[i] = identifier(t.Label())
 	}
 	pool := naming.Pool{MatchCase: true, Suffix: "%d"}
-	models := make([]*model, len(tables))
+	models := map[*session.Table]*model{}
 	for i, name := range pool.TakeAll(wanted) {
-		models[i] = newModel(name, tables[i])
+		models[tables[i]] = newModel(name, tables[i])
 	}
-	for _, m := range models {
-		m.write(&out, models)
+	for _, t := range tables {
+		models[t].write(&out, models, distinct)
 	}
 	return format.Source(out.Bytes())
 }
@@ -66,8 +67,8 @@ func newModel(name string, t *session.Table) *model {
 	return m
 }
 
-func (m *model) write(out *bytes.Buffer, all []*model) {
-	t := m.table
+func (m *model) write(out *bytes.Buffer, all map[*session.Table]*model, distinct []*session.Reference) {
+	t, primary := m.table, identity(m.table)
 	kind := "table"
 	if t.View != nil {
 		kind = "view"
@@ -79,14 +80,10 @@ func (m *model) write(out *bytes.Buffer, all []*model) {
 	fmt.Fprintf(out, "type %s struct {\n", m.name)
 	for n, i := range t.Readable {
 		column := t.Columns[i]
-		fmt.Fprintf(out, "%s %s %s%s\n", m.fields[n], goType(column), tag(column, m.keys[n], t.InPrimaryKey(i)), comment(column))
+		fmt.Fprintf(out, "%s %s %s%s\n", m.fields[n], goType(column), tag(column, m.keys[n], slices.Contains(primary, i)), comment(column))
 	}
-	gap := "\n"
-	for _, r := range t.References {
-		if field := m.belongsTo(r, all); field != "" {
-			fmt.Fprintf(out, "%s%s\n", gap, field)
-			gap = ""
-		}
+	if fields := m.associations(all, distinct); fields != nil {
+		fmt.Fprintf(out, "\n%s\n", strings.Join(fields, "\n"))
 	}
 	fmt.Fprintf(out, "}\n\n// TableName tells GORM the table's name.\nfunc (%s) TableName() string { return %q }\n", m.name, gormName(t))
 }

@@ -12,27 +12,76 @@ import (
 // keyEnding finds what makes CustomerID or Customerid the name of a key.
 var keyEnding = regexp.MustCompile(`(ID|No|Nr|Num|Number|Code|Key|Ref|id|number|code)$`)
 
-// belongsTo returns the field that GORM's Preload fills with the row that a
-// reference of one column points at, or "" if either end is not generated.
-func (m *model) belongsTo(r *session.Reference, all []*model) string {
-	at := slices.IndexFunc(all, func(other *model) bool { return other.table == r.To })
-	from, to := slices.Index(m.table.Readable, r.Columns[0]), slices.Index(r.To.Readable, r.Key[0])
-	if at < 0 || from < 0 || to < 0 || len(r.Columns) > 1 {
-		return ""
+// association is a reference whose two ends are generated.
+type association struct {
+	*session.Reference
+	from, to     *model
+	columns, key []string // as Go names
+}
+
+// associations returns a model's fields that GORM's Preload fills. Those of one column that
+// belong to another row are named first, so that no other field takes a name from them.
+func (m *model) associations(models map[*session.Table]*model, distinct []*session.Reference) (fields []string) {
+	// Where several rows have one key, Preload would pick any of them.
+	leadsToOneRow := func(r *session.Reference) bool { return r.To.IsUnique(r.Key) || slices.Contains(distinct, r) }
+	for _, single := range []bool{true, false} {
+		for _, r := range m.table.References {
+			if a, ok := associate(r, models); ok && leadsToOneRow(r) && len(r.Columns) == 1 == single {
+				fields = append(fields, a.belongsTo())
+			}
+		}
 	}
-	target := all[at]
-	name := m.fields[from] + "Row"
-	for _, better := range []string{target.name, keyEnding.ReplaceAllString(m.fields[from], "")} {
-		if len(better) > 2 && !slices.Contains(m.fields, better) && (better != target.name || m.referencesOnce(r)) {
+	for _, r := range m.table.Referrers {
+		if a, ok := associate(r, models); ok && leadsToOneRow(r) {
+			fields = append(fields, a.hasMany())
+		}
+	}
+	return fields
+}
+
+func associate(r *session.Reference, models map[*session.Table]*model) (a association, ok bool) {
+	if a = (association{Reference: r, from: models[r.From], to: models[r.To]}); a.from == nil || a.to == nil {
+		return a, false
+	}
+	for i := range r.Columns {
+		from, to := slices.Index(r.From.Readable, r.Columns[i]), slices.Index(r.To.Readable, r.Key[i])
+		if from < 0 || to < 0 {
+			return a, false
+		}
+		a.columns, a.key = append(a.columns, a.from.fields[from]), append(a.key, a.to.fields[to])
+	}
+	return a, true
+}
+
+func (a association) belongsTo() string {
+	m, last := a.from, a.columns[len(a.columns)-1]
+	name := last + "Row"
+	for _, better := range []string{a.to.name, keyEnding.ReplaceAllString(last, "")} {
+		if len(better) > 2 && !slices.Contains(m.fields, better) && (better != a.to.name || a.isAlone()) {
 			name = better
 		}
 	}
-	name = m.fieldPool.Take(name)
 	// Without belongsTo, GORM takes it for a has-one whenever both tables have a field of the key's name.
-	return fmt.Sprintf("%s *%s `db:\"-\" gorm:\"belongsTo:%[2]s;foreignKey:%s;references:%s\" json:\"%s,omitempty\"`",
-		name, target.name, m.fields[from], target.fields[to], m.keyPool.Take(strings.ToLower(name)))
+	return a.field(m, name, "*"+a.to.name, "belongsTo:"+a.to.name+";")
 }
 
-func (m *model) referencesOnce(r *session.Reference) bool {
-	return !slices.ContainsFunc(m.table.References, func(other *session.Reference) bool { return other != r && other.To == r.To })
+func (a association) hasMany() string {
+	name := a.from.name
+	if !a.isAlone() || a.from == a.to || slices.Contains(a.to.fields, name) {
+		name += "By" + a.columns[len(a.columns)-1]
+	}
+	return a.field(a.to, name, "[]"+a.from.name, "")
+}
+
+func (a association) field(in *model, name, goType, kind string) string {
+	name = in.fieldPool.Take(name)
+	return fmt.Sprintf("%s %s `db:\"-\" gorm:\"%sforeignKey:%s;references:%s\" json:\"%s,omitempty\"`",
+		name, goType, kind, strings.Join(a.columns, ","), strings.Join(a.key, ","), in.keyPool.Take(strings.ToLower(name)))
+}
+
+// isAlone reports whether no other reference of as many columns joins the two tables.
+func (a association) isAlone() bool {
+	return !slices.ContainsFunc(a.From.References, func(other *session.Reference) bool {
+		return other != a.Reference && other.To == a.To && len(other.Columns) == len(a.Columns)
+	})
 }
