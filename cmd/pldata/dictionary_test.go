@@ -141,11 +141,12 @@ tables:
   patients:
     from: pat
     caption: "Картотека: \"все\" #1"
-    # Relation (number, born) to appointments (patient, slot): a reference has one column.
+    references:
+      - {columns: [number, born], to: appointments, key: [patient, slot]}
     columns:
       number: {caption: Номер карты}
       born: {type: date, comment: Дата рождения}
-      mother: {references: patients.number}
+      mother: {references: patients.number, zero: null}
       joined: {type: date, picture: "@d12"}
       active: {type: boolean, caption: "It's <on> & views: {x}"}
       # grade: boolean  # the dictionary says so, but the cells cannot be read so

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"github.com/pldata-go/pldata/internal/tool/common/leftout"
 	"github.com/pldata-go/pldata/internal/tool/common/outfile"
 	"github.com/pldata-go/pldata/internal/tool/common/proposal"
+	"github.com/pldata-go/pldata/internal/tool/common/relation"
 	"github.com/pldata-go/pldata/internal/tool/inspect"
 )
 
@@ -33,9 +35,9 @@ func newInspectCommand(a *app) *cobra.Command {
 		Use:   "inspect SOURCE [TABLE]",
 		Short: "Show what a source holds and how to open it",
 		Long: `Show a source's tables, row counts, columns and keys, what it leaves out, and
-what is encrypted or damaged. For TPS files, spot the integer columns that hold
-Clarion dates and times, show text under the likely code pages, and print a
-DSN with those options.
+what is encrypted or damaged. Find how the tables relate. For TPS files, spot the
+columns that hold Clarion dates and times, show text under the likely code pages,
+and print a DSN with those options.
 
 --save writes all that as a description, which every command and the driver
 take as a SOURCE. --dictionary takes types, relations and captions from the
@@ -66,7 +68,7 @@ application's dictionary, exported by Clarion as .dctx or .txd.`,
 	}
 	flags := command.Flags()
 	flags.StringVarP(&in.format, "format", "f", "text", "text or json")
-	flags.BoolVar(&in.diagram, "diagram", false, "print a Mermaid diagram of the tables and foreign keys")
+	flags.BoolVar(&in.diagram, "diagram", false, "print a Mermaid diagram of the tables and their relations")
 	flags.StringVar(&in.save, "save", "", "write what was found as a description, in this .yaml `FILE`")
 	flags.StringVar(&in.dictionary, "dictionary", "", "take the truth from this .dctx or .txd `FILE`, exported by Clarion")
 	flags.BoolVar(&in.force, "force", false, "replace the file of --save if it exists")
@@ -90,7 +92,7 @@ func (in *inspection) run(ctx context.Context, cfg *session.Options, names []str
 		if in.warnOf(unreadable); len(names) == 0 {
 			tables = slices.Concat(source.Tables, source.Unions, source.Views) // linked ones too
 		}
-		return inspect.Describe(source, tables).WriteDiagram(in.stdout)
+		return in.draw(ctx, cfg, source, tables)
 	}
 	policy := outfile.For(source, in.force)
 	if in.save != "" {
@@ -133,6 +135,25 @@ func (in *inspection) run(ctx context.Context, cfg *session.Options, names []str
 	err = in.print(report)
 	in.console.Printf("Wrote %s. Check its guesses, and give it as the SOURCE of any command.", in.save)
 	return err
+}
+
+// draw prints the diagram of some of a source's tables. It reads only the columns that may relate them.
+func (in *inspection) draw(ctx context.Context, cfg *session.Options, listing *session.Listing, tables []*session.Table) error {
+	quiet := *cfg
+	quiet.Logger = slog.New(slog.DiscardHandler) // The listing has warned.
+	source, err := session.OpenWith(quiet, session.Extras{Brief: true})
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	report, searched := inspect.Describe(listing, tables), relation.In(source, listing.Tables)
+	for i, t := range searched {
+		searched[i].ParentOnly = len(tables) == 1 && t.Table != tables[0]
+	}
+	if err := report.Relate(ctx, searched); err != nil {
+		return err
+	}
+	return report.WriteDiagram(in.stdout)
 }
 
 func (in *inspection) print(report *inspect.Report) error {

@@ -39,6 +39,12 @@ var (
 		Advice:  "a Clarion dictionary or application, which holds no rows; export a dictionary from Clarion's Dictionary Editor as .dctx or .txd, and give that to `pldata inspect --dictionary`",
 	}
 
+	ExportedDictionary = &Format{
+		Extensions: []string{".dctx", ".txd"},
+		matches:    func(s sample) bool { return hasExtension(s.name, ".dctx", ".txd") },
+		Advice:     "an exported Clarion dictionary, which holds no rows; give it to `pldata inspect DATA --dictionary`, where DATA is the folder of .tps files",
+	}
+
 	Description = &Format{Extensions: []string{".yaml", ".yml"}}
 	Zip         = &Format{signature: "PK\x03\x04", matches: func(s sample) bool { return bytes.HasPrefix(s.head, []byte("PK\x05\x06")) }} // or an empty one
 
@@ -80,10 +86,7 @@ var table = []*Format{
 	{matches: textStarts("%PDF-"), ImportAdvice: "a PDF document"},
 	{signature: "\xff\xd8\xff"}, {signature: "\x89PNG"}, {signature: "GIF8"}, // Pictures would pass for EncryptedTPS.
 	ClarionProject, ClarionDAT,
-	{
-		matches: func(s sample) bool { return hasExtension(s.name, ".dctx", ".txd") },
-		Advice:  "an exported Clarion dictionary, which holds no rows; give it to `pldata inspect DATA --dictionary`, where DATA is the folder of .tps files",
-	},
+	ExportedDictionary,
 	{matches: textStarts("<?xml"), ImportAdvice: "an XML document; save it as .xlsx or CSV"},
 	{matches: textStarts("<html", "<table", "<!DOCTYPE"), ImportAdvice: "a web page; open it in a spreadsheet and save it as .xlsx"},
 	{matches: textStarts("MIME-Version:"), ImportAdvice: "a web archive; open it in a spreadsheet and save it as .xlsx"},

@@ -11,7 +11,7 @@ import (
 	"github.com/pldata-go/pldata/internal/tool/common/naming"
 )
 
-// WriteDiagram writes the tables and their foreign keys as a Mermaid diagram.
+// WriteDiagram writes the tables and their foreign keys as a Mermaid diagram, with dotted lines for likely relations.
 // Mermaid has no way to quote most names, so punctuation in one becomes _.
 func (r *Report) WriteDiagram(out io.Writer) error {
 	var text bytes.Buffer
@@ -35,7 +35,11 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 		text.WriteString("    }\n")
 	}
 	for _, t := range slices.Concat(r.Tables, r.Unions) {
-		for _, key := range t.ForeignKeys {
+		for i, key := range t.drawnKeys() {
+			line := "--"
+			if i >= len(t.ForeignKeys) {
+				line = ".."
+			}
 			parent, shown := entities[[2]string{key.RefSchema, key.RefTable}]
 			if !shown {
 				parent = diagramName(key.RefTable)
@@ -48,18 +52,29 @@ func (r *Report) WriteDiagram(out io.Writer) error {
 			if slices.ContainsFunc(t.Columns, func(c Column) bool { return slices.Contains(key.Columns, c.Name) && c.Nullable }) {
 				end = "|o"
 			}
-			fmt.Fprintf(&text, "    \"%s\" %s--o{ \"%s\" : \"%s\"\n", parent, end, entities[[2]string{t.Schema, t.Name}], strings.Join(label, ", "))
+			fmt.Fprintf(&text, "    \"%s\" %s%so{ \"%s\" : \"%s\"\n", parent, end, line, entities[[2]string{t.Schema, t.Name}], strings.Join(label, ", "))
 		}
 	}
 	_, err := text.WriteTo(out)
 	return err
 }
 
+// drawnKeys returns the foreign keys, and then the likely relations.
+func (t *Table) drawnKeys() []ForeignKey {
+	keys := slices.Clone(t.ForeignKeys)
+	for _, found := range t.Relations {
+		if found.Likely {
+			keys = append(keys, found.ForeignKey)
+		}
+	}
+	return keys
+}
+
 func (t *Table) marks(column string) string {
 	primary := slices.ContainsFunc(t.Keys, func(key Key) bool {
 		return key.Primary && slices.ContainsFunc(key.Parts, func(p KeyPart) bool { return p.Column == column })
 	})
-	foreign := slices.ContainsFunc(t.ForeignKeys, func(key ForeignKey) bool { return slices.Contains(key.Columns, column) })
+	foreign := slices.ContainsFunc(t.drawnKeys(), func(key ForeignKey) bool { return slices.Contains(key.Columns, column) })
 	return note(primary || foreign, " "+notes(note(primary, "PK"), note(foreign, "FK")))
 }
 

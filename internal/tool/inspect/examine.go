@@ -26,6 +26,8 @@ type Examiner struct {
 	// KeepCharset takes a code page that an option names for right, whatever the text says.
 	KeepCharset bool
 
+	SkipRelations bool
+
 	opened map[variant]*opened
 }
 
@@ -65,7 +67,7 @@ func tablesIn(source *session.Listing, path string) []*session.Table {
 }
 
 // Examine is Describe with what the rows tell: their count, Clarion dates and
-// times, code pages, damage, and so the DSN. A table that cannot be read gets an Error.
+// times, relations, code pages, damage, and so the DSN. A table that cannot be read gets an Error.
 // The listing is the caller's, if it has one already.
 func (e Examiner) Examine(ctx context.Context, source *session.Listing) (*Report, error) {
 	e.opened = map[variant]*opened{}
@@ -84,7 +86,7 @@ func (e Examiner) Examine(ctx context.Context, source *session.Listing) (*Report
 		return nil, err
 	}
 	if e.Only == nil {
-		r.LeftOut = leftout.OfSource(source.Path, source.Files)
+		r.LeftOut, r.Dictionaries = leftout.OfSource(source.Path, source.Files), r.findDictionaries()
 	}
 	scans := map[*File][]*scan{}
 	for _, file := range r.Files {
@@ -95,6 +97,11 @@ func (e Examiner) Examine(ctx context.Context, source *session.Listing) (*Report
 	r.guessCodePages()
 	for _, file := range r.Files {
 		if err := e.addTables(ctx, r, file, scans[file]); err != nil {
+			return nil, err
+		}
+	}
+	if !e.SkipRelations {
+		if err := e.findRelations(ctx, r, plain); err != nil {
 			return nil, err
 		}
 	}
@@ -213,12 +220,14 @@ func (e *Examiner) addTables(ctx context.Context, r *Report, file *File, scans [
 		}
 		t, s := describeTable(from), scans[i]
 		file.unreadable = from.File.Err != nil
+		t.source = o.Source
 		if t.Rows = s.rows; s.err != nil {
 			t.Error = s.err.Error()
 		}
 		for n := range min(len(t.Columns), len(s.columns)) {
 			c, found := &t.Columns[n], s.columns[n]
 			c.numbers, c.Impossible, c.Values, c.Unequal = found.numbers, found.impossible, found.values, found.unequal
+			c.HasZero = found.hasZero
 		}
 		r.Tables, file.Tables = append(r.Tables, t), append(file.Tables, t)
 	}
@@ -243,6 +252,9 @@ func (r *Report) Redescribe(ctx context.Context, options session.Options, d *des
 					}
 				}
 				now.Rows, now.Error = t.Rows, t.Error
+				now.Relations = slices.DeleteFunc(t.Relations, func(found *Relation) bool {
+					return slices.ContainsFunc(now.ForeignKeys, func(key ForeignKey) bool { return slices.Equal(key.Columns, found.Columns) })
+				})
 				*t = *now
 			}
 		}

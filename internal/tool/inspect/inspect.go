@@ -22,6 +22,9 @@ type Report struct {
 
 	LeftOut []leftout.Item `json:"left_out,omitempty"`
 
+	// Dictionaries are the paths of Clarion's dictionaries that lie beside the data.
+	Dictionaries []string `json:"dictionaries,omitempty"`
+
 	// Notes say why the DSN has, or cannot have, an option.
 	Notes []string `json:"notes,omitempty"`
 
@@ -78,9 +81,12 @@ type Table struct {
 	Columns     []Column     `json:"columns"`
 	Keys        []Key        `json:"keys"`
 	ForeignKeys []ForeignKey `json:"foreign_keys"`
+	Relations   []*Relation  `json:"relations,omitempty"` // that nothing declares
 	Error       string       `json:"error,omitempty"`
 
 	Stored *session.Table `json:"-"`
+
+	source *session.Source // reads it, while the examination lasts
 }
 
 // Column is a column.
@@ -100,6 +106,9 @@ type Column struct {
 
 	// Unequal says that the integers other than 0 are not all the same.
 	Unequal bool `json:"-"`
+
+	// HasZero says that some cell is 0 or blank, which is Clarion's "none".
+	HasZero bool `json:"-"`
 
 	numbers *tally
 }

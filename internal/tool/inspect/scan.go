@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
@@ -12,6 +13,7 @@ import (
 	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/tool/common/result"
 	"github.com/pldata-go/pldata/internal/value/charset"
+	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -33,12 +35,35 @@ type scannedColumn struct {
 	values     int64 // that are neither NULL nor impossible; counted only if the table has some of those
 	last       int64 // the latest integer other than 0
 	unequal    bool
+	hasZero    bool
+}
+
+func (c *scannedColumn) addAll(cells *storage.Vector, rows int) {
+	for row := range rows {
+		switch {
+		case cells.IsNull(row):
+		case cells.Kind == storage.Int:
+			c.add(cells.Ints[row])
+		case cells.Kind == storage.Text:
+			text := cells.Texts[row]
+			c.hasZero = c.hasZero || strings.TrimLeft(text, " ") == ""
+			if c.numbers != nil && !c.numbers.addText(text, c.picture) {
+				c.numbers = nil
+			}
+		case cells.Kind == storage.Decimal:
+			c.hasZero = c.hasZero || decimal.Sign(cells.Number(row)) == 0
+		case cells.Kind == storage.Float:
+			c.hasZero = c.hasZero || cells.Floats[row] == 0
+		}
+	}
 }
 
 func (c *scannedColumn) add(n int64) {
-	if n != 0 {
-		c.last, c.unequal = n, c.unequal || c.last != 0 && c.last != n
+	if n == 0 {
+		c.hasZero = true
+		return
 	}
+	c.last, c.unequal = n, c.unequal || c.last != 0 && c.last != n
 	if c.numbers != nil {
 		c.numbers.add(n)
 	}
@@ -111,27 +136,19 @@ func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *sess
 	page, unknown := charset.ForCodePage(t.File.CodePage)
 	wantsText := unknown == nil && t.File.Kind == session.TPS
 	var rows int64
-	var stored []byte
 	s.err = result.Table(ctx, source, t.Select(t.Readable)).Counted(func(n int64) {
 		rows = n
 		e.Progress(t.Label(), rows, t.Rows)
 	})(func(set result.Set) error {
-		for row, err := range set.Rows {
+		for batch, err := range set.Batches {
 			if err != nil {
 				return err
 			}
 			for i, column := range t.Readable {
-				if c := &s.columns[column]; row[i].Kind == storage.Text && c.numbers != nil && !c.numbers.addText(row[i].Text, c.picture) {
-					c.numbers = nil
-				}
-				switch cell := &row[i]; {
-				case cell.Kind == storage.Int:
-					s.columns[column].add(cell.Int)
-				case cell.Kind == storage.Text && wantsText && !charset.IsASCII([]byte(cell.Text)) && !s.text.Complete():
-					stored, _ = page.Encode(stored[:0], cell.Text)
-					size := t.Columns[column].Type.Size
-					s.text.Add(stored, size > 0 && len(stored) >= size-1) // A CSTRING keeps a byte for its end.
-				}
+				s.columns[column].addAll(batch.Columns[i], batch.Len)
+			}
+			if wantsText {
+				s.addText(t, page, batch)
 			}
 		}
 		return nil
@@ -140,6 +157,26 @@ func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *sess
 		s.rows = &rows
 	}
 	return s
+}
+
+// addText takes the cells that are not ASCII as evidence of a code page.
+func (s *scan) addText(t *session.Table, page *charset.Charset, batch *session.Batch) {
+	var texts []int
+	for i, cells := range batch.Columns {
+		if cells.Kind == storage.Text {
+			texts = append(texts, i)
+		}
+	}
+	var stored []byte
+	for row := range batch.Len {
+		for _, i := range texts {
+			if text := batch.Columns[i].Texts[row]; !charset.IsASCII([]byte(text)) && !s.text.Complete() {
+				stored, _ = page.Encode(stored[:0], text)
+				size := t.Columns[t.Readable[i]].Type.Size
+				s.text.Add(stored, size > 0 && len(stored) >= size-1) // A CSTRING keeps a byte for its end.
+			}
+		}
+	}
 }
 
 // countImpossible goes below SQL, where one cell's failure does not end the reading.

@@ -65,8 +65,8 @@ func (p *page) section(heading string, rows [][]string) {
 	p.linef("")
 }
 
-// WriteText writes the report for a person: the detail first, so that the
-// summary and the DSN are what stays on the screen.
+// WriteText writes the report for a person: the detail before the findings, so that
+// those and the DSN are what stays on the screen.
 func (r *Report) WriteText(out io.Writer) error {
 	var p page
 	var tables, unions, views, guesses, impossible, problems, leftOut [][]string
@@ -77,6 +77,7 @@ func (r *Report) WriteText(out io.Writer) error {
 			problems = append(problems, []string{filepath.Base(file.Path), notes(note(file.Encrypted, "encrypted"), file.Error)})
 		}
 	}
+	p.section("Summary", r.summary())
 	for _, t := range r.Tables {
 		p.table(t)
 		label, count := t.Stored.Label(), "? rows"
@@ -113,6 +114,9 @@ func (r *Report) WriteText(out io.Writer) error {
 	p.section("Tables", tables)
 	p.section("Unions", unions)
 	p.section("Views", views)
+	p.section("Relations found from keys, names and values", r.relationRows(true))
+	p.section("Doubtful relations", r.relationRows(false))
+	p.section("Dictionary, which knows the dates and relations for certain", r.dictionaryRows())
 	p.section("Left out", leftOut)
 	p.section("Cannot be read", problems)
 	p.section("Impossible cells, which hold no value of their type", impossible)

@@ -120,10 +120,13 @@ func (t *Table) names(stored string) bool {
 	})
 }
 
-// IsUnique reports whether a field alone is a unique key, in the dictionary or in the file.
-func (m *Match) IsUnique(f *Field) bool {
-	return slices.ContainsFunc(m.Declared.Unique, func(parts []*Field) bool { return len(parts) == 1 && parts[0] == f }) ||
-		slices.ContainsFunc(m.Stored.Keys, func(key storage.Key) bool {
-			return key.Unique && len(key.Parts) == 1 && slices.Contains(m.Columns[f], key.Parts[0].Column)
-		})
+// IsUnique reports whether some fields hold all of a unique key, in the dictionary or in the file.
+func (m *Match) IsUnique(fields []*Field) bool {
+	var columns []int
+	for _, f := range fields {
+		columns = append(columns, m.Columns[f]...)
+	}
+	return m.Stored.IsUnique(columns) || slices.ContainsFunc(m.Declared.Unique, func(parts []*Field) bool {
+		return len(parts) > 0 && !slices.ContainsFunc(parts, func(f *Field) bool { return !slices.Contains(fields, f) })
+	})
 }

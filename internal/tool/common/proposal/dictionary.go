@@ -69,6 +69,7 @@ func (p *Proposal) learn(d *clarion.Dictionary) (summary string, err error) {
 			m.relate(relation, all)
 		}
 	}
+	doubtUndeclared(all)
 	return summary, nil
 }
 
@@ -158,7 +159,7 @@ func (c *column) doubt(why string) {
 func (m matched) relate(r clarion.Relation, all []matched) {
 	own, other := r.Many, r.One
 	isUnique := func(fields []*clarion.Field) bool {
-		return len(fields) == 1 && slices.ContainsFunc(sharing(fields[0].Table, m.Stored, all), func(m matched) bool { return m.IsUnique(fields[0]) })
+		return slices.ContainsFunc(sharing(fields[0].Table, m.Stored, all), func(m matched) bool { return m.IsUnique(fields) })
 	}
 	if !isUnique(other) && isUnique(own) {
 		own, other = other, own
@@ -167,27 +168,45 @@ func (m matched) relate(r clarion.Relation, all []matched) {
 		return
 	}
 	var why string
-	c, targets := m.column(own[0]), sharing(other[0].Table, m.Stored, all)
-	switch {
+	switch targets := sharing(other[0].Table, m.Stored, all); {
 	case len(targets) == 0:
 		why = "that table is not among those read"
 	case len(targets) > 1:
 		why = "several files hold that table"
-	case len(own) > 1:
-		why = "a reference has one column"
-	case !isUnique(other):
-		why = "neither side is unique"
-	case !isPlain(c) || !isPlain(targets[0].column(other[0])):
-		why = "it is not between two plain columns"
 	default:
-		target := targets[0].label() + "." + targets[0].column(other[0]).Name
-		if c.References == "" || c.References == target {
-			c.References = target
+		declared := &reference{to: targets[0].table}
+		for i := range own {
+			declared.columns, declared.key = append(declared.columns, m.column(own[i])), append(declared.key, targets[0].column(other[i]))
+		}
+		// A key that allows duplicates will do if it has several columns, or if its rows have none.
+		confirmed := slices.ContainsFunc(m.references, func(found *reference) bool { return slices.Equal(found.key, declared.key) })
+		switch {
+		case len(own) == 1 && !isUnique(other) && !confirmed:
+			why = "neither side is unique"
+		case slices.ContainsFunc(slices.Concat(declared.columns, declared.key), func(c *column) bool { return !isPlain(c) }):
+			why = "it is not between plain columns"
+		default:
+			m.declare(declared)
 			return
 		}
-		why = "the column has a reference already"
 	}
 	m.remarks = append(m.remarks, fmt.Sprintf("Relation (%s) to %s (%s): %s.", fieldNames(own), strings.ToLower(other[0].Table.Name), fieldNames(other), why))
+}
+
+// doubtUndeclared takes back the relations that were found between tables that the dictionary knows.
+func doubtUndeclared(all []matched) {
+	known := map[*table]bool{}
+	for _, m := range all {
+		known[m.table] = true
+	}
+	for _, m := range all {
+		for _, r := range m.references {
+			if r.found != nil && known[r.to] {
+				const why = "the dictionary does not declare it"
+				r.line, r.found.Likely, r.found.Evidence = line{true, joinRemarks(r.remark, why)}, false, append(r.found.Evidence, why)
+			}
+		}
+	}
 }
 
 func isPlain(c *column) bool { return c != nil && len(c.of.Columns) == 1 && !c.of.Columns[0].Hidden }

@@ -51,7 +51,7 @@ func Make(ctx context.Context, request Request) (*Proposal, *inspect.Report, err
 		request.Warn(fmt.Sprintf("%s does not show its code page, and is read as %s; if captions look wrong, save it as UTF-8", request.Dictionary, dictionary.Assumed.Name()))
 	}
 	// The cells that the dictionary's types make impossible must show.
-	examiner.Described = p.Description()
+	examiner.Described, examiner.SkipRelations, report.Dictionaries = p.Description(), true, nil
 	described, err := examiner.Examine(ctx, nil)
 	if err != nil {
 		return nil, nil, err
@@ -137,6 +137,14 @@ func (p *Proposal) Applied() (lines []string) {
 					name += " with " + strays
 				}
 				add(c.Type.String()+"s", name)
+			}
+		}
+	}
+	for _, t := range p.tables {
+		for _, r := range t.references {
+			if !r.doubtful && r.found != nil {
+				from, to := r.found.Ends()
+				add("relations", from+" to "+to)
 			}
 		}
 	}

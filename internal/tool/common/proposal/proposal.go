@@ -43,7 +43,7 @@ type file struct {
 	options []option
 	line
 
-	skipUnreadable bool // is for a saved description alone: a guess must not let an export leave something out
+	skipUnreadable bool
 }
 
 type table struct {
@@ -51,6 +51,7 @@ type table struct {
 	name, caption string // the first is empty unless it is a new one
 	qualified     bool   // its entry needs its schema
 	columns       []*column
+	references    []*reference
 	remarks       []string
 }
 
@@ -60,9 +61,6 @@ type column struct {
 	maybe  description.Type // that it has not been given
 	remark string
 }
-
-// isStated reports whether there is more to the column than a doubt.
-func (c *column) isStated() bool { return c.Column != description.Column{Name: c.Name} }
 
 var types = map[string]description.Type{"date": description.Date, "time": description.Time}
 
@@ -105,6 +103,8 @@ func (p *Proposal) adopt(r *inspect.Report) {
 			p.tables = append(p.tables, t)
 		}
 	}
+	p.adoptRelations()
+	p.keepKeysAlike()
 }
 
 func (p *Proposal) adoptFile(from *inspect.File) {
@@ -160,7 +160,8 @@ func relative(folder, path string) string {
 	return filepath.ToSlash(path)
 }
 
-// Description returns the proposal less its doubts.
+// Description returns the proposal less its doubts, and less what only a saved one
+// has: it reads no zero as NULL, and lets no export leave a file out.
 func (p *Proposal) Description() *description.Description {
 	d := &description.Description{Options: stated(p.options)}
 	for _, a := range p.attach {
@@ -172,7 +173,7 @@ func (p *Proposal) Description() *description.Description {
 		}
 	}
 	for _, t := range p.tables {
-		if entry := t.entry(); entry.From != "" || entry.Caption != "" || entry.Columns != nil {
+		if entry := t.entry(); entry.From != "" || entry.Caption != "" || entry.Columns != nil || entry.References != nil {
 			d.Tables = append(d.Tables, entry)
 		}
 	}
@@ -190,8 +191,10 @@ func stated(options []option) (list []description.Option) {
 
 // label is the name that the table is to have.
 func (t *table) label() string {
-	return t.withSchema(cmp.Or(t.name, t.of.Name))
+	return t.withSchema(t.ownName())
 }
+
+func (t *table) ownName() string { return cmp.Or(t.name, t.of.Name) }
 
 func (t *table) withSchema(name string) string {
 	if t.qualified {
@@ -206,9 +209,22 @@ func (t *table) entry() description.Table {
 		entry.From = t.withSchema(t.of.Name)
 	}
 	for _, c := range t.columns {
-		if c.isStated() {
-			entry.Columns = append(entry.Columns, c.Column)
+		if stated := t.columnEntry(c); stated != (description.Column{Name: c.Name}) {
+			entry.Columns = append(entry.Columns, stated)
 		}
+	}
+	for _, r := range t.listedReferences() {
+		if !r.doubtful {
+			entry.References = append(entry.References, r.stated())
+		}
+	}
+	return entry
+}
+
+func (t *table) columnEntry(c *column) description.Column {
+	entry := c.Column
+	if r := t.referenceOf(c); r != nil {
+		entry.References = r.to.label() + "." + r.key[0].Name
 	}
 	return entry
 }

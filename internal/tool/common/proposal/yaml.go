@@ -27,6 +27,14 @@ func (w *writer) entry(depth int, text string, l line) {
 	w.WriteString(strings.Repeat("  ", depth) + text + "\n")
 }
 
+// once writes a heading before its first entry, and then empties it.
+func (w *writer) once(depth int, heading *string) {
+	if *heading != "" {
+		w.entry(depth, *heading, line{})
+	}
+	*heading = ""
+}
+
 func (w *writer) remarks(depth int, remarks []string) {
 	for _, remark := range remarks {
 		w.entry(depth, "# "+comment(remark), line{})
@@ -75,14 +83,11 @@ func (p *Proposal) YAML(folder, source string) []byte {
 		if len(f.options) == 0 && f.remark == "" && !f.skipUnreadable {
 			continue
 		}
-		if heading != "" {
-			w.entry(0, heading, line{})
-		}
+		w.once(0, &heading)
 		w.entry(1, scalar(f.name)+":", f.line)
 		if w.options(2, f.options); f.skipUnreadable {
 			w.entry(2, "skip_unreadable: true", line{remark: "an export goes on without what cannot be read of it, and warns"})
 		}
-		heading = ""
 	}
 	heading = "tables:"
 	for _, t := range p.tables {
@@ -90,12 +95,13 @@ func (p *Proposal) YAML(folder, source string) []byte {
 		if body.table(t); body.Len() == 0 {
 			continue
 		}
-		if heading != "" {
-			w.entry(0, heading, line{})
-		}
+		w.once(0, &heading)
 		w.entry(1, scalar(t.label())+":", line{})
 		w.Write(body.Bytes())
-		heading = ""
+	}
+	for _, u := range p.unions() {
+		w.once(0, &heading)
+		w.entry(1, fmt.Sprintf("%s: {union: %s, source_column: %s}", scalar(u.name), list(u.parts), scalar(u.sourceColumn)), line{true, "one table over them all"})
 	}
 	return w.Bytes()
 }
@@ -128,24 +134,48 @@ func (w *writer) table(t *table) {
 		w.entry(2, pair, line{})
 	}
 	w.remarks(2, t.remarks)
-	columns := slices.DeleteFunc(slices.Clone(t.columns), func(c *column) bool { return !c.isStated() && c.maybe == description.AsStored })
-	if len(columns) > 0 {
-		w.entry(2, "columns:", line{})
+	heading := "references:"
+	for _, r := range t.listedReferences() {
+		w.once(2, &heading)
+		stated := r.stated()
+		w.entry(3, fmt.Sprintf("- {columns: %s, to: %s, key: %s}", list(stated.Columns), scalar(stated.To), list(stated.Key)), r.line)
 	}
-	for _, c := range columns {
-		l := line{remark: c.remark}
-		all := pairs("type", c.Type.String(), "picture", c.Picture, "references", c.References, "caption", c.Caption, "comment", c.Comment)
-		value := "{" + strings.Join(all, ", ") + "}"
-		switch {
-		case len(all) == 0:
-			value, l.doubtful = c.maybe.String(), true
-		case c.maybe != description.AsStored:
-			l.remark = fmt.Sprintf("perhaps type: %s (%s)", c.maybe, c.remark)
-		case len(all) == 1 && c.Type != description.AsStored:
-			value = c.Type.String()
+	heading = "columns:"
+	for _, c := range t.columns {
+		if value, l := t.columnValue(c); value != "" {
+			w.once(2, &heading)
+			w.entry(3, scalar(c.Name)+": "+value, l)
 		}
-		w.entry(3, scalar(c.Name)+": "+value, l)
 	}
+}
+
+// columnValue returns what follows a column's name, or "" if there is nothing to say of it.
+func (t *table) columnValue(c *column) (string, line) {
+	entry, l := t.columnEntry(c), line{remark: c.remark}
+	all := pairs("type", entry.Type.String(), "picture", entry.Picture, "references", entry.References, "caption", entry.Caption, "comment", entry.Comment)
+	if t.zeroIsNone(c) {
+		all = append(all, "zero: null")
+	}
+	switch {
+	case len(all) == 0:
+		return c.maybe.String(), line{true, c.remark}
+	case c.maybe != description.AsStored:
+		l.remark = fmt.Sprintf("perhaps type: %s (%s)", c.maybe, c.remark)
+	case len(all) == 1 && c.Type != description.AsStored:
+		return c.Type.String(), l
+	}
+	if r := t.referenceOf(c); r != nil {
+		l.remark = joinRemarks(r.remark, l.remark)
+	}
+	return "{" + strings.Join(all, ", ") + "}", l
+}
+
+func list(names []string) string {
+	scalars := make([]string, len(names))
+	for i, name := range names {
+		scalars[i] = scalar(name)
+	}
+	return "[" + strings.Join(scalars, ", ") + "]"
 }
 
 // pairs takes keys and values in turn, and leaves out the empty ones.
