@@ -30,6 +30,10 @@ var orderedForms = []string{
 	"SELECT id FROM (SELECT * FROM $X ORDER BY d DESC, id) x WHERE @ {ORDER BY d DESC, id}",
 	"SELECT group_concat(id {ORDER BY f, id}) FROM (SELECT * FROM $X ORDER BY f, id LIMIT 9000) x WHERE @",
 	"WITH w AS (SELECT * FROM $X ORDER BY s, id) SELECT id FROM w x WHERE @ AND id <> (SELECT max(id) FROM w) {ORDER BY s, id} LIMIT 99",
+	"SELECT id, (SELECT z.id FROM $Z z WHERE z.a = x.a {ORDER BY z._recno} LIMIT 1) FROM $X x WHERE @ {ORDER BY _recno} LIMIT 99",
+	"SELECT id, (SELECT z.id FROM $Z z WHERE z.a = x.a OR z.id = x.b ORDER BY z.l {, z._recno} LIMIT 1) FROM $X x WHERE @ {ORDER BY _recno} LIMIT 9",
+	"SELECT b FROM $X x WHERE @ GROUP BY b HAVING b IN (SELECT id FROM $Z) ORDER BY count(*) % 2 {, b} LIMIT $k",
+	"SELECT id FROM (SELECT * FROM $X x WHERE @) x WHERE id IN (SELECT a FROM $Z) ORDER BY l DESC {, (SELECT _recno FROM $X z WHERE z.id = x.id)} LIMIT $k",
 	"SELECT id, row_number() OVER ({ORDER BY _recno}) FROM $X x WHERE @ {ORDER BY _recno} LIMIT 99",
 }
 

@@ -27,6 +27,29 @@ type grouping struct {
 
 func (g *grouping) exists() bool { return len(g.keys)+len(g.sets)+len(g.calls) > 0 }
 
+// bindGroupBy binds a GROUP BY, and returns the keys for the later clauses to be bound with, or nil.
+// GROUP BY needs the select list for its aliases. If the list in turn needs those keys, it is bound again.
+func (sel *selection) bindGroupBy(s *syntax.Select, groupBy, items *clause) (*groupKeys, error) {
+	g := &sel.grouping
+	texts, err := groupBy.groupBy(s, g)
+	if err != nil {
+		return nil, err
+	}
+	hasSeries := items.expandable == nil // That is refused beside groups, later and with a better message.
+	if hasSeries || !slices.ContainsFunc(g.terms, g.differsFromRows) {
+		sel.showKeys(g)
+		return nil, nil
+	}
+	*g, sel.windowing = grouping{terms: g.terms, keys: g.keys, keyColumns: g.keyColumns, sets: g.sets}, windowing{}
+	sel.showKeys(g)
+	if err := groupBy.findKeys(g, texts); err != nil {
+		return nil, err
+	}
+	items.keys, items.earlier = groupBy.keys, nil
+	sel.results, err = items.items(s.Items, sel.results)
+	return items.keys, err
+}
+
 // groupBy binds the keys and the sets of a GROUP BY. It returns the text of each
 // term, which for an alias or a number is that of the select item.
 func (c *clause) groupBy(s *syntax.Select, g *grouping) (texts []syntax.Expr, err error) {

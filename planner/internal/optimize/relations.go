@@ -101,7 +101,7 @@ func (o *optimizer) planConcat(r *logical.Concat, d demand) plan.Node {
 }
 
 func (o *optimizer) planCTERef(r *logical.CTERef, d demand) plan.Node {
-	if r.Body.Mentions == 1 && !(r.Body.Volatile && d.repeated) {
+	if mustBeKept := r.Body.Volatile && d.repeated; r.Body.Mentions == 1 && !mustBeKept {
 		return o.inline(r, d)
 	}
 	body := o.sharedBody(r.Body)
