@@ -86,10 +86,13 @@ func AsKeyShown(e *Expr, shown *Shown) *Expr {
 	return key.showing(&Shown{Type: key.Type, Rounded: true})
 }
 
-// besideKey rounds e if it is a quotient and other is a result of AsKey.
+// besideKey rounds e like other, if that is a result of AsKey and e is a quotient with more places.
 func besideKey(e, other *Expr) *Expr {
-	if HasGuard(e) && other.Shown != nil && other.Shown.Rounded {
-		return roundTo(e, other.Shown.Scale)
+	if e.Shown == nil || other.Shown == nil || !other.Shown.Rounded {
+		return e
+	}
+	if scale := other.Shown.Scale; HasGuard(e) || scale != storage.VaryingScale && e.Shown.Scale > scale {
+		return roundTo(e, scale)
 	}
 	return e
 }

@@ -27,6 +27,7 @@ type cte struct {
 	round   *recursion   // set while a recursive step is bound, where the name means the last round
 	body    *logical.CTE // nil until bound, and for one that reads an outer row
 	columns []*column
+	random  *syntax.TableName // the first mention of one that reads an outer row and has random()
 }
 
 type recursion struct {
@@ -88,6 +89,10 @@ func (b *binder) mention(c *cte, name *syntax.TableName, at place) (*from, error
 		c.binding, body = false, &logical.CTE{Branch: logical.Branch{Rel: q.rel, Values: valuesOf(q.columns)}, Name: c.Name}
 		if c.at.captured() == captured {
 			c.body, body.Volatile = body, b.volatiles != volatiles
+		} else if b.volatiles != volatiles {
+			if c.random = cmp.Or(c.random, name); c.random != name { // Each mention would be computed anew.
+				return nil, unsupported(name.Pos, "naming %q twice, when it has random() and reads an outer row,", c.Name)
+			}
 		}
 		for f := at.correlation; c.body == nil && f != c.at.correlation; f = f.host.correlation {
 			f.query.Traits |= expr.UsesOuter

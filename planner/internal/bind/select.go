@@ -28,17 +28,21 @@ type selection struct {
 
 func (b *binder) selection(s *syntax.Select, at place, orderBy []syntax.Order, bounds rowLimit) (*query, error) {
 	defer b.enter(s)()
-	captured, roundsRead := at.captured(), b.roundsRead
+	captured, roundsRead, volatiles := at.captured(), b.roundsRead, b.volatiles
 	from, err := b.from(s.From, place{correlation: at.correlation, ctes: at.ctes})
 	if err != nil {
 		return nil, err
 	}
 	from.rel.Uncorrelated = at.captured() == captured
+	randomRows := b.volatiles != volatiles
 	sel := &selection{binder: b, pos: s.Pos, from: from}
 	if err := sel.bindClauses(s, at, from.scope, orderBy); err != nil {
 		return nil, err
 	}
 	sel.isFixed = at.captured() == captured && b.roundsRead == roundsRead
+	if !sel.isFixed && len(sel.grouping.sets) > 1 && (randomRows || slices.ContainsFunc(sel.from.rel.Where, expr.IsVolatile)) { // Each set would draw its own rows.
+		return nil, unsupported(s.Pos, "grouping sets over random rows, in a query that reads an outer row,")
+	}
 	grouped := sel.grouping.exists()
 	q := &query{rel: sel.from.rel, summarizes: grouped || len(sel.windowing.windows) > 0}
 	if q.summarizes && sel.from != from {
