@@ -104,6 +104,11 @@ func TestALargeFolderStartsWithASummaryAndADictionaryIsPointedOut(t *testing.T) 
 	mentions(t, report, "tables 14 in 14 files, 10 of them empty rows 8 largest detail (3),", "relations 3 found, 2 doubtful", `Shop.DCTX add --dictionary "`, filepath.Join("data", "Shop.DCTX"))
 }
 
+func TestADictionaryMakesOtherRelationsDoubtfulUnderItsNames(t *testing.T) {
+	report := succeed(t, "inspect", sharedtest.Path(t, "tps/knapsack"), "--dictionary", sharedtest.Path(t, "dictionaries/KnapSack.txd"))
+	mentions(t, report, "Doubtful relations knapsacks.selmininvoiceid to invoices.invoiceid", "the dictionary does not declare it")
+}
+
 func TestTheRelationsFoundAreThoseOfTheDictionaries(t *testing.T) {
 	lines := regexp.MustCompile(`(?m)(--|\.\.)o\{ "(\w{8}|classes)\w*" : (.*)$`)
 	for folder, dictionary := range map[string]string{"tps/knapsack": "dictionaries/KnapSack.dctx", "tps/damaged": "dictionaries/SCHOOL.dctx"} {

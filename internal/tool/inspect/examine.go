@@ -242,6 +242,7 @@ func (r *Report) Redescribe(ctx context.Context, options session.Options, d *des
 		return err
 	}
 	defer o.Close()
+	renamed := map[*session.Table]*session.Table{}
 	for _, file := range r.Files {
 		for i, from := range tablesIn(o.listing, file.Path) {
 			if i < len(file.Tables) && len(from.Columns) == len(file.Tables[i].Columns) {
@@ -255,8 +256,16 @@ func (r *Report) Redescribe(ctx context.Context, options session.Options, d *des
 				now.Relations = slices.DeleteFunc(t.Relations, func(found *Relation) bool {
 					return slices.ContainsFunc(now.ForeignKeys, func(key ForeignKey) bool { return slices.Equal(key.Columns, found.Columns) })
 				})
+				renamed[t.Stored] = from
 				*t = *now
 			}
+		}
+	}
+	for _, t := range r.Tables {
+		for _, found := range t.Relations {
+			ends := &found.Found.Reference
+			ends.From, ends.To = t.Stored, cmp.Or(renamed[ends.To], ends.To)
+			found.ForeignKey = NewForeignKey(ends)
 		}
 	}
 	return nil
