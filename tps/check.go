@@ -8,14 +8,12 @@ import (
 	"fmt"
 	"hash/maphash"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/storage"
 )
 
-const (
-	checkRows       = 1024
-	mostCellReports = 10 // for one column; the rest are counted
-)
+const checkRows = 1024
 
 // Check reads the whole file and reports what is wrong with its tree, its
 // counts, its cells and its keys. Its error is for what stopped the check.
@@ -82,23 +80,7 @@ func (c *checker) table(t *Table) error {
 // the entries that the rows call for, which takes no memory and no sort.
 func (c *checker) rows(t *Table) ([]uint64, error) {
 	cursor := t.newCursor()
-	invalid := make([]int, len(t.columns))
-	cursor.notice = func(column int, err error) {
-		// A field that overlays another is expected to hold nonsense at times.
-		if t.columns[column].overlay {
-			return
-		}
-		if invalid[column]++; invalid[column] <= mostCellReports {
-			c.find(!t.columns[column].lenient, "%v", err)
-		}
-	}
-	defer func() {
-		for column, n := range invalid {
-			if n > mostCellReports {
-				c.find(!t.columns[column].lenient, "table %s, column %s: %d more cells are invalid", t.info.Name, t.info.Columns[column].Name, n-mostCellReports)
-			}
-		}
-	}()
+	defer cursor.ReportInvalid(c.report)()
 	sums := make([]uint64, len(t.keys))
 	var values storage.Vector
 	var entry []byte
@@ -116,8 +98,8 @@ func (c *checker) rows(t *Table) ([]uint64, error) {
 		}
 		for i, k := range t.keys {
 			for _, record := range cursor.records {
-				if k.flaw == "" && (!k.info.Sparse || !k.mayOmit(&cursor.decoder, record)) {
-					entry = k.appendKnown(entry[:0], &cursor.decoder, record)
+				if k.flaw == "" && (!k.info.Sparse || !k.mayOmit(&cursor.Decoder, record)) {
+					entry = k.appendKnown(entry[:0], &cursor.Decoder, record)
 					sums[i] += c.hash(entry, rowID(record))
 				}
 			}
@@ -130,20 +112,20 @@ func (c *checker) hash(known []byte, id storage.RowID) uint64 {
 }
 
 // mayOmit reports whether every part of a row is zero or blank.
-func (k *key) mayOmit(d *decoder, record []byte) bool {
+func (k *key) mayOmit(d *fields.Decoder, record []byte) bool {
 	for _, p := range k.parts {
-		cell := d.cell(p.column, record)
-		switch p.form {
-		case formText:
-			text, _ := textBytes(p.stored, cell)
-			cell = trimPadding(text)
-		case formBytes:
-			cell = trimPadding(cell)
-		case formFloat:
-			if float(cell) == 0 {
+		cell := d.Cell(p.Column, record)
+		switch p.Form {
+		case fields.Text:
+			text, _ := fields.TextBytes(p.Stored, cell)
+			cell = fields.TrimPadding(text)
+		case fields.Bytes:
+			cell = fields.TrimPadding(cell)
+		case fields.Float:
+			if fields.FloatOf(cell) == 0 {
 				continue
 			}
-		case formDecimal:
+		case fields.Decimal:
 			if cell[0]&15 == 0 {
 				cell = cell[1:]
 			}
@@ -168,7 +150,7 @@ func (c *checker) key(k *key, want uint64) error {
 	}
 	knownSize := tpsfile.PrefixSize
 	for _, p := range k.parts[:k.known] {
-		knownSize += p.size()
+		knownSize += p.Size()
 	}
 	var sum uint64
 	err := c.eachEntry(k, func(entry []byte) bool {
@@ -182,9 +164,9 @@ func (c *checker) key(k *key, want uint64) error {
 	err = c.eachEntry(k, func(entry []byte) bool {
 		if record, ok := rows.find(entryID(entry)); !ok {
 			problem = fmt.Sprintf("lists record %d, which does not exist", entryID(entry))
-		} else if len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.decoder, record)) {
+		} else if len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.Decoder, record)) {
 			problem = fmt.Sprintf("lists record %d under other values than it has", entryID(entry))
-		} else if !k.info.Sparse || !k.mayOmit(&rows.decoder, record) {
+		} else if !k.info.Sparse || !k.mayOmit(&rows.Decoder, record) {
 			sum += c.hash(entry[:knownSize], entryID(entry))
 		}
 		return problem == ""

@@ -3,6 +3,7 @@ package tps
 import (
 	"encoding/binary"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -23,7 +24,9 @@ const (
 // cursor is a [storage.Cursor]. Its block is either a part of a chunk, or rows
 // taken one by one from cached leaves.
 type cursor struct {
-	decoder
+	fields.Decoder
+	table     *Table
+	memos     memoReader
 	tree      tpsfile.Cursor
 	low, high [tpsfile.RowHeaderSize]byte
 
@@ -34,7 +37,6 @@ type cursor struct {
 	reverse   bool
 	scanned   int64
 	pace      int // the most rows in the next block
-	memoBytes int // read from this block
 
 	ids     []storage.RowID // the block
 	records [][]byte
@@ -42,11 +44,11 @@ type cursor struct {
 	chunk              chunk
 	ownIDs             []storage.RowID
 	ownRecords, picked [][]byte
-	sieve              sieve
 }
 
 func (t *Table) newCursor() *cursor {
-	c := &cursor{decoder: decoder{table: t}, pace: mostBlockRows}
+	c := &cursor{table: t, pace: mostBlockRows}
+	c.memos.table, c.Table, c.Records = t, t.fields, &c.memos
 	if t.hasBlobs {
 		c.pace = firstBlobRows
 	}
@@ -98,12 +100,12 @@ func (c *cursor) Next(limit int) (int, error) {
 }
 
 func (c *cursor) adjustPace() {
-	if c.memoBytes > blockBytes {
-		c.pace = max(1, len(c.ids)/(c.memoBytes/blockBytes+1))
-	} else if len(c.ids) == c.pace && c.memoBytes < blockBytes/2 {
+	if c.MemoBytes > blockBytes {
+		c.pace = max(1, len(c.ids)/(c.MemoBytes/blockBytes+1))
+	} else if len(c.ids) == c.pace && c.MemoBytes < blockBytes/2 {
 		c.pace = min(2*c.pace, mostBlockRows)
 	}
-	c.memoBytes = 0
+	c.MemoBytes = 0
 }
 
 func (c *cursor) seek(first, last storage.RowID, reverse bool) {
@@ -172,29 +174,22 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 	if c.table.err != nil {
 		return c.table.err
 	}
-	if err := c.decode(column, c.pick(rows), dst); err != nil {
-		return err
-	}
-	if c.table.columns[column].isMemo() && len(c.ends) > 0 {
-		c.memoBytes += c.ends[len(c.ends)-1]
-	}
-	return nil
+	return c.Decode(column, c.pick(rows), dst)
 }
 
 // ReadStored is Read for the bytes of a text column's cells, with their padding, as a Blob.
 func (c *cursor) ReadStored(column int, rows []int32, dst *storage.Vector) error {
-	stored := c.table.columns[column]
-	if stored.form, stored.sqlType.Kind = formBytes, storage.Blob; c.table.columns[column].isMemo() {
-		stored.form = formBinaryMemo
-	}
-	records := c.pick(rows)
-	dst.Reset(stored.sqlType, len(records))
-	err := c.decodeJoined(column, &stored, records, dst)
-	if err == nil && stored.isMemo() && len(c.ends) > 0 {
-		c.memoBytes += c.ends[len(c.ends)-1]
-	}
-	return err
+	return c.DecodeStored(column, c.pick(rows), dst)
 }
+
+func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
+	if c.table.err != nil {
+		return rows, false, c.table.err
+	}
+	return c.Decoder.Sift(test, c.records, rows)
+}
+
+func rowID(record []byte) storage.RowID { return binary.BigEndian.Uint32(record[tpsfile.PrefixSize:]) }
 
 func (c *cursor) readIDs(rows []int32, dst *storage.Vector) {
 	records := c.pick(rows)

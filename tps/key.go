@@ -2,12 +2,12 @@ package tps
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
 	"sync/atomic"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage"
@@ -32,13 +32,13 @@ type key struct {
 const proved, refuted = 1, 2
 
 type keyPart struct {
-	*column
+	*fields.Column
 	descending bool
 	lower      *[256]byte // how it folds text, or nil
 }
 
 func (t *Table) describeKeys(d *tpsfile.Definition, l *layout, counts map[byte]count) {
-	names := make(nameSet)
+	names := make(fields.NameSet)
 	for number, stored := range d.Keys[:min(len(d.Keys), tpsfile.KindRow)] {
 		// A dynamic index has no parts until a program gives it some.
 		if len(stored.Parts) == 0 || len(stored.Parts) > mostKeyColumns ||
@@ -47,7 +47,7 @@ func (t *Table) describeKeys(d *tpsfile.Definition, l *layout, counts map[byte]c
 		}
 		k := &key{table: t, prefix: appendPrefix(nil, t.number, byte(number)), opt: stored.Flags&tpsfile.KeyOpt != 0}
 		k.info = storage.Key{
-			Name:    names.unique(cmp.Or(withoutPrefix(t.reader.present(stored.Name)), "key")),
+			Name:    t.reader.fields.KeyName(stored.Name, names),
 			Primary: stored.Flags&tpsfile.KeyPrimary != 0,
 			Unique:  stored.Flags&(tpsfile.KeyDup|tpsfile.KeyIndex|tpsfile.KeyDynamic) == 0,
 		}
@@ -69,19 +69,19 @@ func (k *key) addParts(stored tpsfile.KeyDefinition, d *tpsfile.Definition, l *l
 	k.size = tpsfile.PrefixSize + 4
 	for i, part := range stored.Parts {
 		index := l.first[part.Field]
-		p := keyPart{column: &t.columns[index], descending: part.Descending}
-		isText := p.form == formText
+		p := keyPart{Column: &t.columns[index], descending: part.Descending}
+		isText := p.Form == fields.Text
 		if isText && stored.Flags&tpsfile.KeyNoCase != 0 {
 			p.lower = &t.letters.lower
 		}
-		if k.known == i && d.Fields[part.Field].Elements == 1 && p.form != formBytes && p.size() > 0 && (!isText || t.letters.byteOrder) {
+		if k.known == i && d.Fields[part.Field].Elements == 1 && p.Form != fields.Bytes && p.Size() > 0 && (!isText || t.letters.byteOrder) {
 			k.known++
 		}
-		k.needsProof = k.needsProof || k.known <= i || !p.stored.IsInteger() && p.form != formDate
+		k.needsProof = k.needsProof || k.known <= i || !p.Stored.IsInteger() && p.Form != fields.Date
 		k.size += d.Fields[part.Field].Size
 		k.parts = append(k.parts, p)
 		for _, column := range l.columnsOf(part.Field) {
-			noCase := stored.Flags&tpsfile.KeyNoCase != 0 && t.columns[column].form == formText
+			noCase := stored.Flags&tpsfile.KeyNoCase != 0 && t.columns[column].Form == fields.Text
 			k.info.Parts = append(k.info.Parts, storage.KeyPart{Column: column, Descending: p.descending, NoCase: noCase})
 		}
 	}
@@ -107,7 +107,7 @@ func (k *key) markOrdered() {
 		return
 	}
 	for i, p := range k.parts[:k.known] {
-		ordered, oneSpelling := p.order(k.table.reader.charset, i == 0)
+		ordered, oneSpelling := p.order(k.table.reader.fields.Charset, i == 0)
 		if k.info.Parts[i].Ordered = ordered; !oneSpelling {
 			return
 		}
@@ -119,17 +119,17 @@ func (k *key) markOrdered() {
 func (p keyPart) order(page *charset.Charset, leading bool) (ordered, oneSpelling bool) {
 	const latin1 = 28591
 	switch {
-	case p.lenient || p.form == formFloat: // NULLs lie anywhere.
+	case p.Lenient || p.Form == fields.Float: // NULLs lie anywhere.
 		return false, false
-	case p.form == formDecimal: // Zero may have either sign.
+	case p.Form == fields.Decimal: // Zero may have either sign.
 		return true, false
-	case p.form == formClarionDate:
+	case p.Form == fields.ClarionDate:
 		// NULL lies above the negative days. A cursor can fetch it first only in the leading part.
-		least, _ := limits(p.stored)
+		least, _ := limits(p.Stored)
 		return leading || least == 0, true
-	case p.form == formText:
+	case p.Form == fields.Text:
 		// A STRING's padding may be spaces or NULs, and a PSTRING may end in NULs of its own.
-		plain := p.stored == tpsfile.CString && p.lower == nil
+		plain := p.Stored == tpsfile.CString && p.lower == nil
 		byCodePoint := page.CodePage() == latin1 || page.CodePage() == charset.UTF8
 		return plain && byCodePoint, plain && page.OneToOne()
 	}
@@ -141,21 +141,21 @@ func (p keyPart) appendCell(dst, cell []byte) []byte {
 	start := len(dst)
 	dst = append(dst, cell...)
 	part := dst[start:]
-	switch p.form {
-	case formText:
-		if p.stored != tpsfile.String {
-			text, _ := textBytes(p.stored, cell)
+	switch p.Form {
+	case fields.Text:
+		if p.Stored != tpsfile.String {
+			text, _ := fields.TextBytes(p.Stored, cell)
 			clear(part[copy(part, text):])
 		}
 		p.fold(part)
-	case formDecimal:
+	case fields.Decimal:
 		orderDecimal(part)
-	case formFloat:
+	case fields.Float:
 		slices.Reverse(part)
 		orderFloat(part)
 	default:
 		slices.Reverse(part)
-		if p.stored == tpsfile.Short || p.stored == tpsfile.Long {
+		if p.Stored == tpsfile.Short || p.Stored == tpsfile.Long {
 			part[0] ^= 0x80
 		}
 	}
@@ -197,10 +197,10 @@ func invert(b []byte) {
 }
 
 // appendKnown appends the start of a row's entry, up to the first part not known.
-func (k *key) appendKnown(dst []byte, d *decoder, record []byte) []byte {
+func (k *key) appendKnown(dst []byte, d *fields.Decoder, record []byte) []byte {
 	dst = append(dst, k.prefix...)
 	for _, p := range k.parts[:k.known] {
-		dst = p.appendCell(dst, d.cell(p.column, record))
+		dst = p.appendCell(dst, d.Cell(p.Column, record))
 	}
 	return dst
 }
@@ -228,7 +228,7 @@ func (k *key) prove() (bool, error) {
 		if err := rows.tree.Err(); err != nil {
 			return false, err
 		}
-		if !ok || len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.decoder, record)) {
+		if !ok || len(entry) != k.size || !bytes.HasPrefix(entry, k.appendKnown(nil, &rows.Decoder, record)) {
 			k.proof.Store(refuted)
 			return false, nil
 		}

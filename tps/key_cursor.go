@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value/decimal"
@@ -73,7 +74,7 @@ func (c *keyCursor) choose(r *storage.Range) bool {
 	if bounded {
 		restricted++
 	}
-	if restricted == 0 && c.parts[0].form == formClarionDate && c.info.Parts[0].Ordered {
+	if restricted == 0 && c.parts[0].Form == fields.ClarionDate && c.info.Parts[0].Ordered {
 		c.chooseNull(c.parts[0])
 		c.chooseBetween(c.parts[0], &r.Low, &r.High)
 		c.endPart(c.parts[0], 0)
@@ -85,12 +86,12 @@ func (c *keyCursor) choose(r *storage.Range) bool {
 		var narrowed bool
 		switch {
 		case i == len(r.Equal) && r.Prefix != "":
-			narrowed = p.form == formText && c.chooseText(p, r.Prefix, r.AnyCase, anyEnding)
+			narrowed = p.Form == fields.Text && c.chooseText(p, r.Prefix, r.AnyCase, anyEnding)
 		case i == len(r.Equal):
 			narrowed = c.chooseBetween(p, &r.Low, &r.High)
 		case r.Equal[i].IsNull():
 			narrowed = c.chooseNull(p)
-		case p.form == formText && r.Equal[i].Kind == storage.Text:
+		case p.Form == fields.Text && r.Equal[i].Kind == storage.Text:
 			ending := wholeValue
 			if i+1 < restricted {
 				ending = wholeValueThenMore
@@ -128,7 +129,7 @@ func (c *keyCursor) combine(prefix []byte, part, start int) {
 	for _, s := range c.choices[start:c.ends[part]] {
 		low := c.join(prefix, s.low)
 		switch single := string(s.low) == string(s.high); {
-		case single && len(s.low) == c.parts[part].size() && part+1 < len(c.ends):
+		case single && len(s.low) == c.parts[part].Size() && part+1 < len(c.ends):
 			c.combine(low, part+1, c.ends[part])
 		case single:
 			c.stretches = append(c.stretches, stretch{low, low})
@@ -163,16 +164,16 @@ func (c *keyCursor) excludesBlanks(r *storage.Range) bool {
 		if i < len(r.Equal) {
 			low, high, prefix = r.Equal[i], r.Equal[i], r.Equal[i].Text
 		}
-		switch p.form {
-		case formText:
+		switch p.Form {
+		case fields.Text:
 			if strings.Trim(prefix, " \x00") != "" || strings.TrimLeft(low.Text, " ") >= "!" {
 				return true
 			}
-		case formDate, formClarionDate, formClarionTime: // Their zero is NULL.
+		case fields.Date, fields.ClarionDate, fields.ClarionTime: // Their zero is NULL.
 			if !low.IsNull() || !high.IsNull() {
 				return true
 			}
-		case formInteger, formTime, formDecimal, formFloat:
+		case fields.Integer, fields.Time, fields.Decimal, fields.Float:
 			if sign(low) > 0 || sign(high) < 0 {
 				return true
 			}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
@@ -15,25 +16,25 @@ import (
 // hold every cell with such a value. They report false if they cannot say.
 
 func (c *keyCursor) chooseNull(p keyPart) bool {
-	if p.lenient || p.form == formFloat {
+	if p.Lenient || p.Form == fields.Float {
 		return false
 	}
-	if p.nullable() {
+	if p.Nullable() {
 		c.chooseIntegers(p, 0, 0)
 	}
 	return true
 }
 
 func (c *keyCursor) chooseBetween(p keyPart, low, high *storage.Value) bool {
-	if kind := p.sqlType.Kind; low.Kind != kind && !low.IsNull() || high.Kind != kind && !high.IsNull() {
+	if kind := p.Type.Kind; low.Kind != kind && !low.IsNull() || high.Kind != kind && !high.IsNull() {
 		return false
 	}
-	switch p.form {
-	case formText:
+	switch p.Form {
+	case fields.Text:
 		return c.chooseTextBetween(p, low, high)
-	case formDecimal:
+	case fields.Decimal:
 		c.add(c.decimalBound(p, low, decimal.Ceiling), c.decimalBound(p, high, decimal.Floor))
-	case formFloat:
+	case fields.Float:
 		c.chooseFloats(p, low, high)
 	default:
 		// No field comes near these, and sums with them cannot overflow.
@@ -52,23 +53,23 @@ func (c *keyCursor) chooseBetween(p keyPart, low, high *storage.Value) bool {
 
 // chooseCounted serves the kinds that a value holds as an integer.
 func (c *keyCursor) chooseCounted(p keyPart, from, to int64) {
-	switch p.form {
-	case formInteger:
+	switch p.Form {
+	case fields.Integer:
 		c.chooseIntegers(p, from, to)
-	case formClarionDate:
+	case fields.ClarionDate:
 		from, to = from-civil.ClarionEpoch, to-civil.ClarionEpoch
 		c.chooseIntegers(p, from, min(to, -1))
 		c.chooseIntegers(p, max(from, 1), to)
-	case formDate:
+	case fields.Date:
 		if from, to = max(from, civil.MinDay), min(to, civil.MaxDay); from <= to {
 			c.chooseIntegers(p, dateWord(from), dateWord(to))
 		}
-	case formTime, formClarionTime:
+	case fields.Time, fields.ClarionTime:
 		if to < 0 {
 			return
 		}
-		from, to = (max(from, 0)+nanosPerHundredth-1)/nanosPerHundredth, min(to/nanosPerHundredth, hundredthsPerDay-1)
-		if p.form == formClarionTime {
+		from, to = (max(from, 0)+fields.NanosPerHundredth-1)/fields.NanosPerHundredth, min(to/fields.NanosPerHundredth, fields.HundredthsPerDay-1)
+		if p.Form == fields.ClarionTime {
 			c.chooseIntegers(p, from+1, to+1)
 		} else if from <= to {
 			c.chooseIntegers(p, timeWord(from), timeWord(to))
@@ -86,9 +87,9 @@ func timeWord(hundredths int64) int64 {
 }
 
 func (c *keyCursor) chooseIntegers(p keyPart, from, to int64) {
-	least, greatest := limits(p.stored)
+	least, greatest := limits(p.Stored)
 	if from, to = max(from, least), min(to, greatest); from <= to {
-		c.choices = append(c.choices, stretch{c.bigEndian(uint64(from-least), p.size()), c.bigEndian(uint64(to-least), p.size())})
+		c.choices = append(c.choices, stretch{c.bigEndian(uint64(from-least), p.Size()), c.bigEndian(uint64(to-least), p.Size())})
 	}
 }
 
@@ -108,9 +109,9 @@ func (c *keyCursor) add(low, high []byte) {
 // decimalBound rounds inward to what the field can hold. A lower bound of zero
 // is the negative zero, which sorts just before the other.
 func (c *keyCursor) decimalBound(p keyPart, bound *storage.Value, inward decimal.Rounding) []byte {
-	packed := c.room(p.size())
+	packed := c.room(p.Size())
 	isLow := inward == decimal.Ceiling
-	number, fits := decimal.Rescale(bound.Number, p.sqlType.Scale, inward)
+	number, fits := decimal.Rescale(bound.Number, p.Type.Scale, inward)
 	negative := decimal.Sign(number) < 0 || decimal.Sign(number) == 0 && isLow
 	if bound.IsNull() {
 		fits, negative = false, isLow
@@ -154,7 +155,7 @@ func (c *keyCursor) chooseFloats(p keyPart, low, high *storage.Value) {
 	}
 	if from <= 0 && 0 <= to {
 		// A writer that takes -0 for positive flips only its sign, which leaves zeros.
-		c.add(c.bigEndian(0, p.size()), c.bigEndian(0, p.size()))
+		c.add(c.bigEndian(0, p.Size()), c.bigEndian(0, p.Size()))
 	}
 	c.add(c.floatBound(p, from, -1), c.floatBound(p, to, 1))
 }
@@ -166,11 +167,22 @@ func (c *keyCursor) floatBound(p keyPart, bound, outward float64) []byte {
 		bound = math.Copysign(0, outward)
 	}
 	bits := math.Float64bits(bound)
-	if p.stored == tpsfile.SReal {
+	if p.Stored == tpsfile.SReal {
 		nearest := float32(min(max(bound, -math.MaxFloat32), math.MaxFloat32))
 		bits = uint64(math.Float32bits(math.Nextafter32(nearest, float32(math.Inf(int(outward))))))
 	}
-	encoded := c.bigEndian(bits, p.size())
+	encoded := c.bigEndian(bits, p.Size())
 	orderFloat(encoded)
 	return encoded
+}
+
+// limits returns the least and the greatest value of an integer type.
+func limits(t tpsfile.Type) (least, greatest int64) {
+	switch t {
+	case tpsfile.Short:
+		return math.MinInt16, math.MaxInt16
+	case tpsfile.Long:
+		return math.MinInt32, math.MaxInt32
+	}
+	return 0, 1<<(8*t.Size()) - 1
 }

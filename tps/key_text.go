@@ -29,17 +29,17 @@ func (c *keyCursor) chooseText(p keyPart, text string, anyCase bool, end ending)
 		if len(start) == 0 && end == anyEnding {
 			return false
 		}
-		if end == anyEnding || len(start) == p.size() {
+		if end == anyEnding || len(start) == p.Size() {
 			c.choices = append(c.choices, stretch{start, start})
 			continue
 		}
-		zeros := c.padded(start, p.size(), 0)
-		if p.stored != tpsfile.String {
+		zeros := c.padded(start, p.Size(), 0)
+		if p.Stored != tpsfile.String {
 			c.add(zeros, zeros)
 			continue
 		}
 		// A STRING is nearly always padded with spaces, but NULs are dropped too.
-		spaces := c.padded(start, p.size(), ' ')
+		spaces := c.padded(start, p.Size(), ' ')
 		if end == wholeValueThenMore {
 			belowSpaces := c.join(spaces, nil)
 			belowSpaces[len(spaces)-1]--
@@ -60,7 +60,7 @@ func (c *keyCursor) padded(text []byte, size int, padding byte) []byte {
 // spell returns, in order, every way that the key can hold text. If those are
 // too many or not known, they are of its start alone, and whole is false.
 func (c *keyCursor) spell(spelt [][]byte, p keyPart, text string, anyCase bool) (_ [][]byte, whole bool) {
-	page := c.table.reader.charset
+	page := c.table.reader.fields.Charset
 	whole = true
 	if !page.OneToOne() {
 		if at := indexNonASCII(text); at >= 0 {
@@ -69,7 +69,7 @@ func (c *keyCursor) spell(spelt [][]byte, p keyPart, text string, anyCase bool) 
 	}
 	if !anyCase {
 		encoded, ok := page.Encode(c.room(len(text))[:0], text)
-		if p.fold(encoded); ok && len(encoded) <= p.size() {
+		if p.fold(encoded); ok && len(encoded) <= p.Size() {
 			spelt = append(spelt, encoded)
 		}
 		return spelt, whole
@@ -81,7 +81,7 @@ func (c *keyCursor) spell(spelt [][]byte, p keyPart, text string, anyCase bool) 
 			encoded, ok := page.Encode(nil, string(variant))
 			p.fold(encoded)
 			for _, start := range spelt {
-				if ok && len(start)+len(encoded) <= p.size() {
+				if ok && len(start)+len(encoded) <= p.Size() {
 					longer = append(longer, slices.Concat(start, encoded))
 				}
 			}
@@ -122,10 +122,10 @@ func (c *keyCursor) chooseTextBetween(p keyPart, low, high *storage.Value) bool 
 // textBound follows a bound for as long as every character on the inner side
 // of it also has its byte on that side, and then takes the outermost such byte.
 func (c *keyCursor) textBound(p keyPart, text string, common int, isLow bool) []byte {
-	page := c.table.reader.charset
-	bound := c.room(min(len(text), p.size()))[:0]
+	page := c.table.reader.fields.Charset
+	bound := c.room(min(len(text), p.Size()))[:0]
 	for at, r := range text {
-		if len(bound) == p.size() || r >= utf8.RuneSelf && (!page.SingleByte() || !page.OneToOne()) {
+		if len(bound) == p.Size() || r >= utf8.RuneSelf && (!page.SingleByte() || !page.OneToOne()) {
 			break
 		}
 		own, outermost := -1, 256 // as the lower bound sees them; the upper bound's are inverted

@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 )
-
-// mostRowBytes bounds what fields that overlay each other make of one record.
-const mostRowBytes = 1 << 20
 
 // layout is a definition with its arrays written out: a slot for each column.
 type layout struct {
@@ -30,6 +28,18 @@ type slot struct {
 
 	memo       *tpsfile.Memo
 	memoNumber int
+}
+
+func (s *slot) column() fields.Column {
+	switch {
+	case s.memo == nil:
+		return fields.FieldColumn(s.field.Type, tpsfile.RowHeaderSize+s.offset, s.size, s.field.Places)
+	case s.memo.Flags&tpsfile.MemoBlob != 0:
+		return fields.MemoColumn(fields.Blob, s.memoNumber)
+	case s.memo.Flags&tpsfile.MemoBinary != 0:
+		return fields.MemoColumn(fields.BinaryMemo, s.memoNumber)
+	}
+	return fields.MemoColumn(fields.Memo, s.memoNumber)
 }
 
 // dimension is one level of array around a slot.
@@ -68,10 +78,10 @@ func layOut(d *tpsfile.Definition, room int) (*layout, error) {
 		}
 		l.first = append(l.first, len(l.slots))
 		if !l.add(slot{name: f.Name, over: own.over, field: f, offset: f.Offset, size: size}, own.dimensions, room-len(d.Memos)) {
-			return nil, errs.New(errs.Limit, "its arrays bring the file to more than %d columns", mostColumns)
+			return nil, errs.New(errs.Limit, "its arrays bring the file to more than %d columns", fields.MostColumns)
 		}
-		if total += size * (len(l.slots) - l.first[i]); total > mostRowBytes {
-			return nil, errs.New(errs.Limit, "its overlapping fields add up to more than %d bytes a row", mostRowBytes)
+		if total += size * (len(l.slots) - l.first[i]); total > fields.MostRowBytes {
+			return nil, errs.New(errs.Limit, "its overlapping fields add up to more than %d bytes a row", fields.MostRowBytes)
 		}
 	}
 	for i := range d.Memos {

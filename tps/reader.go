@@ -16,12 +16,11 @@ import (
 	"log/slog"
 	"os"
 	"slices"
-	"sync"
 	"sync/atomic"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -81,11 +80,7 @@ type Reader struct {
 	schemas []storage.Schema
 	unnamed bool
 
-	unusedHints []string
-
-	charset     *charset.Charset
-	guessed     bool
-	guessWarned sync.Once
+	fields *fields.File
 
 	salvaged *tpsfile.Report // nil unless Recover found damage
 	cutMemos atomic.Int64    // how often Recover gave part of a memo
@@ -113,28 +108,26 @@ func Open(path string, options Options) (*Reader, error) {
 // NewReader reads a file of the given size from source. It reads only the
 // tables' definitions, so it takes no longer for a large file.
 func NewReader(source io.ReaderAt, size int64, options Options) (*Reader, error) {
-	r := &Reader{options: options}
-	hints, err := newHints(options.Dates, options.Times)
+	reading, err := fields.NewFile(fields.Options{
+		Name: options.Name, Charset: options.Charset, Dates: options.Dates, Times: options.Times,
+		StoredNames: options.StoredNames, InvalidAsNull: options.InvalidAsNull, Logger: options.Logger,
+	})
 	if err != nil {
 		return nil, err
 	}
-	if options.Charset != "" {
-		if r.charset, err = charset.Lookup(options.Charset); err != nil {
-			return nil, err
-		}
-	}
-	if r.file, err = tpsfile.Open(r.name(), source, size, tpsfile.Spellings(options.Passwords, r.charset)); err != nil {
+	r := &Reader{options: options, fields: reading}
+	if r.file, err = tpsfile.Open(r.name(), source, size, tpsfile.Spellings(options.Passwords, r.fields.Charset)); err != nil {
 		return nil, err
 	}
 	r.options.Passwords = nil
-	if err := r.load(hints); err != nil {
+	if err := r.load(); err != nil {
 		r.file.Close()
 		return nil, err
 	}
 	return r, nil
 }
 
-func (r *Reader) load(hints *hints) error {
+func (r *Reader) load() error {
 	open := r.loadWhole
 	if r.options.Recover {
 		open, r.file.Recovering = r.salvageIfDamaged, true
@@ -151,22 +144,19 @@ func (r *Reader) load(hints *hints) error {
 	} else if len(stored) == 0 {
 		return errs.New(nil, "%s: %w, like Clarion's own .app and .dct files; it holds no data to query", errs.Path(r.name()), ErrNoTables)
 	}
-	if r.charset == nil {
-		r.charset, r.guessed = defaultCharset(stored)
+	if r.fields.Charset == nil {
+		r.fields.Charset, r.fields.Guessed = defaultCharset(stored)
 	}
-	if err := r.addTables(stored, hints); err != nil {
+	if err := r.addTables(stored); err != nil {
 		return err
 	}
-	r.unusedHints = hints.unused()
 	r.warnOfRecovery(stored)
 	return nil
 }
 
-func (r *Reader) name() string { return cmp.Or(r.options.Name, "the file") }
+func (r *Reader) name() string { return r.fields.Name() }
 
-func (r *Reader) warn(format string, args ...any) {
-	errs.Warn(r.options.Logger, errs.InFile(r.name(), errs.New(nil, format, args...)))
-}
+func (r *Reader) warn(format string, args ...any) { r.fields.Warnf(format, args...) }
 
 // Tables lists the file's tables, oldest first.
 func (r *Reader) Tables() []*Table { return slices.Clone(r.tables) }
@@ -179,7 +169,7 @@ func (r *Reader) Unnamed() bool { return r.unnamed }
 
 // UnusedHints returns the globs of [Options.Dates] and [Options.Times] that
 // match no integer column of the file.
-func (r *Reader) UnusedHints() []string { return slices.Clone(r.unusedHints) }
+func (r *Reader) UnusedHints() []string { return r.fields.UnusedHints() }
 
 // Schemas returns one schema, which has no name.
 func (r *Reader) Schemas() []storage.Schema { return r.schemas }

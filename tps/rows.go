@@ -3,6 +3,7 @@ package tps
 import (
 	"iter"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/storage"
@@ -92,7 +93,7 @@ func goValue(v storage.Value) any {
 	case storage.Date:
 		return civil.DateTime(v.Int)
 	case storage.Time:
-		return string(civil.AppendTime(nil, v.Int, timePlaces))
+		return string(civil.AppendTime(nil, v.Int, fields.TimePlaces))
 	}
 	return nil
 }

@@ -3,22 +3,21 @@ package tps
 import (
 	"bytes"
 	"errors"
-	"sync"
+	"strconv"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
 )
-
-// mostColumns bounds a file's columns, since a few bytes declare an array of any size.
-const mostColumns = 1 << 18
 
 // Table is a table of a [Reader]. It is a [storage.Table].
 type Table struct {
 	reader  *Reader
 	number  uint32
 	info    storage.TableInfo
-	columns []column
+	fields  *fields.Table
+	columns []fields.Column // those of fields
 	keys    []*key
 	letters *letters
 	err     error
@@ -27,20 +26,19 @@ type Table struct {
 	claimed   int64 // the rows that a scan must find, or -1
 	hasBlobs  bool
 
-	census      census
-	shortWarned sync.Once
+	census census
 }
 
-func (r *Reader) addTables(stored []*storedTable, hints *hints) error {
-	schema := storage.Schema{CodePage: r.charset.CodePage()}
-	names, room, broken := make(nameSet), mostColumns, 0
+func (r *Reader) addTables(stored []*storedTable) error {
+	schema := storage.Schema{CodePage: r.fields.Charset.CodePage()}
+	names, room, broken := make(fields.NameSet), fields.MostColumns, 0
 	for _, s := range stored {
 		t := &Table{reader: r, number: s.number, letters: s.letters, claimed: -1}
 		t.rowPrefix = appendPrefix(nil, s.number, tpsfile.KindRow)
 		unnamed := bytes.EqualFold(s.name, []byte("UNNAMED")) || len(s.name) == 0 && len(stored) == 1
 		r.unnamed = unnamed && len(stored) == 1
-		t.info.Name = names.unique(r.tableName(s, unnamed))
-		if t.err = t.define(s, hints, room); t.err != nil {
+		t.info.Name = names.Unique(r.tableName(s, unnamed))
+		if t.err = t.define(s, room); t.err != nil {
 			if broken++; broken == len(stored) {
 				return t.err
 			}
@@ -58,7 +56,17 @@ func (r *Reader) addTables(stored []*storedTable, hints *hints) error {
 	return nil
 }
 
-func (t *Table) define(stored *storedTable, hints *hints, room int) error {
+func (r *Reader) tableName(t *storedTable, unnamed bool) string {
+	switch {
+	case unnamed:
+		return r.fields.BaseName()
+	case len(t.name) == 0:
+		return "table_" + strconv.FormatUint(uint64(t.number), 10)
+	}
+	return r.fields.Present(string(t.name))
+}
+
+func (t *Table) define(stored *storedTable, room int) error {
 	if stored.err != nil {
 		return stored.err
 	}
@@ -78,13 +86,24 @@ func (t *Table) define(stored *storedTable, hints *hints, room int) error {
 	if t.letters == nil {
 		t.letters = asciiLetters()
 	}
-	t.describeColumns(layout, hints)
+	t.describeColumns(layout)
 	t.countRows(stored)
 	if definition.KeysLost {
 		t.reader.warn("the definition of table %s breaks off among its keys, which are left out", t.info.Name)
 	}
 	t.describeKeys(definition, layout, stored.counts)
 	return nil
+}
+
+func (t *Table) describeColumns(l *layout) {
+	slots := make([]fields.Slot, len(l.slots))
+	for i, s := range l.slots {
+		c := s.column()
+		c.Overlay, c.Lenient = s.over, c.IsMemo() && t.reader.salvaged != nil
+		slots[i], t.hasBlobs = fields.Slot{Column: c, Name: s.name, Indexes: s.indexes}, t.hasBlobs || c.Form == fields.Blob
+	}
+	t.fields = t.reader.fields.NewTable(t.info.Name, slots)
+	t.columns, t.info.Columns = t.fields.Columns, t.fields.Info
 }
 
 func (t *Table) countRows(stored *storedTable) {

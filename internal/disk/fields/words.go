@@ -1,4 +1,4 @@
-package tps
+package fields
 
 import (
 	"encoding/binary"
@@ -25,10 +25,10 @@ type word struct {
 }
 
 // readWords fills dst through the column's words, or returns false to have it decoded plainly.
-func (d *decoder) readWords(index int, records [][]byte, dst *storage.Vector) bool {
+func (d *Decoder) readWords(index int, records [][]byte, dst *storage.Vector) bool {
 	const fewRecords, restBlocks = 64, 64
-	c := &d.table.columns[index]
-	if c.form != formText || c.size() > longestWord || c.size() == 0 || len(records) < fewRecords {
+	c := &d.Table.Columns[index]
+	if c.Form != Text || c.Size() > longestWord || c.Size() == 0 || len(records) < fewRecords {
 		return false
 	}
 	if d.words == nil {
@@ -42,25 +42,25 @@ func (d *decoder) readWords(index int, records [][]byte, dst *storage.Vector) bo
 		return false
 	}
 	// The last piece ends with the cell, and is shifted to leave out what lies before it.
-	pieces, shift := (c.size()-1)/8, 8*max(8-c.size(), 0)
+	pieces, shift := (c.Size()-1)/8, 8*max(8-c.Size(), 0)
 	for i, record := range records {
-		if c.end > len(record) {
+		if c.End > len(record) {
 			return false
 		}
 		var stored [longestWord / 8]uint64
-		stored[0] = binary.LittleEndian.Uint64(record[c.end-8:]) >> shift
+		stored[0] = binary.LittleEndian.Uint64(record[c.End-8:]) >> shift
 		hash := stored[0]
 		for piece := range pieces {
-			stored[(piece+1)%len(stored)] = binary.LittleEndian.Uint64(record[c.start+8*piece:])
+			stored[(piece+1)%len(stored)] = binary.LittleEndian.Uint64(record[c.Start+8*piece:])
 			hash = hash*31 + stored[(piece+1)%len(stored)]
 		}
 		slot := &w.slots[hash*0x9e3779b97f4a7c15>>(64-wordBits)]
 		if was := &slot.stored; (was[0]^stored[0])|(was[1]^stored[1])|(was[2]^stored[2])|(was[3]^stored[3]) != 0 || !slot.known {
-			text, found := textBytes(c.stored, record[c.start:c.end])
-			if d.joined = d.joined[:0]; found == valid {
+			text, found := TextBytes(c.Stored, record[c.Start:c.End])
+			if d.joined = d.joined[:0]; found == Valid {
 				found = d.appendText(text)
 			}
-			if misses++; found != valid || misses > len(w.slots)/2+i/4 {
+			if misses++; found != Valid || misses > len(w.slots)/2+i/4 {
 				w.rest = restBlocks
 				return false
 			}

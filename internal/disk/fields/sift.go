@@ -1,4 +1,4 @@
-package tps
+package fields
 
 import (
 	"slices"
@@ -74,28 +74,25 @@ func (m *matcher) passes(text []byte) bool {
 	return false
 }
 
-// Sift decodes only the cells that are not ASCII.
-func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
-	if c.table.err != nil {
-		return rows, false, c.table.err
-	}
-	column := &c.table.columns[test.Column]
-	if column.form != formText {
+// Sift is [storage.Cursor.Sift] for a block of records. It decodes only the cells that are not ASCII.
+func (d *Decoder) Sift(test *storage.TextTest, records [][]byte, rows []int32) ([]int32, bool, error) {
+	column := &d.Table.Columns[test.Column]
+	if column.Form != Text {
 		return rows, false, nil
 	}
-	m, kept := c.sieve.matcher(test), 0
-	if m.starts != nil && column.stored != tpsfile.PString && column.size() > 0 && c.table.reader.charset.SingleByte() { // No cell is invalid.
-		rows = c.keepStarts(column, m.starts, rows)
+	m, kept := d.sieve.matcher(test), 0
+	if m.starts != nil && column.Stored != tpsfile.PString && column.Size() > 0 && d.Table.File.Charset.SingleByte() { // No cell is invalid.
+		rows = d.keepStarts(column, m.starts, records, rows)
 	}
 	for _, row := range rows {
-		text, found := textBytes(column.stored, c.cell(column, c.records[row]))
-		if found == valid && !charset.IsASCII(text) {
-			c.joined = c.joined[:0]
-			found = c.appendText(text)
-			text = c.joined
+		text, found := TextBytes(column.Stored, d.Cell(column, records[row]))
+		if found == Valid && !charset.IsASCII(text) {
+			d.joined = d.joined[:0]
+			found = d.appendText(text)
+			text = d.joined
 		}
-		if found != valid {
-			if err := c.absent(test.Column, c.records[row], found); err != nil {
+		if found != Valid {
+			if err := d.absent(test.Column, records[row], found); err != nil {
 				return nil, false, err
 			}
 		} else if m.passes(text) {
@@ -107,11 +104,11 @@ func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, erro
 }
 
 // keepStarts drops most rows by their first byte, with no branch that the processor would guess wrongly.
-func (c *cursor) keepStarts(column *column, starts *[256]uint8, rows []int32) []int32 {
+func (d *Decoder) keepStarts(column *Column, starts *[256]uint8, records [][]byte, rows []int32) []int32 {
 	kept := 0
 	for _, row := range rows {
 		rows[kept] = row
-		kept += int(starts[c.cell(column, c.records[row])[0]])
+		kept += int(starts[d.Cell(column, records[row])[0]])
 	}
 	return rows[:kept]
 }

@@ -1,4 +1,4 @@
-package tps
+package fields
 
 import (
 	"cmp"
@@ -6,14 +6,16 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/internal/value/fold"
 )
 
-// nameSet hands out names that differ in more than letter case. It holds the
+// NameSet hands out names that differ in more than letter case. It holds the
 // last number put after each.
-type nameSet map[string]int
+type NameSet map[string]int
 
-func (s nameSet) unique(name string) string {
+// Unique takes a name, or else the first that is free of name_2, name_3 and so on.
+func (s NameSet) Unique(name string) string {
 	base := fold.String(name)
 	for candidate := name; ; candidate = name + "_" + strconv.Itoa(s[base]) {
 		if folded := fold.String(candidate); s[folded] == 0 {
@@ -24,34 +26,35 @@ func (s nameSet) unique(name string) string {
 	}
 }
 
-// present turns a stored name into the one that users see.
-func (r *Reader) present(stored string) string {
-	text, ok := r.charset.Decode(nil, []byte(stored))
+// Present turns a stored name into the one that users see.
+func (f *File) Present(stored string) string {
+	text, ok := f.Charset.Decode(nil, []byte(stored))
 	if !ok {
-		text, _ = codePages(fallbackCodePage)[0].Decode(nil, []byte(stored))
+		western, _ := charset.ForCodePage(1252) // Any bytes are text in it.
+		text, _ = western.Decode(nil, []byte(stored))
 	}
-	return r.cased(string(text))
+	return f.cased(string(text))
 }
 
-func (r *Reader) cased(name string) string {
-	if r.options.StoredNames {
+func (f *File) cased(name string) string {
+	if f.options.StoredNames {
 		return name
 	}
 	return strings.ToLower(name)
 }
 
-func (r *Reader) tableName(t *storedTable, unnamed bool) string {
-	switch {
-	case unnamed:
-		base := r.options.Name[strings.LastIndexAny(r.options.Name, `/\`)+1:]
-		if dot := strings.LastIndexByte(base, '.'); dot > 0 {
-			base = base[:dot]
-		}
-		return r.cased(cmp.Or(strings.ToValidUTF8(base, "_"), "UNNAMED"))
-	case len(t.name) == 0:
-		return "table_" + strconv.FormatUint(uint64(t.number), 10)
+// BaseName is the name of a table that has none but its file's.
+func (f *File) BaseName() string {
+	base := f.options.Name[strings.LastIndexAny(f.options.Name, `/\`)+1:]
+	if dot := strings.LastIndexByte(base, '.'); dot > 0 {
+		base = base[:dot]
 	}
-	return r.present(string(t.name))
+	return f.cased(cmp.Or(strings.ToValidUTF8(base, "_"), "UNNAMED"))
+}
+
+// KeyName is Present for the name of a key, which must differ from those taken.
+func (f *File) KeyName(stored string, taken NameSet) string {
+	return taken.Unique(cmp.Or(withoutPrefix(f.Present(stored)), "key"))
 }
 
 // withoutPrefix drops what comes up to the first colon, unless that is all.
@@ -76,20 +79,20 @@ type columnName struct {
 	field   []string
 }
 
-func (r *Reader) nameColumns(slots []slot) []columnName {
+func (f *File) nameColumns(slots []Slot) []columnName {
 	names := make([]columnName, len(slots))
 	uses := map[string]int{"_recno": 1}
 	var field []string
 	for i, s := range slots {
-		if i == 0 || s.name != slots[i-1].name {
-			full := cmp.Or(r.present(s.name), "field")
+		if i == 0 || s.Name != slots[i-1].Name {
+			full := cmp.Or(f.Present(s.Name), "field")
 			field = []string{withoutPrefix(full), full}
 		}
-		names[i] = columnName{name: field[0] + subscripts(s.indexes, "_"), field: field}
+		names[i] = columnName{name: field[0] + subscripts(s.Indexes, "_"), field: field}
 		uses[fold.String(names[i].name)]++
 	}
 	// Names that are alone keep theirs, whatever the others are changed to.
-	taken := nameSet{"_recno": 1}
+	taken := NameSet{"_recno": 1}
 	for name, n := range uses {
 		if n == 1 {
 			taken[name] = 1
@@ -98,13 +101,13 @@ func (r *Reader) nameColumns(slots []slot) []columnName {
 	for i, s := range slots {
 		n := &names[i]
 		short, full := n.field[0], n.field[1]
-		index := subscripts(s.indexes, "_")
+		index := subscripts(s.Indexes, "_")
 		collides := uses[fold.String(n.name)] > 1
 		if collides {
-			n.name = taken.unique(strings.Replace(full, ":", "_", 1) + index)
+			n.name = taken.Unique(strings.Replace(full, ":", "_", 1) + index)
 		}
 		n.aliases = []string{full + index}
-		if odbc := subscripts(s.indexes, "$"); odbc != "" {
+		if odbc := subscripts(s.Indexes, "$"); odbc != "" {
 			if n.aliases = append(n.aliases, full+odbc); !collides {
 				n.aliases = append(n.aliases, short+odbc)
 			}

@@ -1,4 +1,4 @@
-package tps
+package fields
 
 import (
 	"path"
