@@ -1,5 +1,5 @@
 // Package pldata is a read-only database/sql driver for PLDATA and Clarion
-// TopSpeed (.tps) files.
+// files: TopSpeed (.tps), and the older .dat.
 //
 //	import _ "github.com/pldata-go/pldata"
 //

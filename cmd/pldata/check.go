@@ -22,8 +22,8 @@ func newCheckCommand(a *app) *cobra.Command {
 
 For PLDATA: structure, stamp, every cell, the index against the rows, unique and
 foreign keys, look-ups, references and the id generator. For TPS: the tree, the
-counts, every cell and the keys. For a description: how many rows break each
-reference, which is no damage.
+counts, every cell and the keys. For DAT: the counts, every cell and memo.
+For a description: how many rows break each reference, which is no damage.
 
 A "damage" line makes the exit status 1, as does a file that cannot be checked.
 A "note" is about something that leaves every answer right.`,

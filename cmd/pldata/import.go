@@ -32,7 +32,7 @@ func newImportCommand(a *app) *cobra.Command {
 	var schemaPath string
 	command := &cobra.Command{
 		Use:   "import OUT INPUT...",
-		Short: "Build a PLDATA file from CSV, JSON Lines, xlsx, TPS or PLDATA",
+		Short: "Build a PLDATA file from CSV, JSON Lines, xlsx, TPS, DAT or PLDATA",
 		Long:  importHelp,
 		Example: `  pldata import shop.pld customers.csv orders.csv --primary orders.id --index orders.placed
   pldata import prices.pld prices.csv --charset 1251 --date-order dmy

@@ -115,7 +115,7 @@ func TestWhatAFolderLeavesOutIsNamed(t *testing.T) {
 	}
 	writeFiles(t, map[string]string{"data/OLD.DAT": "\x43\x33\x00\x00", "data/cells.csv": "C3,C4\n", "data/docs/readme.txt": "hello"})
 	for _, said := range []string{succeed(t, "inspect", "data"), process{}.run(t, "export", "data", "all.xlsx").stderr} {
-		mentions(t, said, "STOCK.D01 is a TopSpeed file", "OLD.DAT is in Clarion's older", "2017 is a subfolder", "deep is a subfolder")
+		mentions(t, said, "STOCK.D01 is a TopSpeed file", "inside the header of a Clarion .DAT file", "2017 is a subfolder", "deep is a subfolder")
 		if strings.Contains(said, "cells.csv") || strings.Contains(said, "docs") {
 			t.Errorf("takes too much for data:\n%s", said)
 		}
@@ -154,7 +154,7 @@ func TestOtherKindsOfFileGetTheirOwnRemedy(t *testing.T) {
 	archive.Close()
 	writeFiles(t, map[string]string{"app.dct": string(locked), "old/A.DAT": "\x43\x33\x00\x00", "a.ods": sheet.String(), "a.txd": "[DICTIONARY]", "a.idx": "PLINDEX 01"})
 	for source, want := range map[string]string{
-		"app.dct": ".dctx or .txd", "old/A.DAT": "older .DAT format", "old": "older .DAT format", "a.ods": "save it as .xlsx", "a.txd": "--dictionary",
+		"app.dct": ".dctx or .txd", "old/A.DAT": "inside the header", "old": "inside the header", "a.ods": "save it as .xlsx", "a.txd": "--dictionary",
 		"a.idx": "name the .pld file beside it", sales + "?dates=%Date%": "dates=*date*", sales + "?dates=%date": "dates=*date*",
 	} {
 		fail(t, exitFailure, want, "inspect", source)

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const rootHelp = `Query, inspect and convert PLDATA (.pld) and Clarion TopSpeed (.tps) files.
+const rootHelp = `Query, inspect and convert PLDATA (.pld) and Clarion (.tps, .dat) files.
 
 SOURCE is a file or a folder, with options after a question mark:
 
@@ -15,11 +15,11 @@ SOURCE is a file or a folder, with options after a question mark:
 
   charset       code page of the text: 1251, cp866, utf-8...
   dates, times  integer columns that hold Clarion dates or times
-  owner         password of encrypted TPS files, or set PLDATA_OWNER
+  owner         password of encrypted Clarion files, or set PLDATA_OWNER
   user          user of a PLDATA file, or set PLDATA_USER; the password
                 is in PLDATA_PASSWORD, or is asked for
   invalid=null  read a cell that holds no value of its type as NULL
-  recover=true  read what is left of a damaged TPS file
+  recover=true  read what is left of a damaged Clarion file
   wait          how long to wait for a file that another program holds: 5s`
 
 // ownsInterrupt is the annotation of a command that handles Ctrl-C itself.

@@ -7,6 +7,7 @@ import (
 	"github.com/pldata-go/pldata/internal/catalog/infoschema"
 	"github.com/pldata-go/pldata/internal/catalog/overlay"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/live"
 	"github.com/pldata-go/pldata/internal/value/fold"
@@ -39,11 +40,30 @@ func (s finder) sees(m *mount, name string) bool {
 	switch {
 	case !m.root.IsMinor(name):
 		return true
-	case !s.seesMinor:
+	case !s.seesMinor, m.isStranger(name):
 		return false
 	}
 	failure, wasRead := errors.AsType[*overlay.DecodeError](s.fileIn(m, name).err)
 	return !wasRead || failure.Format != nil
+}
+
+// isStranger is [source.Root.IsStranger], once for each statement. A file that cannot
+// be looked at is none, so that its error is reported.
+func (m *mount) isStranger(name string) bool {
+	stranger, known := m.strangers[name]
+	if !known {
+		if stranger, _ = m.root.IsStranger(m.root.Join(m.path, name)); m.strangers == nil {
+			m.strangers = map[string]bool{}
+		}
+		m.strangers[name] = stranger
+	}
+	return stranger
+}
+
+// isDispensable reports whether listings and copies of a folder go on without a file that cannot be read.
+func (m *mount) isDispensable(name string) bool {
+	named, _ := format.Named(name)
+	return named.CommonExtension && m.root.IsMinor(name)
 }
 
 // takenFromMinor reports whether the stem of a minor file means something else.

@@ -39,6 +39,9 @@ func (s *fileSet) censusOf(m *mount) *census {
 	}
 	c := &census{folder: m.folder, files: make([]censusEntry, len(m.folder.Names))}
 	for i, name := range m.folder.Names {
+		if m.isStranger(name) {
+			continue
+		}
 		f := s.fileIn(m, name)
 		entry := &c.files[i]
 		entry.loose = f.isLoose() && (f.err == nil || !isPassing(f.err))

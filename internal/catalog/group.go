@@ -86,6 +86,9 @@ func (r *Resolver) addMount(all *groups, m *mount) error {
 	for name := range r.namesIn(m) {
 		schemas, err := r.schemasIn(m, name)
 		switch f := r.fileIn(m, name); {
+		case err != nil && m.isDispensable(name):
+			r.catalog.Warn(r.Warnings, leftOut(err))
+			continue
 		case err == nil || f.maySkip():
 		case m.folder == nil:
 			all.named(m.link, err)

@@ -30,8 +30,9 @@ type File struct {
 	CodePage   int            // of its first schema
 	Tables     []*plan.Table  // that the user may find; each adds its file to the snapshot when it is first read
 
-	// SkipUnreadable says that a description lets a copy of the whole source go on without what cannot be read of the file.
-	SkipUnreadable bool
+	// SkipUnreadable lets a copy of the whole source go on without what cannot be read of the file: a description
+	// says so, or it is Dispensable, as a folder's file of a common extension is. Such a one fails no listing either.
+	SkipUnreadable, Dispensable bool
 
 	// Err says why the file, or a schema or table of it, is left out of listings.
 	Err error
@@ -100,7 +101,8 @@ func (r *Resolver) listFile(m *mount, name string, f *file) File {
 		listed.Attachment = m.link
 	}
 	listed.Options, _ = m.root.OptionsFor(f.path) // A fault in them is the file's error.
-	listed.SkipUnreadable = f.maySkip()
+	listed.Dispensable = m.isDispensable(name)
+	listed.SkipUnreadable = listed.Dispensable || f.maySkip()
 	for _, sc := range schemas {
 		listed.CodePage = cmp.Or(listed.CodePage, sc.CodePage)
 		listed.Err = cmp.Or(listed.Err, sc.Locked, sc.Broken())

@@ -22,6 +22,7 @@ type mount struct {
 	err    error        // why it cannot be reached
 
 	minorTaken map[string]bool // by file name; see takenFromMinor
+	strangers  map[string]bool // likewise; see isStranger
 }
 
 // mountOf returns the mount of the source's own data, or of an attachment.
@@ -65,7 +66,7 @@ func (m *mount) has(name string) bool {
 }
 
 func (m *mount) emptyError() error {
-	return notFound("the folder %s has no .tps or .pld files; name the folder or the zip archive that has them, or one file", errs.Path(m.path))
+	return notFound("the folder %s has no .tps or .pld files, nor Clarion .dat ones; name the folder or the zip archive that has them, or one file", errs.Path(m.path))
 }
 
 func (s finder) withStem(m *mount, stem string) []string {

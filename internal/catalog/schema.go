@@ -28,7 +28,7 @@ func isVirtual(schema string) bool {
 func (f *file) isLoose() bool {
 	if f.err != nil {
 		named, shared := format.Named(f.path)
-		return !named.Dictionary && (!shared || !named.IsData())
+		return !named.Dictionary && (!shared || !named.IsData() || named.CommonExtension)
 	}
 	return f.Unnamed
 }
@@ -125,7 +125,9 @@ func (s finder) schemasOf(m *mount) (schemas []*schema, missing []error) {
 	s.dependOn(m)
 	for name := range s.namesIn(m) {
 		inFile, err := s.schemasIn(m, name)
-		if err != nil {
+		if err != nil && isPassing(err) && m.isDispensable(name) {
+			s.catalog.Warn(s.Warnings, leftOut(err))
+		} else if err != nil {
 			missing = append(missing, err)
 		}
 		for _, sc := range inFile {

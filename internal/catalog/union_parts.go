@@ -138,6 +138,9 @@ func (g glob) mayStartWith(start string) bool {
 // partsIn returns the parts in one of a mount's files, which it opens only if its name allows for one.
 func (s finder) partsIn(m *mount, name string, g glob) (parts []part) {
 	own, stem := cmp.Or(m.link, mainSchema), live.Stem(name)
+	if m.folder != nil && m.root.IsMinor(name) && len(s.withoutMinor().withStem(m, stem)) > 0 {
+		return nil // It is likely to be what was left when the other file was made of it.
+	}
 	asTable := matches(g.schema, own) && (m.folder == nil || slices.ContainsFunc(s.overlay.LaterNames(m.root, name), func(name string) bool { return matches(g.table, name) }))
 	asSchema := m.folder == nil || g.mayStartWith(source.Qualify(m.link, stem))
 	if !asTable && !asSchema {

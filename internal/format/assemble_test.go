@@ -3,6 +3,7 @@ package format_test
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"net/url"
 	"slices"
 	"testing"
@@ -47,7 +48,7 @@ func TestAssembledFileHasTheSameRows(t *testing.T) {
 		options, _ := url.ParseQuery(file.Options)
 		data := fixture.Read(t, sharedtest.Path(t, "tps/"+file.Name))
 		var out bytes.Buffer
-		header, err := format.Assemble(t.Context(), format.TPS, file.Name, still{bytes.NewReader(data)}, &format.Options{Owners: options["owner"]}, &out)
+		header, err := format.Assemble(t.Context(), format.TPS, file.Name, []format.Moving{still{bytes.NewReader(data)}}, &format.Options{Owners: options["owner"]}, []io.Writer{&out})
 		if err != nil {
 			t.Fatalf("%s: %v", file.Name, err)
 		}

@@ -33,6 +33,10 @@ type Format struct {
 	Extensions, SharedExtensions []string
 	Companions                   []Companion
 
+	// CommonExtension says that countless programs use its shared extension. A folder then takes only
+	// the files that have the format's own mark, and does without one that cannot be read.
+	CommonExtension bool
+
 	open       func(Input, *Options) (*File, error) // nil unless the format is a source of tables
 	Importable bool                                 // it is no source, but import reads it
 	DateHints  bool                                 // it keeps dates and times as integers, and takes dates= and times=
@@ -44,7 +48,7 @@ type Format struct {
 	Unmarked bool // they can write without a trace, so no rows may be cached
 
 	// assemble, if not nil, serves consistency=row; see [Assemble].
-	assemble func(context.Context, string, Moving, *Options, io.Writer) ([]byte, error)
+	assemble func(context.Context, string, []Moving, *Options, []io.Writer) ([]byte, error)
 
 	Advice       string // for one who names the file as a source or an input; it follows "FILE is "
 	ImportAdvice string // the same for an input of import alone, where it comes first
@@ -112,6 +116,21 @@ func NamesData(name string) bool {
 	f, _ := Named(name)
 	return f.IsData()
 }
+
+// Suits reports whether a file of this format is data that a folder takes under this name.
+func (f *Format) Suits(name string) bool {
+	named, _ := Named(name)
+	return named.IsData() && (!named.CommonExtension || f == named)
+}
+
+// PassesForData is NamesData for a file, which it looks into if the extension is a common one. fsys is as for [OfFile].
+func PassesForData(fsys fs.FS, name string) bool {
+	named, _ := Named(name)
+	return named.IsData() && (!named.CommonExtension || OfFile(fsys, name) == named)
+}
+
+// IsClarion reports whether the format is one that Clarion programs keep their tables in. f may be nil.
+func (f *Format) IsClarion() bool { return f == TPS || f == ClarionDAT }
 
 // NamesCompanion reports whether a file is named as the companion of a data file.
 func NamesCompanion(name string) bool {

@@ -6,8 +6,10 @@ import (
 	"io"
 	"log/slog"
 
+	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format/dat"
 	"github.com/pldata-go/pldata/internal/value/charset"
 	"github.com/pldata-go/pldata/storage"
 	"github.com/pldata-go/pldata/storage/plfile"
@@ -97,7 +99,7 @@ func refuse(in Input, failure error) error {
 	case in.Size == 0:
 		return errs.New(errs.Corrupt, "%s is empty, so it is neither a TopSpeed nor a PLDATA file", name)
 	default:
-		return errs.New(errs.Unsupported, "%s is neither a TopSpeed (.tps) nor a PLDATA (.pld) file; `pldata import` converts CSV, JSON Lines and xlsx", name)
+		return errs.New(errs.Unsupported, "%s is neither a TopSpeed (.tps) nor a PLDATA (.pld) file, nor in Clarion's older .DAT format; `pldata import` converts CSV, JSON Lines and xlsx", name)
 	}
 }
 
@@ -110,6 +112,22 @@ func openTPS(in Input, o *Options) (*File, error) {
 		return &File{Facts: Facts{Encrypted: errors.Is(err, errs.Access)}}, err
 	}
 	return &File{Source: r, Facts: Facts{Encrypted: r.Encrypted(), LowerNames: !o.StoredNames, Unnamed: r.Unnamed()}, UnusedHints: r.UnusedHints()}, nil
+}
+
+func (o *Options) forDAT(path string) dat.Options {
+	return dat.Options{Passwords: o.Owners, Recover: o.Recover, Options: fields.Options{
+		Name: path, Charset: o.Charset, Dates: o.Dates, Times: o.Times, StoredNames: o.StoredNames, InvalidAsNull: o.InvalidAsNull, Logger: o.Logger,
+	}}
+}
+
+func openDAT(in Input, o *Options) (*File, error) {
+	options := o.forDAT(in.Path)
+	options.Memos, options.MemosSize = in.Companions[0].Data, in.Companions[0].Size
+	r, err := dat.Open(in.Data, in.Size, options)
+	if err != nil {
+		return &File{Facts: Facts{Encrypted: errors.Is(err, errs.Access)}}, err
+	}
+	return &File{Source: r, Facts: Facts{Encrypted: r.Encrypted(), LowerNames: !o.StoredNames, Unnamed: true}, UnusedHints: r.UnusedHints()}, nil
 }
 
 func openPLDATA(in Input, o *Options) (*File, error) {
@@ -127,15 +145,21 @@ func openPLDATA(in Input, o *Options) (*File, error) {
 type Moving = tpsfile.Moving
 
 // Assemble writes a new file that has each of a moving file's rows as it was at some moment.
-// The header that it returns must then be put over the start of what it wrote.
-func Assemble(ctx context.Context, f *Format, path string, file Moving, o *Options, out io.Writer) (header []byte, err error) {
+// files are the data file and then the companions that it wants, nil where one is missing; out has a
+// writer for each. The header that it returns, if any, must then be put over the start of the first.
+func Assemble(ctx context.Context, f *Format, path string, files []Moving, o *Options, out []io.Writer) (header []byte, err error) {
 	if f.assemble == nil {
 		return nil, errs.New(errs.NoPause, "%s is being written by another program without a pause, and consistency=row cannot read %s; allow longer with the option wait", errs.Path(path), f.Noun)
 	}
-	return f.assemble(ctx, path, file, o, out)
+	return f.assemble(ctx, path, files, o, out)
 }
 
-func assembleTPS(ctx context.Context, path string, file Moving, o *Options, out io.Writer) ([]byte, error) {
+func assembleTPS(ctx context.Context, path string, files []Moving, o *Options, out []io.Writer) ([]byte, error) {
 	stated, _ := charset.Lookup(o.Charset) // If none is, every likely one is tried.
-	return tpsfile.Assemble(ctx, path, file, tpsfile.Spellings(o.Owners, stated), out)
+	return tpsfile.Assemble(ctx, path, files[0], tpsfile.Spellings(o.Owners, stated), out[0])
+}
+
+func assembleDAT(ctx context.Context, path string, files []Moving, o *Options, out []io.Writer) ([]byte, error) {
+	files, out = append(files, nil), append(out, nil) // for a table without a memo
+	return nil, dat.Assemble(ctx, files[0], files[1], o.forDAT(path), out[0], out[1])
 }

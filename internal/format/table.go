@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
+	"github.com/pldata-go/pldata/internal/format/dat"
 )
 
 // The rows that other packages name.
@@ -27,10 +28,10 @@ var (
 	EncryptedTPS = &Format{Noun: "an encrypted TopSpeed file", matches: looksEncrypted}
 
 	ClarionDAT = &Format{
-		matches: func(s sample) bool { // Text may start with C3 too.
-			return bytes.HasPrefix(s.head, []byte("C3")) && (hasExtension(s.name, ".dat") || bytes.IndexByte(s.head, 0) >= 0)
-		},
-		Advice: "in Clarion's older .DAT format, which pldata does not read; convert it to TopSpeed with Clarion's own tools, or have its program export CSV",
+		Name: "DAT", Noun: "a Clarion .DAT file",
+		matches:          func(s sample) bool { return s.size >= 4 && dat.HasMagic(s.head) },
+		SharedExtensions: []string{".dat"}, CommonExtension: true, Companions: []Companion{{".mem", dat.HasMemos}},
+		open: openDAT, assemble: assembleDAT, DateHints: true, Unmarked: true,
 	}
 
 	// ClarionProject is a TopSpeed file without tables.
@@ -66,7 +67,7 @@ const (
 
 // table is in the order of trial: signatures before guesses.
 var table = []*Format{
-	TPS, PLDATA,
+	TPS, PLDATA, ClarionDAT,
 	{signature: "PLINDEX ", Advice: "the index of a PLDATA file, and holds no rows; name the .pld file beside it"},
 	{signature: "mimetypeapplication/vnd.oasis.opendocument", offset: 30, Advice: "an OpenDocument file, which pldata does not read; save it as" + importConverts},
 	Zip, Gzip,
@@ -85,8 +86,11 @@ var table = []*Format{
 	{signature: "PAR1", ImportAdvice: "a Parquet file; convert it to CSV or JSON Lines"},
 	{matches: textStarts("%PDF-"), ImportAdvice: "a PDF document"},
 	{signature: "\xff\xd8\xff"}, {signature: "\x89PNG"}, {signature: "GIF8"}, // Pictures would pass for EncryptedTPS.
-	ClarionProject, ClarionDAT,
-	ExportedDictionary,
+	ClarionProject, ExportedDictionary,
+	{
+		matches: func(s sample) bool { return hasExtension(s.name, ".mem") && bytes.HasPrefix(s.head, []byte("M3")) },
+		Advice:  "the memos of a Clarion .DAT file, and holds no rows; name the .dat file beside it",
+	},
 	{matches: textStarts("<?xml"), ImportAdvice: "an XML document; save it as .xlsx or CSV"},
 	{matches: textStarts("<html", "<table", "<!DOCTYPE"), ImportAdvice: "a web page; open it in a spreadsheet and save it as .xlsx"},
 	{matches: textStarts("MIME-Version:"), ImportAdvice: "a web archive; open it in a spreadsheet and save it as .xlsx"},

@@ -9,6 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/source"
 	"github.com/pldata-go/pldata/internal/source/live"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
@@ -52,7 +53,7 @@ type View struct {
 }
 
 // List lists the source. A file that cannot be read is listed with its
-// error, but one that stays busy fails the listing.
+// error, but one that stays busy fails the listing, unless it is dispensable.
 func (s *Source) List(ctx context.Context) (*Listing, error) {
 	return s.list(ctx, true, func(*Listing) bool { return false })
 }
@@ -80,6 +81,9 @@ func (s *Source) list(ctx context.Context, withViews bool, suffices func(*Listin
 		}
 		return busyAmong(l.Files)
 	})
+	if source.IsBusy(err) && l != nil && !slices.ContainsFunc(l.Files, func(f File) bool { return source.IsBusy(f.Err) && !f.Dispensable }) {
+		err = nil
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -74,7 +74,10 @@ func (m *Moment) everyFile(l *Layout) (refs []Ref) {
 		}
 		if folder, err := root.Folder(root.Path); folder != nil {
 			for _, name := range folder.Names {
-				refs = append(refs, Ref{root, root.Join(root.Path, name)})
+				path := root.Join(root.Path, name)
+				if stranger, err := root.IsStranger(path); !stranger && err == nil {
+					refs = append(refs, Ref{root, path})
+				}
 			}
 		} else if err == nil {
 			refs = append(refs, Ref{root, root.Path})

@@ -76,9 +76,9 @@ func (o *Options) forFormat() *format.Options {
 }
 
 // assemble serves consistency=row.
-func (r *Root) assemble(ctx context.Context, f *format.Format, path string, file format.Moving, out io.Writer) ([]byte, error) {
+func (r *Root) assemble(ctx context.Context, f *format.Format, path string, files []format.Moving, out []io.Writer) ([]byte, error) {
 	options, _ := r.OptionsFor(path) // Opening the file reports a fault in them.
-	return format.Assemble(ctx, f, path, file, options.forFormat(), out)
+	return format.Assemble(ctx, f, path, files, options.forFormat(), out)
 }
 
 // Entries returns what descriptions say, under files:, of the root's file of this name.

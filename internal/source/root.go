@@ -34,6 +34,7 @@ type Root struct {
 	fsys   fs.FS // nil for the operating system's
 	pool   *live.Pool
 	named  map[string][]*description.File // by folded name
+	marked sync.Map                       // the paths that isMarked has found to be so
 
 	// A path that leads into a zip archive is read through a second Root, whose
 	// file system is one state of the archive.
@@ -157,11 +158,41 @@ func (r *Root) explain(path string, err error) error {
 	return err
 }
 
-// IsMinor reports whether a folder's file has an extension that other programs use
-// too, and no description to say that it is data.
+// IsMinor reports whether a folder's file has an extension that other programs use too, and no
+// description to say that it is data. One of a common extension's own format is minor in any case.
 func (r *Root) IsMinor(name string) bool {
-	_, shared := format.Named(name)
-	return shared && r.Entries(name) == nil
+	named, shared := format.Named(name)
+	if !shared || r.Entries(name) == nil {
+		return shared
+	}
+	if !named.CommonExtension {
+		return false
+	}
+	marked, _ := r.isMarked(r.Join(r.Path, name))
+	return marked
+}
+
+// IsStranger reports whether a folder's file has a common extension, and is another program's.
+// It fails if the file cannot be looked at.
+func (r *Root) IsStranger(path string) (bool, error) {
+	if named, _ := format.Named(path); !named.CommonExtension || r.Owns(path) && r.Entries(r.Base(path)) != nil {
+		return false, nil
+	}
+	marked, err := r.isMarked(path)
+	return !marked && err == nil, err
+}
+
+// isMarked reports whether a file has, or once had, the format that its extension suggests.
+func (r *Root) isMarked(path string) (bool, error) {
+	if _, known := r.marked.Load(path); known {
+		return true, nil
+	}
+	found, err := r.pool.Format(path)
+	if err != nil || !found.Suits(path) {
+		return false, err
+	}
+	r.marked.Store(path, nil)
+	return true, nil
 }
 
 // Owns reports whether a file is the root's own, and not one that a link leads to.

@@ -158,6 +158,16 @@ func (s storedSchema) answersTo(l *source.Layer, name string) bool {
 	})
 }
 
+// yieldsStem reports whether a folder's file is minor, and leaves its stem to the table of another that has it too.
+func (s storedSchema) yieldsStem() bool {
+	name := s.root.Base(s.path)
+	if !s.root.IsMinor(name) {
+		return false
+	}
+	folder, _ := s.root.Folder(s.root.Path)
+	return folder != nil && slices.ContainsFunc(folder.WithStem(live.Stem(name)), func(twin string) bool { return format.TPS.Names(twin) })
+}
+
 // entry is what one layer says of a table.
 type entry struct {
 	*description.Table
@@ -169,7 +179,9 @@ type entry struct {
 func (s storedSchema) entries(stored string) (entries []entry, newName string) {
 	names := []string{stored}
 	if s.inFolder() && s.file.Unnamed {
-		names = append(names, s.root.Base(s.path))
+		if names = append(names, s.root.Base(s.path)); s.yieldsStem() {
+			names = names[1:]
+		}
 	}
 	for _, l := range s.root.Layers {
 		schemas := s.schemaNames(l)

@@ -21,6 +21,7 @@ type File struct {
 	image     atomic.Pointer[Image]
 	from      Instant // when the state was first seen
 	busyUntil Instant // zero for a file at rest
+	expires   Instant // when its cached rows grow too old, if a change to it may not show; else zero
 
 	_ [64]byte // Every query writes to what follows; keep that off the line above.
 
@@ -94,6 +95,9 @@ func (f *File) Pin() bool { return f.pin() == nil }
 var errStale = errs.New(errs.Changed, "the file is out of date")
 
 func (f *File) pin() error {
+	if f.expires != 0 && Now() > f.expires {
+		f.pool.withdraw(f)
+	}
 	if int64(Now())-f.asked.Load() >= int64(burstGap) {
 		f.checked.Store(0)
 	}

@@ -52,12 +52,30 @@ func (pool *Pool) openAtRest(p *place, past *history, rest time.Duration) (*File
 		return nil, f.sight, err
 	}
 	f.confirm(f.from + 1)
+	if pool.Stale > 0 && f.sight.format().Unmarked {
+		f.expires = f.from + pool.Stale
+	}
 	past.compare(&f.sight)
 	if until := past.busyUntil(f.sight.stamp); until > Now() && !f.sight.format().Replaced {
 		f.busyUntil = until
 	}
 	past.sound, past.slowOpens = f.sight, 0
 	return f, f.sight, nil
+}
+
+// Format tells a file's format by its first bytes. It does not wait for the file to be at rest.
+func (pool *Pool) Format(path string) (*format.Format, error) {
+	p := newPlace(pool.fsys, path)
+	h, err := p.open()
+	if err != nil {
+		return nil, err
+	}
+	defer h.Close()
+	var now sight
+	if now.stamp, err = h.stat(); err == nil {
+		now.head, err = readHead(p, h)
+	}
+	return format.Of("", now.head[:], now.size), err
 }
 
 // decode opens the format in the file, or in its image.

@@ -37,7 +37,7 @@ type Pool struct {
 	// nil unless consistency=row. All are set before the pool is used.
 	Store    *Store
 	Stale    time.Duration
-	Assemble func(context.Context, *format.Format, string, format.Moving, io.Writer) (header []byte, err error)
+	Assemble func(context.Context, *format.Format, string, []format.Moving, []io.Writer) (header []byte, err error)
 
 	clock   atomic.Int64 // advances with each open and sweep, to order uses
 	crowded atomic.Bool  // more than mostOpen files are open

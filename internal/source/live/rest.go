@@ -97,7 +97,7 @@ func (past *history) stillSince(now *sight) time.Time {
 func (past *history) restNeeded(now *sight) time.Duration {
 	rewritten := past.sound.sameFile(now.stamp) && past.sound != *now
 	switch {
-	case rewritten && past.sound.head == now.head && past.sound.modified != now.modified:
+	case rewritten && past.sound.head == now.head && past.sound.modified != now.modified && !now.format().Unmarked:
 		return longRest // Something was written, and the header has yet to say so.
 	case rewritten, past.busy.sameFile(now.stamp):
 		return busyRest

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"slices"
 	"time"
 
 	"github.com/pldata-go/pldata/internal/errs"
+	"github.com/pldata-go/pldata/internal/format"
 )
 
 // busyFor is how long after a write a file counts as busy.
@@ -214,7 +216,8 @@ func (t *take) findCompanions() {
 		if companion.Wanted(data.sight.head[:]) {
 			part := &partCopy{place: data.place.companion(companion.Extension)}
 			if at := slices.IndexFunc(old, func(o *partCopy) bool { return o.place.path == part.place.path }); at >= 0 {
-				part, old = old[at], slices.Delete(old, at, at+1)
+				part = old[at]
+				old = slices.Delete(old, at, at+1)
 			}
 			t.parts = append(t.parts, part)
 		}
@@ -264,22 +267,37 @@ func (t *take) assemble(ctx context.Context) ([]blocks, error) {
 	if t.pool.Assemble == nil {
 		return nil, data.place.noPause(errs.NoPause)
 	}
-	h, err := data.place.open()
-	if err != nil {
-		return nil, err
+	files, writers := make([]format.Moving, len(t.parts)), make([]io.Writer, len(t.parts))
+	for i, part := range t.parts {
+		out := &blockWriter{store: t.pool.Store, expected: part.sight.size}
+		defer func() { out.middle.release() }()
+		if writers[i] = out; i > 0 && part.sight.kind == absent {
+			continue
+		}
+		h, err := part.place.open()
+		if err != nil {
+			return nil, err
+		}
+		defer h.Close()
+		files[i] = moving{ctx, part.place, h, t.pool}
 	}
-	defer h.Close()
-	out := &blockWriter{store: t.pool.Store, expected: data.sight.size}
-	defer func() { out.middle.release() }()
-	header, err := t.pool.Assemble(ctx, data.sight.format(), t.path, moving{ctx, data.place, h, t.pool}, out)
-	var whole blocks
+	header, err := t.pool.Assemble(ctx, data.sight.format(), t.path, files, writers)
+	var content []blocks
+	for i := 0; i < len(writers) && err == nil; i++ {
+		var whole blocks
+		whole, err = writers[i].(*blockWriter).finish(header)
+		content, header = append(content, whole), nil
+	}
 	if err == nil {
-		whole, err = out.finish(header)
+		return content, nil
+	}
+	for _, whole := range content {
+		whole.release()
 	}
 	if errors.Is(err, errs.Limit) {
-		return nil, errs.New(nil, "%s is in use, and %w", errs.Path(t.path), err)
+		err = errs.New(nil, "%s is in use, and %w", errs.Path(t.path), err)
 	}
-	return []blocks{whole}, err
+	return nil, err
 }
 
 // moving is a file that is read while it is written.

@@ -8,7 +8,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/common/codepage"
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 	"github.com/pldata-go/pldata/internal/value/charset"
@@ -52,7 +51,7 @@ func (r *Report) guessCodePages() {
 	// A file without such text may still have such names.
 	if pages := r.pages(); len(pages) == 1 {
 		for _, file := range r.Files {
-			if file.Stored.Kind == session.TPS && !file.stated {
+			if file.Stored.Kind.IsClarion() && !file.stated {
 				file.Charset = pages[0]
 			}
 		}

@@ -126,9 +126,9 @@ func (e *Examiner) scanFile(ctx context.Context, source *session.Listing, file *
 		return nil, nil
 	}
 	file.stated, file.lenient = file.Stored.Options.Charset != "", file.Stored.Options.InvalidAsNull
-	isTPS := file.Stored.Kind == session.TPS
+	isClarion := file.Stored.Kind.IsClarion()
 	var v variant
-	if page, err := charset.ForCodePage(file.CodePage); err == nil && isTPS && !page.SingleByte() {
+	if page, err := charset.ForCodePage(file.CodePage); err == nil && isClarion && !page.SingleByte() {
 		v.charset = "1252" // Any bytes are text in it, and so can be had back.
 	}
 	attempt := func(v variant) (scans []*scan, err error) {
@@ -150,7 +150,7 @@ func (e *Examiner) scanFile(ctx context.Context, source *session.Listing, file *
 	if err != nil {
 		return nil, err
 	}
-	if tables, cut := soundness(scans); isTPS && !file.Stored.Options.Recover && (errors.Is(file.Stored.Err, errs.Corrupt) || cut > 0 || slices.ContainsFunc(scans, (*scan).damaged)) {
+	if tables, cut := soundness(scans); isClarion && !file.Stored.Options.Recover && (errors.Is(file.Stored.Err, errs.Corrupt) || cut > 0 || slices.ContainsFunc(scans, (*scan).damaged)) {
 		v.recover = true
 		again, err := attempt(v)
 		if err != nil {

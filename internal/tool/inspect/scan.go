@@ -105,7 +105,7 @@ func (e *Examiner) scanTable(ctx context.Context, v variant, t *session.Table) (
 // mayHoldMoments reports whether a column could be Clarion dates or times. A PLDATA file declares its own.
 func mayHoldMoments(t *session.Table, column int) bool {
 	typ := t.Columns[column].Type
-	return t.File.Kind == session.TPS && typ.Kind == storage.Int && typ.Size >= 4
+	return t.File.Kind.IsClarion() && typ.Kind == storage.Int && typ.Size >= 4
 }
 
 // pictureOfText returns how to read a column of text whose name suggests dates or times.
@@ -134,7 +134,7 @@ func (e *Examiner) readRows(ctx context.Context, source *session.Source, t *sess
 		}
 	}
 	page, unknown := charset.ForCodePage(t.File.CodePage)
-	wantsText := unknown == nil && t.File.Kind == session.TPS
+	wantsText := unknown == nil && t.File.Kind.IsClarion()
 	var rows int64
 	s.err = result.Table(ctx, source, t.Select(t.Readable)).Counted(func(n int64) {
 		rows = n

@@ -59,7 +59,7 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 			err = file.Err
 		}
 		if err == nil && !checked.Damaged && s.described {
-			err = readAsDescribed(ctx, s, file)
+			err = readCells(ctx, s, file, storage.Date, storage.Time, storage.Bool) // in the types that a description gives them
 		}
 		if errors.Is(err, errs.Corrupt) {
 			report(storage.Finding{Damage: true, Message: err.Error()})
@@ -74,12 +74,12 @@ func Check(ctx context.Context, cfg *session.Options, checker Checker) error {
 	return cmp.Or(ctx.Err(), err)
 }
 
-// readAsDescribed reads every cell of a file in the type that a description gives it.
-func readAsDescribed(ctx context.Context, s *source, file session.File) error {
+// readCells reads every cell of a file, or with kinds those of such columns.
+func readCells(ctx context.Context, s *source, file session.File, kinds ...storage.Kind) error {
 	for _, stored := range file.Tables {
 		in, t := &sourceInput{source: s, table: stored}, new(table)
 		for i, c := range stored.Info().Columns {
-			if slices.Contains([]storage.Kind{storage.Date, storage.Time, storage.Bool}, c.Type.Kind) {
+			if !c.Hidden && (kinds == nil || slices.Contains(kinds, c.Type.Kind)) {
 				t.addColumn(c.Name, i)
 			}
 		}
@@ -103,7 +103,7 @@ func Index(ctx context.Context, cfg *session.Options, done func(path, index stri
 	s.close() // Windows cannot replace a file that is open.
 	found := false
 	for _, file := range s.files {
-		if file.Kind == session.TPS {
+		if file.Kind.IsClarion() {
 			continue
 		}
 		if found = true; file.Err != nil {
@@ -122,7 +122,7 @@ func Index(ctx context.Context, cfg *session.Options, done func(path, index stri
 		done(file.Path, indexPath(file.Path), keys)
 	}
 	if !found {
-		return errs.New(errs.Unsupported, "%s has no PLDATA file; a TPS file keeps its own keys, and pldata import copies them", cfg.Path)
+		return errs.New(errs.Unsupported, "%s has no PLDATA file; a Clarion file keeps its own keys, and pldata import copies them", cfg.Path)
 	}
 	return nil
 }

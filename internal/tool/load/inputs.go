@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -119,7 +120,8 @@ func (j *job) openInput(ctx context.Context, input string) error {
 			return err
 		}
 	}
-	if info.IsDir() && !holds(cfg.Path, format.NamesData) && holds(cfg.Path, namesText) {
+	isData := func(name string) bool { return format.PassesForData(nil, filepath.Join(cfg.Path, name)) }
+	if info.IsDir() && holds(cfg.Path, namesText) && !holds(cfg.Path, isData) {
 		return errs.New(errs.NotFound, "the folder %s has no .tps or .pld files; to import its other files, name each of them", cfg.Path)
 	}
 	return j.openDSN(ctx, input)
@@ -127,8 +129,8 @@ func (j *job) openInput(ctx context.Context, input string) error {
 
 // contents is what a first look shows of a source.
 type contents struct {
-	hasFiles, hasPLDATA, hasTPS bool
-	charset                     string // that its DSN or its description states
+	hasFiles, hasPLDATA, hasClarion bool
+	charset                         string // that its DSN or its description states
 }
 
 // survey finds nothing in a source that cannot be opened; opening it for good says why.
@@ -139,7 +141,7 @@ func survey(cfg *session.Options) (found contents) {
 		defer s.close()
 		for _, file := range s.files {
 			found.hasFiles, found.charset = true, cmp.Or(found.charset, file.Options.Charset)
-			found.hasPLDATA, found.hasTPS = found.hasPLDATA || file.Kind == session.PLDATA, found.hasTPS || file.Kind == session.TPS
+			found.hasPLDATA, found.hasClarion = found.hasPLDATA || file.Kind == session.PLDATA, found.hasClarion || file.Kind.IsClarion()
 		}
 	}
 	return found
@@ -150,12 +152,12 @@ func (j *job) openDSN(ctx context.Context, dsn string) error {
 	if err != nil {
 		return err
 	}
-	// A TPS file may not say what its code page is. A PLDATA file always does.
+	// A Clarion file may not say what its code page is. A PLDATA file always does.
 	if stated := j.Reading.Layout.Charset; stated != "" && cfg.Charset == "" {
 		switch found := survey(cfg); {
 		case found.charset == "" && !found.hasPLDATA:
 			cfg.Charset = stated
-		case found.hasTPS:
+		case found.hasClarion:
 			j.warnf("--charset is not applied to %s, which holds PLDATA files or states a charset; write ?charset= after it if it should be", cfg.Path)
 		}
 	}

@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/source/description"
@@ -82,6 +84,11 @@ func (j *job) openSource(ctx context.Context, cfg *session.Options) error {
 	}
 	j.warnOfTextFiles(cfg.Path)
 	for _, file := range s.files {
+		if file.Err == nil && file.Dispensable && len(s.files) > 1 {
+			if err := readCells(ctx, s, file); errors.Is(err, errs.Corrupt) {
+				file.Err, file.Tables = err, nil
+			}
+		}
 		if file.Err != nil && file.SkipUnreadable {
 			if j.warnf("left out: %v", file.Err); len(file.Tables) == 0 {
 				continue
@@ -153,7 +160,7 @@ func (j *job) warnOfTextFiles(folder string) {
 		left = append(left[:mostShown], fmt.Sprintf("and %d more", len(left)-mostShown))
 	}
 	if len(left) > 0 {
-		j.warnf("left out: %s; a folder gives only its TPS and PLDATA files, so name any other as an input", strings.Join(left, ", "))
+		j.warnf("left out: %s; a folder gives only its Clarion and PLDATA files, so name any other as an input", strings.Join(left, ", "))
 	}
 }
 

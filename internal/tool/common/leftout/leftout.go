@@ -117,7 +117,7 @@ func (s *search) folder(folder string, depth int) {
 	}
 }
 
-func hasUsualName(file Item) bool { return format.NamesData(file.Name) }
+func hasUsualName(file Item) bool { return file.Kind.Suits(file.Name) }
 
 func (s *search) file(name string, size int64) (item Item, isData bool) {
 	item = Item{Path: s.pathOf(name), Name: name, Kind: format.OfFile(s.fsys, name)}
@@ -132,8 +132,6 @@ func (s *search) file(name string, size int64) (item Item, isData bool) {
 		if member := s.dataMember(name, size); member != "" {
 			item.Folder, item.Reason = true, fmt.Sprintf("is an archive that holds data (%q); name it as the source, or attach it in a description", member)
 		}
-	case f == format.ClarionDAT:
-		item.Reason = "is " + f.Advice
 	}
 	return item, item.Reason != ""
 }
@@ -175,7 +173,7 @@ func (s *search) dataMember(name string, size int64) string {
 		return ""
 	}
 	for _, member := range archive.File {
-		if format.NamesData(member.Name) {
+		if format.PassesForData(archive, member.Name) {
 			return member.Name
 		}
 	}

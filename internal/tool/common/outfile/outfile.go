@@ -51,7 +51,7 @@ func (p Policy) Check(path string) error {
 
 func holdsData(path string) bool {
 	f := format.OfFile(nil, path)
-	return f.IsData() || f == format.ClarionDAT || f == format.ClarionProject
+	return f.IsData() || f == format.ClarionProject
 }
 
 // Write writes every file under a temporary name, and only then gives each its own.

@@ -38,7 +38,7 @@ func (p *Proposal) reach(source *session.Listing) bool {
 				name = "folder_" + name
 			}
 			p.attach = append(p.attach, attachment{schemas.Take(name), whole})
-		case item.Folder, item.Kind == format.ClarionDAT:
+		case item.Folder:
 			p.remarks = append(p.remarks, "Left out: "+item.String())
 		case slices.ContainsFunc(p.files, func(f *file) bool { return fold.Equal(f.name, item.Name) }): // One entry serves both.
 		case stems[stem(item.Name)]:

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 
@@ -15,10 +14,9 @@ var ErrNotText = errors.New("not text")
 // refuseOtherFormat names the remedy for a file that starts as none of ours does.
 func (f *File) refuseOtherFormat(head []byte) error {
 	switch found := format.Of(f.unpackedName(), head, f.opened.Size()); {
-	case found == format.ClarionDAT && !format.IsBinary(head) && bytes.IndexByte(head, 0) < 0: // Text in a .dat may start with C3.
 	case found.ImportAdvice+found.Advice != "":
 		return errs.New(errs.Unsupported, "%s is %s", f.path, cmp.Or(found.ImportAdvice, found.Advice))
-	case found == format.TPS, found.IsData() && format.IsBinary(head):
+	case found.IsClarion(), found.IsData() && format.IsBinary(head):
 		return f.errNotText()
 	}
 	return nil

@@ -135,7 +135,7 @@ func TestGzipAndOtherFormats(t *testing.T) {
 	packed := gzipped("a\tb\n1\tx\n")
 	input{name: "t.tsv.gz", text: packed}.expect(t, "a BIGINT|b TEXT\n1|x", "")
 	input{name: "t.tsv.gz", text: packed[:len(packed)-3]}.refuse(t, "cut short")
-	input{name: "OLD.DAT", text: "C3" + strings.Repeat("\x00", 90)}.refuse(t, "older .DAT format")
+	input{name: "OLD.DAT", text: "C3" + strings.Repeat("\x00", 90)}.refuse(t, "is not CSV")
 	input{name: "t.dat", text: "C3,b\nx,y\n"}.expect(t, "C3 TEXT|b TEXT\nx|y", "")
 	input{name: "t.ods", text: "PK\x03\x04" + strings.Repeat("\x00", 26) + "mimetypeapplication/vnd.oasis.opendocument.spreadsheet"}.refuse(t, "OpenDocument", "save it as .xlsx")
 	input{name: "t.xls", text: "\r\n<HTML><table>"}.refuse(t, "a web page")
