@@ -28,12 +28,17 @@ func lines(t *testing.T, name string) []string {
 	})
 }
 
-// sides splits a line into what we are asked and what MariaDB is.
-func sides(line string) (ours, theirs string) {
-	if ours, theirs, found := strings.Cut(line, " ~~ "); found {
-		return ours, theirs
+// sides splits a line into what we are asked and what the peer is, which is empty if it is not asked.
+func (p peer) sides(line string) (ours, theirs string) {
+	line, forMySQL, hasMySQL := strings.Cut(line, " ~8")
+	ours, forMariaDB, hasMariaDB := strings.Cut(line, " ~~")
+	switch {
+	case p == mysql8 && hasMySQL:
+		return ours, strings.TrimSpace(forMySQL)
+	case p == mariaDB && hasMariaDB:
+		return ours, strings.TrimSpace(forMariaDB)
 	}
-	return line, line
+	return ours, ours
 }
 
 var (
@@ -41,7 +46,7 @@ var (
 	someDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
 )
 
-// isNoDate reports whether MariaDB gave a date that the calendar lacks, as none of ours is.
+// isNoDate reports whether a server gave a date that the calendar lacks, as none of ours is.
 func isNoDate(text string) bool {
 	day, err := time.Parse(time.DateOnly, someDate.FindString(text))
 	return someDate.MatchString(text) && (err != nil || day.Year() == 0)
@@ -95,10 +100,15 @@ func drawLiterals(line string) []map[string]string {
 	return literals
 }
 
-func TestExpressionsAgree(t *testing.T) {
-	w := newWorld(t)
+func TestExpressionsAgree(t *testing.T) { onEachPeer(t, testExpressions) }
+
+func testExpressions(t *testing.T, p peer) {
+	w := newWorld(t, p)
 	for _, line := range lines(t, "expressions.txt") {
-		ours, theirs := sides(line)
+		ours, theirs := p.sides(line)
+		if theirs == "" {
+			continue
+		}
 		literals := drawLiterals(line)
 		queries, got := run(w.ours, ours, literals)
 		_, want := run(w.theirs, theirs, literals)
@@ -114,7 +124,7 @@ func TestExpressionsAgree(t *testing.T) {
 			default:
 				if compared++; !got[i].agrees(want[i].cell) && wrong < 2 {
 					wrong++
-					t.Errorf("seed %d: %s gives %v, and in MariaDB %v", *seed, query, got[i].cell, want[i].cell)
+					t.Errorf("seed %d: %s gives %v, and in %s %v", *seed, query, got[i].cell, p.name, want[i].cell)
 				}
 			}
 		}
@@ -124,10 +134,15 @@ func TestExpressionsAgree(t *testing.T) {
 	}
 }
 
-func TestQueriesAgree(t *testing.T) {
-	w := newWorld(t)
+func TestQueriesAgree(t *testing.T) { onEachPeer(t, testQueries) }
+
+func testQueries(t *testing.T, p peer) {
+	w := newWorld(t, p)
 	for _, line := range lines(t, "queries.txt") {
-		ours, theirs := sides(line)
+		ours, theirs := p.sides(line)
+		if theirs == "" {
+			continue
+		}
 		got, ourErr := ask(w.ours, ours)
 		want, theirErr := ask(w.theirs, theirs)
 		if err := errors.Join(ourErr, theirErr); err != nil || len(want) == 0 || !slices.EqualFunc(got, want, cell.agrees) {
@@ -136,26 +151,33 @@ func TestQueriesAgree(t *testing.T) {
 	}
 }
 
-// TestDifferences holds us to MySQL 8's answers, and the list to what MariaDB really does otherwise.
-func TestDifferences(t *testing.T) {
-	ours, theirs := probe.Open(t, "../../testdata/shop?dialect=mysql8"), connect(t)
+// TestDifferences holds us and MySQL 8 to a list of answers, and that to what MariaDB really does otherwise.
+func TestDifferences(t *testing.T) { onEachPeer(t, testDifferences) }
+
+func testDifferences(t *testing.T, p peer) {
+	ours, theirs := probe.Open(t, "../../testdata/shop?dialect=mysql8"), p.connect(t)
 	for _, line := range lines(t, "differences.txt") {
 		expression, want, _ := strings.Cut(line, " => ")
 		if got, err := ask(ours, "SELECT "+expression); err != nil || got[0].text != want {
 			t.Errorf("%s gives %v, %v; want %q", expression, got, err, want)
 		}
-		if got, err := ask(theirs, "SELECT "+expression); err == nil && got[0].text == want {
+		got, err := ask(theirs, "SELECT "+expression)
+		if agrees := err == nil && got[0].text == want; agrees && p == mariaDB {
 			t.Errorf("MariaDB agrees on %s; move it to expressions.txt", expression)
+		} else if !agrees && p == mysql8 {
+			t.Errorf("%s gives %v, %v in MySQL; want %q", expression, got, err, want)
 		}
 	}
 }
 
-// incomparable lists the names that are only keywords to MariaDB, and the
+// incomparable lists the names that are only keywords to a server, and the
 // functions whose answers belong to a connection.
-var incomparable = strings.Fields("like regexp unicode connection_id current_user database last_insert_id schema session_user system_user user version")
+var incomparable = strings.Fields("every mode random like regexp unicode connection_id current_user database last_insert_id schema session_user system_user user version")
 
-func TestEveryFunctionAndOperatorIsCompared(t *testing.T) {
-	theirs := connect(t)
+func TestEveryFunctionAndOperatorIsCompared(t *testing.T) { onEachPeer(t, testCoverage) }
+
+func testCoverage(t *testing.T, p peer) {
+	theirs := p.connect(t)
 	cases := strings.Join(slices.Concat(lines(t, "expressions.txt"), lines(t, "queries.txt"), lines(t, "differences.txt")), "\n")
 	for _, name := range scalar.Names() {
 		const noFunction, noFunctionOfThatKeyword = 1305, 1630
@@ -164,7 +186,7 @@ func TestEveryFunctionAndOperatorIsCompared(t *testing.T) {
 			continue
 		}
 		if !slices.Contains(incomparable, name) && !regexp.MustCompile(`(?i)\b`+name+`\(`).MatchString(cases) {
-			t.Errorf("MariaDB has %s too; call it in testdata", name)
+			t.Errorf("%s has %s too; call it in testdata", p.name, name)
 		}
 	}
 

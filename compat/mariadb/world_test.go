@@ -34,7 +34,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// world is the same table t in a PLDATA file and in MariaDB. For the pool int
+// world is the same table t in a PLDATA file and in a real server. For the pool int
 // it has the columns int_, int_2 and int_3, and so on.
 type world struct{ ours, theirs *sql.DB }
 
@@ -45,20 +45,33 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// connect returns an empty database whose text compares as ours does.
-func connect(t *testing.T) *sql.DB {
+// peer is a real server, and how it is made to compare text as we do.
+type peer struct{ name, variable, script, collation, mode string }
+
+var (
+	mysql8  = peer{"MySQL", "PLDATA_TEST_MYSQL8", ".ci/mysql", "utf8mb4_0900_bin", "NO_ZERO_IN_DATE"}
+	mariaDB = peer{"MariaDB", "PLDATA_TEST_MYSQL", ".ci/mariadb", "utf8mb4_nopad_bin", "NO_ZERO_DATE,NO_ZERO_IN_DATE,TIME_ROUND_FRACTIONAL"}
+)
+
+func onEachPeer(t *testing.T, test func(*testing.T, peer)) {
+	for _, p := range []peer{mysql8, mariaDB} {
+		t.Run(p.name, func(t *testing.T) { test(t, p) })
+	}
+}
+
+// connect returns an empty database.
+func (p peer) connect(t *testing.T) *sql.DB {
 	options := map[string]string{}
-	for option := range strings.FieldsSeq(os.Getenv("PLDATA_TEST_MYSQL")) {
+	for option := range strings.FieldsSeq(os.Getenv(p.variable)) {
 		name, value, _ := strings.Cut(option, "=")
 		options[name] = value
 	}
 	if options["--host"] == "" || options["--port"] == "" {
-		t.Skip("PLDATA_TEST_MYSQL has no --host= and --port=; see .ci/mariadb")
+		t.Skipf("%s has no --host= and --port=; see %s", p.variable, p.script)
 	}
 	config := mysql.NewConfig()
 	config.Net, config.Addr, config.User, config.Passwd = "tcp", options["--host"]+":"+options["--port"], options["--user"], options["--password"]
-	config.Params = map[string]string{"collation_connection": "utf8mb4_nopad_bin", "time_zone": "'-05:00'",
-		"sql_mode": "'NO_ZERO_DATE,NO_ZERO_IN_DATE,TIME_ROUND_FRACTIONAL'"} // These are MySQL's ways.
+	config.Params = map[string]string{"collation_connection": p.collation, "time_zone": "'-05:00'", "sql_mode": "'" + p.mode + "'"}
 	open := func() *sql.DB {
 		db, err := sql.Open("mysql", config.FormatDSN())
 		must(t, err)
@@ -67,7 +80,7 @@ func connect(t *testing.T) *sql.DB {
 	}
 	server := open()
 	config.DBName = "pldata_" + strings.ToLower(cryptorand.Text())
-	_, err := server.Exec("CREATE DATABASE " + config.DBName + " COLLATE utf8mb4_nopad_bin")
+	_, err := server.Exec("CREATE DATABASE " + config.DBName + " COLLATE " + p.collation)
 	must(t, err)
 	t.Cleanup(func() {
 		_, err := server.Exec("DROP DATABASE " + config.DBName)
@@ -76,8 +89,8 @@ func connect(t *testing.T) *sql.DB {
 	return open()
 }
 
-func newWorld(t *testing.T) world {
-	w, r := world{theirs: connect(t)}, rand.New(rand.NewPCG(*seed, 0))
+func newWorld(t *testing.T, server peer) world {
+	w, r := world{theirs: server.connect(t)}, rand.New(rand.NewPCG(*seed, 0))
 	names, declarations, schema := []string{"id"}, []string{"id int PRIMARY KEY"}, "tables:\n  t:\n    columns:\n"
 	rows := make([]string, *rounds)
 	for _, kind := range slices.Sorted(maps.Keys(pools)) {

@@ -99,6 +99,8 @@ func MySQL8Comparand(e, other *Expr) (*Expr, error) {
 		return bitsAsNumber(e), nil
 	case kind == storage.Text && otherKind == storage.Blob:
 		return NewCoerce(e, other.Type)
+	case kind == storage.Text && (otherKind == storage.Date || otherKind == storage.DateTime) && (e.Op == Param || scalar.IsZeroDate(e.Value.Text)):
+		return apply("to_datetime_or_zero", scalar.MomentOrZero(), e)
 	case e.Op == Constant && (kind == storage.Text || kind == storage.Int) && (otherKind == storage.Date || otherKind == storage.DateTime):
 		if _, err := NewCoerce(e, dateTimeType); err == nil {
 			break
@@ -113,6 +115,14 @@ func MySQL8Comparand(e, other *Expr) (*Expr, error) {
 
 // MySQL8Cast returns CAST(e AS t).
 func MySQL8Cast(e *Expr, t storage.Type) (*Expr, error) {
+	if e.Type.Kind == storage.Time && (t.Kind == storage.Date || t.Kind == storage.DateTime) { // It is a time of today.
+		today, _ := MySQL8Call("current_date", nil)
+		moment, err := MySQL8Call("timestamp", []*Expr{today, e})
+		if err != nil {
+			return nil, err
+		}
+		e = moment
+	}
 	e, call := mysql8Conversion(e, t)
 	if call == nil {
 		return NewCast(e, t)
@@ -205,6 +215,9 @@ func asLetters(e *Expr, t storage.Type) (*Expr, error) {
 // MySQL8Call returns a call of the function that name means in MySQL 8.
 func MySQL8Call(name string, args []*Expr) (call *Expr, err error) {
 	name, args = scalar.MySQL8.Resolve(name), slices.Clone(args)
+	if name == scalar.MySQL8.Resolve("round") || name == scalar.MySQL8.Resolve("truncate") {
+		limitPlaces(args)
+	}
 	inBytes := false
 	for i, arg := range args {
 		if scalar.TakesNumber(name, i, len(args)) {
@@ -231,6 +244,16 @@ func MySQL8Call(name string, args []*Expr) (call *Expr, err error) {
 		return apply("bytes", back, call)
 	}
 	return call, err
+}
+
+// limitPlaces keeps round and truncate from giving a DECIMAL more places than it shows.
+func limitPlaces(args []*Expr) {
+	if len(args) != 2 || args[0].Type.Kind != storage.Decimal || args[1].Op != Constant || args[1].Type.Kind != storage.Int {
+		return
+	}
+	if shown := Settle(args[0]).Type.Scale; shown != storage.VaryingScale && args[1].Value.Int > int64(shown) {
+		args[1] = NewInt(int64(shown))
+	}
 }
 
 // MySQL8Result returns a truth value as 1 or 0, and anything else as it is.

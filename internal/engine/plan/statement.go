@@ -39,7 +39,7 @@ type Result struct {
 type Origin struct {
 	Schema, Table, Column string
 	Alias                 string // what the query calls the table
-	Primary, Unique       bool   // it is in the primary key; it is the whole of another unique one
+	Primary, Unique       bool   // it is in the primary key, or is another unique one, that tells the result's rows apart
 }
 
 // Doubt is a place where the SQL may not mean what its author did.

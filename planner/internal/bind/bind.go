@@ -72,14 +72,14 @@ func Statement(ctx context.Context, request plan.Request, out *plan.Statement) (
 		return nil, err
 	}
 	q.columns = mapValues(q.columns, expr.Settle)
-	for i := range q.columns {
+	for i, origin := range b.origins(q) {
 		wasTruth := b.mysql8 && q.replaceValue(i, expr.MySQL8Result(q.columns[i].value)) // MySQL gives truth values as 1 and 0.
 		c := q.columns[i]
 		t := c.value.Type
 		if t.Kind == storage.Blob {
 			t.Scale = 0 // What text it holds matters only within the engine.
 		}
-		out.Results = append(out.Results, plan.Result{Name: c.name, Caption: c.caption, Type: t, Boolean: wasTruth, Nullable: c.nullable, Origin: c.origin()})
+		out.Results = append(out.Results, plan.Result{Name: c.name, Caption: c.caption, Type: t, Boolean: wasTruth, Nullable: c.nullable, Origin: origin})
 	}
 	if out.Explain {
 		out.Results = []plan.Result{{Name: "plan", Type: expr.TextType}}

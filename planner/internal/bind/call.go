@@ -24,6 +24,8 @@ func (c *clause) call(call *syntax.Call) (*expr.Expr, error) {
 		return nil, invalid(call.Pos, "only count takes *")
 	case (plain || isGrouping(call)) && (call.Distinct || call.Filter != nil || call.Over != nil || len(call.OrderBy) > 0 || call.IgnoreNulls):
 		return nil, invalid(call.Pos, "%s is no aggregate, so it takes no DISTINCT, ORDER BY, FILTER or OVER", call.Name)
+	case call.Name == "json_extract" && c.mysql8 && c.isNull(call.Args):
+		return expr.NewNull(expr.TextType), nil
 	case class == scalar.Unknown: // before its arguments, which may be another database's keywords
 		return nil, scalar.NoForm(name, len(call.Args))
 	case class == scalar.Special:

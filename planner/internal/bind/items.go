@@ -41,7 +41,7 @@ func (c *clause) items(items []syntax.Item, ungrouped []*column) (results []*col
 			if err != nil {
 				return nil, err
 			}
-			result = &column{name: e.Name, aliases: found.aliases, value: found.value,
+			result = &column{name: c.label(e.Name, found), aliases: found.aliases, value: found.value,
 				nullable: found.nullable, caption: found.caption, source: found.source, field: found.field, readFrom: found.table}
 		default:
 			if ungrouped != nil && c.keys.has(ungrouped[len(results)].value) { // If it is random, binding it again would make another value.

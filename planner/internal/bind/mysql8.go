@@ -178,3 +178,10 @@ func (c *clause) prefersAlias(ref *syntax.Column) bool {
 	stored, _ := c.scope.find(ref)
 	return stored == nil || c.grouping.termIndex.Find(c.grouping.terms, stored.value) < 0
 }
+
+// isNull reports whether a call's first argument can only be NULL. There is no JSON here, but
+// mysqldump applies json_extract to such a column of information_schema.
+func (c *clause) isNull(args []syntax.Expr) bool {
+	bound, err := c.exprs(args)
+	return err == nil && len(bound) > 1 && bound[0].Type.Kind == storage.Null
+}

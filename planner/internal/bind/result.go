@@ -113,24 +113,6 @@ func coerceRows(rows [][]*expr.Expr, types []storage.Type) (err error) {
 	return nil
 }
 
-// origin says where a result's column is stored, for clients that ask.
-func (c *column) origin() plan.Origin {
-	if c.source == nil || c.field < 0 {
-		return plan.Origin{}
-	}
-	info := c.source.Info()
-	origin := plan.Origin{Schema: c.source.Schema, Table: c.source.Name, Alias: c.readFrom, Column: info.Columns[c.field].Name}
-	for _, key := range info.Keys {
-		for _, part := range key.Parts {
-			if part.Column == c.field {
-				origin.Primary = origin.Primary || key.Primary
-				origin.Unique = origin.Unique || key.Unique && !key.Primary && len(key.Parts) == 1
-			}
-		}
-	}
-	return origin
-}
-
 // rowLimit is LIMIT and OFFSET, however they were spelled.
 type rowLimit struct {
 	plan.Bounds

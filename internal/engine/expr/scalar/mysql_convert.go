@@ -34,7 +34,7 @@ func mysqlText(v storage.Value, t storage.Type) string {
 
 // mysqlFloatText writes the shortest form, with an exponent only in place of many zeros.
 func mysqlFloatText(f float64, t storage.Type) string {
-	const farthest, floatDigits = 15, 6
+	const farthest, floatDigits, widest = 15, 6, 22
 	if math.IsInf(f, 0) {
 		return floatText(f, 0)
 	}
@@ -42,11 +42,28 @@ func mysqlFloatText(f float64, t storage.Type) string {
 		f, _ = strconv.ParseFloat(strconv.FormatFloat(float64(float32(f)), 'e', floatDigits-1, 64), 64)
 	}
 	n := floatNumeral(f)
-	if f == 0 || n.point > -farthest && (n.point <= farthest || len(n.digits) > n.point) {
-		return strconv.FormatFloat(f+0, 'f', -1, 64)
+	plain := strconv.FormatFloat(f+0, 'f', -1, 64)
+	if f == 0 || len(plain) <= widest && n.point > -farthest && (n.point <= farthest || len(n.digits) > n.point) {
+		return plain
 	}
 	mantissa, _, _ := strings.Cut(strconv.FormatFloat(f, 'e', -1, 64), "e")
 	return mantissa + "e" + strconv.Itoa(n.point-1)
+}
+
+// IsZeroDate reports whether a text is MySQL's date that is none, with or without a time.
+func IsZeroDate(text string) bool {
+	return strings.HasPrefix(text, "0000-00-00") && strings.Trim(text[len("0000-00-00"):], "0:. ") == ""
+}
+
+// MomentOrZero converts text that is compared with dates. The zero date comes before all of them.
+func MomentOrZero() *Call {
+	return converts(textType, dateTimeType, func(v storage.Value) (storage.Value, error) {
+		if IsZeroDate(v.Text) {
+			first, _ := civil.Day(1, 1, 1)
+			return value.DateTime((first - 1) * civil.TicksPerDay), nil
+		}
+		return Coerce(v, dateTimeType)
+	})
 }
 
 // MySQL8Cast returns MySQL's CAST, or nil where that is no different from Cast.

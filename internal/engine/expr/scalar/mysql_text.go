@@ -44,11 +44,11 @@ func trimWord(s, word string) string { return trimTrailingWord(trimLeadingWord(s
 
 func lengthWithoutFinalSpaces(s string) int { return utf8.RuneCountInString(strings.TrimRight(s, " ")) }
 
-// needsFill makes a padding NULL if it could not reach its width.
+// needsFill makes a padding empty if it could not reach its width.
 func needsFill(bind binder) binder {
 	return wraps(bind, func(pad Func, env *Env, args []storage.Value) (storage.Value, error) {
 		if len(args) > 2 && args[2].Text == "" && int64(utf8.RuneCountInString(args[0].Text)) < args[1].Int {
-			return null, nil
+			return value.Text(""), nil
 		}
 		return pad(env, args)
 	})
@@ -149,6 +149,9 @@ func bindMySQLHex(call *Call, _ []Argument) error {
 			return value.Text(s), err
 		}
 		whole, _ := roundTo(mysqlNumber(args[0]), 0, decimal.HalfAwayFromZero)
+		if t.Kind == storage.Float {
+			whole = value.Float(roundFloat(args[0].Float, 0, decimal.HalfAwayFromZero))
+		}
 		n, err := bitsOf(whole)
 		return value.Text(fmt.Sprintf("%X", n)), err
 	})
