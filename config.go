@@ -50,6 +50,11 @@ type Config struct {
 	// operators the meanings that they have in MySQL 8.
 	MySQL8Dialect bool
 
+	// Collation (collation=) is how text compares, groups, sorts and is searched: "binary",
+	// the default, by code point; "nocase", in any letter case; or "noaccent", which ignores
+	// accents too. A COLLATE or BINARY in the query comes first.
+	Collation string
+
 	// User (user) and Password (password) log in to PLDATA schemas that have users.
 	User, Password string
 

@@ -94,7 +94,7 @@ func (a *app) serve(ctx context.Context, dsn string, f *serveFlags) error {
 	if err != nil {
 		return err
 	}
-	a.announce(options.Path, address, f, databases, hasUsers)
+	a.announce(options.Path, address, f, databases, hasUsers, source.Collation())
 	return server.Serve(ctx, listener)
 }
 
@@ -166,13 +166,20 @@ func listen(text string) (*net.TCPListener, error) {
 	return listener, nil
 }
 
+// collationNotes tell people who are used to MySQL or Excel how text compares.
+var collationNotes = map[string]string{
+	"binary":   "Text is compared exactly, so 'fl' does not find FL. To change that, add ?collation=nocase to the source.",
+	"nocase":   "Text is compared in any letter case (collation=nocase).",
+	"noaccent": "Text is compared in any letter case, and without accents (collation=noaccent).",
+}
+
 // announce prints what to type into a client.
-func (a *app) announce(path string, address *net.TCPAddr, f *serveFlags, databases []string, hasUsers bool) {
+func (a *app) announce(path string, address *net.TCPAddr, f *serveFlags, databases []string, hasUsers bool, collation string) {
 	host, password := address.IP.String(), f.Password
 	if address.IP.IsUnspecified() {
 		host, _ = os.Hostname()
 	}
-	var notes string
+	notes := collationNotes[collation] + "\n"
 	if a.getenv(servePassword) != "" {
 		password = "(the value of " + servePassword + ")"
 	} else {

@@ -5,11 +5,13 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/catalog/infoschema"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
+	"github.com/pldata-go/pldata/internal/value/mysql"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -41,6 +43,9 @@ func (c *Conn) variable(v *syntax.Variable) (storage.Value, error) {
 	}
 	if set, ok := c.system[name]; ok && v.Scope != syntax.GlobalScope {
 		return set, nil
+	}
+	if strings.HasPrefix(name, "collation_") {
+		return value.Text(mysql.CollationFor(c.source.Collation(), c.state.Dialect.Has(syntax.MySQL8))), nil
 	}
 	if c.client.Server != nil {
 		if own, ok := c.client.Server.Variable(name); ok {
@@ -112,7 +117,9 @@ func (c *Conn) assign(v *syntax.Variable, to storage.Value) error {
 		c.system = map[string]storage.Value{}
 	}
 	c.system[name] = to
-	if name == "character_set_connection" {
+	if name == "character_set_connection" && to.Text == mysql.UTF8.Name {
+		delete(c.system, "collation_connection")
+	} else if name == "character_set_connection" {
 		c.system["collation_connection"] = value.Text(collationFor(to.Text))
 	}
 	return nil

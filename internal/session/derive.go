@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"runtime"
+	"strings"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/catalog"
@@ -19,6 +20,7 @@ type Settings struct {
 	Schema  string // what unqualified names mean; empty for the source's default
 	Memory  int64
 	Threads int
+	Exact   bool   // text compares by code point, whatever the option collation says
 	Without Passes // for tests
 }
 
@@ -123,6 +125,24 @@ func (s *Source) With(settings Settings) *Source {
 		return known
 	}
 	return s.variants.add(settings, s.derive(s.catalog.In(settings.Schema), settings, s.variants))
+}
+
+// Exact returns the same user's source for the queries by which a command checks data.
+// Their answers must not depend on the option collation.
+func (s *Source) Exact() *Source {
+	settings := s.Settings()
+	settings.Exact = true
+	return s.With(settings)
+}
+
+// Collation returns how text compares: binary, nocase or noaccent.
+func (s *Source) Collation() string { return s.Settings().collationUnder(s.catalog.LastOptions()) }
+
+func (s Settings) collationUnder(options *Options) string {
+	if s.Exact || options.Collation == "" {
+		return "binary"
+	}
+	return strings.ToLower(options.Collation)
 }
 
 // FindSchema returns the spelling of a schema that the user may find, for [Settings].

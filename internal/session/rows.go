@@ -49,7 +49,7 @@ type Rows struct {
 func (c *Conn) start(ctx context.Context, s *Statement, args []storage.Value, rows *Rows) error {
 	params := make([]plan.Param, 0, 8)
 	for i := range args {
-		params = append(params, paramOf(&args[i]))
+		params = append(params, c.paramOf(&args[i]))
 	}
 	failures, needsImages := 0, false
 	return s.source.persist(ctx, func() error {

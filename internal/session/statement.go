@@ -87,7 +87,7 @@ func (s *Statement) CheckArgumentCount(given int) error {
 
 // paramOf returns what a plan may assume of an argument. It makes a BLOB of a
 // string that is not UTF-8, which is how some of a server's clients send bytes.
-func paramOf(arg *storage.Value) plan.Param {
+func (c *Conn) paramOf(arg *storage.Value) plan.Param {
 	param := plan.Param{Kind: arg.Kind}
 	switch arg.Kind {
 	case storage.Float:
@@ -95,6 +95,10 @@ func paramOf(arg *storage.Value) plan.Param {
 	case storage.Text:
 		if !utf8.ValidString(arg.Text) {
 			arg.Kind, param = storage.Blob, plan.Param{Kind: storage.Blob, NotUTF8: true}
+		}
+	case storage.Blob:
+		if page := c.state.ClientCharset.CodePage(); page != nil && c.client.Server != nil {
+			param.CodePage = page.CodePage()
 		}
 	case storage.Int:
 		param.Wide = arg.Int != arg.Int<<16>>16
@@ -156,10 +160,11 @@ func (p *planned) build(ctx context.Context, conn *asked, runs bool) (err error)
 	if err != nil {
 		return err
 	}
-	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), User: conn.client.User, Dump: conn.client.Dump, Conn: conn}
+	collation := p.settings.collationUnder(options)
+	*p.names.Asker = infoschema.Asker{MySQL8: parsed.Dialect.Has(syntax.MySQL8), Collation: collation, User: conn.client.User, Dump: conn.client.Dump, Conn: conn}
 	defer func() { p.names.Asker.Conn = nil }() // The plan may outlive the connection.
 	statement, err := planner.Plan(plan.Request{
-		Context: ctx, Statement: parsed.Statement, Dialect: parsed.Dialect,
+		Context: ctx, Statement: parsed.Statement, Dialect: parsed.Dialect, Collation: collation,
 		Names: p.names, Conn: conn, Params: p.params, Args: conn.arguments, Runs: runs, DisableKeys: options.DisableKeys, Without: p.settings.Without,
 	})
 	if err == nil {

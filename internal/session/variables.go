@@ -42,8 +42,8 @@ const (
 		default_authentication_plugin=caching_sha2_password general_log=OFF slow_query_log=OFF`
 
 	// These change no answer here, so they are only remembered.
-	rememberedVariables = `transaction_read_only=1 character_set_server=utf8mb4 collation_server=utf8mb4_bin
-		character_set_database=utf8mb4 collation_database=utf8mb4_bin character_set_filesystem=binary
+	rememberedVariables = `transaction_read_only=1 character_set_server=utf8mb4 collation_server
+		character_set_database=utf8mb4 collation_database character_set_filesystem=binary
 		default_collation_for_utf8mb4=utf8mb4_bin auto_increment_increment=1 auto_increment_offset=1 wait_timeout=28800
 		interactive_timeout=28800 net_read_timeout=30 net_write_timeout=60 net_retry_count=10 lock_wait_timeout=31536000
 		innodb_lock_wait_timeout=50 innodb_strict_mode=ON default_storage_engine=InnoDB default_tmp_storage_engine=InnoDB
@@ -89,7 +89,7 @@ var systemVariables = sync.OnceValue(func() map[string]variable {
 		"character_set_client":     {usual: value.Text("utf8mb4"), set: setClientCharset},
 		"character_set_results":    {usual: value.Text("utf8mb4"), set: setResultCharset},
 		"character_set_connection": {usual: value.Text("utf8mb4"), set: checkCharset},
-		"collation_connection":     {usual: value.Text("utf8mb4_bin"), set: checkCollation},
+		"collation_connection":     {set: checkCollation},
 	}
 	add := func(list string, setterFor func(variable) setter) {
 		for entry := range strings.FieldsSeq(list) {

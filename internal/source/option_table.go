@@ -29,6 +29,7 @@ var optionSetters = map[string]func(o *Options, value string) error{
 	"password":    func(o *Options, v string) error { o.Password = v; return nil },
 	"names":       func(o *Options, v string) error { return setChoice(&o.StoredNames, v, "lower", "stored") },
 	"invalid":     func(o *Options, v string) error { return setChoice(&o.InvalidAsNull, v, "error", "null") },
+	"collation":   func(o *Options, v string) error { o.Collation = strings.ToLower(v); return checkCollation(v) },
 	"dialect":     setDialect,
 	"links":       func(o *Options, v string) error { return setChoice(&o.AnyLinks, v, "folder", "any") },
 	"recover":     func(o *Options, v string) error { return SetFlag(&o.Recover, v, true) },
@@ -66,6 +67,13 @@ func setDialect(o *Options, value string) error {
 		return errors.New("it is standard, mysql or mysql8" + errs.Suggest(value, dialects))
 	}
 	o.MySQLDialect, o.MySQL8Dialect = name == "mysql", name == "mysql8"
+	return nil
+}
+
+func checkCollation(name string) error {
+	if names := []string{"binary", "nocase", "noaccent"}; !slices.Contains(names, strings.ToLower(name)) {
+		return errors.New("it is binary, nocase or noaccent" + errs.Suggest(name, names))
+	}
 	return nil
 }
 

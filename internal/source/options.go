@@ -25,6 +25,7 @@ type Options struct {
 	Recover        bool
 	MySQLDialect   bool
 	MySQL8Dialect  bool
+	Collation      string
 	User, Password string
 	Deleted        bool
 	AnyLinks       bool
@@ -52,6 +53,9 @@ func (o Options) Validate() error {
 		return errs.New(errs.Syntax, "stale is %v; it cannot be negative", o.Stale)
 	case o.Threads < 0:
 		return errs.New(errs.Syntax, "threads is %d; it cannot be negative", o.Threads)
+	}
+	if err := checkCollation(o.Collation); o.Collation != "" && err != nil {
+		return errs.New(errs.Syntax, "the collation cannot be %q: %w", o.Collation, err)
 	}
 	if o.Charset != "" {
 		if _, err := charset.Lookup(o.Charset); err != nil {

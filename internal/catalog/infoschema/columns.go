@@ -17,7 +17,7 @@ import (
 func tableRows(t described, add func(memtable.Row)) {
 	row := memtable.Row{
 		"TABLE_TYPE": memtable.Text("BASE TABLE"), "ENGINE": engine, "VERSION": value.Int(10),
-		"ROW_FORMAT": memtable.Text("Fixed"), "TABLE_COLLATION": collation, "CREATE_OPTIONS": empty,
+		"ROW_FORMAT": memtable.Text("Fixed"), "TABLE_COLLATION": t.collation(), "CREATE_OPTIONS": empty,
 		"TABLE_COMMENT": memtable.Text(t.Comment),
 	}
 	if t.View != nil {
@@ -62,7 +62,7 @@ func viewRows(t described, add func(memtable.Row)) {
 		add(memtable.Row{
 			"VIEW_DEFINITION": memtable.Text(t.View.Query), "CHECK_OPTION": memtable.Text("NONE"), "IS_UPDATABLE": yesNo(false),
 			"DEFINER": memtable.Text(t.User + "@%"), "SECURITY_TYPE": memtable.Text("INVOKER"),
-			"CHARACTER_SET_CLIENT": charsetName, "COLLATION_CONNECTION": collation,
+			"CHARACTER_SET_CLIENT": charsetName, "COLLATION_CONNECTION": t.viewCollation(),
 		})
 	}
 }
@@ -122,7 +122,7 @@ func (a *Asker) addSizes(row memtable.Row, t storage.Type) {
 	case storage.Text, storage.Blob:
 		length, octets := int64(t.Size), int64(t.Size)
 		if t.Kind == storage.Text {
-			row["CHARACTER_SET_NAME"], row["COLLATION_NAME"] = charsetName, collation
+			row["CHARACTER_SET_NAME"], row["COLLATION_NAME"] = charsetName, a.collation()
 			octets *= 4
 		}
 		row["CHARACTER_MAXIMUM_LENGTH"] = value.Int(cmp.Or(length, longest))

@@ -1,10 +1,12 @@
 package infoschema
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/memtable"
+	"github.com/pldata-go/pldata/storage"
 )
 
 func createSchemaRows(ifMissing bool) rows {
@@ -15,14 +17,44 @@ func createSchemaRows(ifMissing bool) rows {
 				create += "/*!32312 IF NOT EXISTS*/ "
 			}
 			row["STATEMENT"] = memtable.Text(create + quoteName(row["SCHEMA_NAME"].Text) +
-				" /*!40100 DEFAULT CHARACTER SET " + charsetName.Text + " COLLATE " + collation.Text + " */")
+				r.schemaOptions())
 			add(row)
 		})
 	}
 }
 
+func (a *Asker) schemaOptions() string {
+	if a.Dump != NoDump { // Comments do not nest.
+		return " /*!40100 DEFAULT CHARACTER SET " + charsetName.Text + " */ " + a.collateClause(" ")
+	}
+	return " /*!40100 DEFAULT CHARACTER SET " + charsetName.Text + " " + a.collateClause(" ") + " */"
+}
+
+// collateClause names the collation. A dump may be loaded into MariaDB, which has other names, so it has both, each in a comment that one server runs.
+func (a *Asker) collateClause(separator string) string {
+	clause := "COLLATE" + separator
+	if a.Dump == NoDump {
+		return clause + a.collation().Text
+	}
+	forMariaDB := map[string]string{
+		"nocase": "/*M!101000 " + clause + "utf8mb4_uca1400_nopad_as_ci */", "noaccent": "/*M!101000 " + clause + "utf8mb4_uca1400_nopad_ai_ci */",
+	}
+	return "/*!80017 " + clause + a.collation().Text + " */ " + cmp.Or(forMariaDB[a.Collation], "/*M!100202 "+clause+"utf8mb4_nopad_bin */")
+}
+
+// viewCollation is that of the text in a view's query. A dump sets it, so there it has a name that every server knows.
+func (a *Asker) viewCollation() storage.Value {
+	switch {
+	case a.Dump == NoDump:
+		return a.collation()
+	case a.Collation == "binary":
+		return memtable.Text("utf8mb4_bin")
+	}
+	return memtable.Text("utf8mb4_general_ci")
+}
+
 func createRows(t described, add func(memtable.Row)) {
-	row := memtable.Row{"CHARACTER_SET_CLIENT": charsetName, "COLLATION_CONNECTION": collation}
+	row := memtable.Row{"CHARACTER_SET_CLIENT": charsetName, "COLLATION_CONNECTION": t.viewCollation()}
 	if t.View != nil {
 		row["STATEMENT"] = memtable.Text("CREATE VIEW " + quoteName(t.Name) + " AS " + t.View.Query)
 	} else {
@@ -61,7 +93,7 @@ func (t described) createTable() string {
 	}
 	options := commentClause(" COMMENT=", t.Comment)
 	if t.MySQL8 {
-		options = fmt.Sprintf(" ENGINE=%s DEFAULT CHARSET=%s COLLATE=%s%s", engine.Text, charsetName.Text, collation.Text, options)
+		options = fmt.Sprintf(" ENGINE=%s DEFAULT CHARSET=%s %s%s", engine.Text, charsetName.Text, t.collateClause("="), options)
 	}
 	return fmt.Sprintf("CREATE TABLE %s (\n  %s\n)%s", quoteName(t.Name), strings.Join(lines, ",\n  "), options)
 }

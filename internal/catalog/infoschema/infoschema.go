@@ -10,6 +10,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/value/fold"
+	"github.com/pldata-go/pldata/internal/value/mysql"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -37,12 +38,17 @@ type View struct{ Query string }
 
 // Asker is whom the schemas are described for.
 type Asker struct {
-	MySQL8 bool   // wants MySQL's types only
-	User   string // may be empty
-	Dump   Dump
+	MySQL8    bool   // wants MySQL's types only
+	User      string // may be empty
+	Collation string // as the option spells it
+	Dump      Dump
 
 	// Conn is nil unless a connection asks.
 	Conn Conn
+}
+
+func (a *Asker) collation() storage.Value {
+	return memtable.Text(mysql.CollationFor(a.Collation, a.MySQL8))
 }
 
 // Request is a question to the catalog.
@@ -79,13 +85,12 @@ const (
 	OracleDump // Oracle's mysqldump, which dumps none of --all-databases until it has met one called mysql
 )
 
-// What MySQL would say of any of our tables. Values reach the user as UTF-8 and
-// compare by code point, whatever the file's code page. xorm lists only tables
+// What MySQL would say of any of our tables. Values reach the user as UTF-8,
+// whatever the file's code page. xorm lists only tables
 // of MySQL's own engines.
 var (
 	catalogName = memtable.Text("def")
 	charsetName = memtable.Text("utf8mb4")
-	collation   = memtable.Text("utf8mb4_bin")
 	engine      = memtable.Text("InnoDB")
 	empty       = memtable.Text("")
 )
@@ -141,7 +146,7 @@ func schemaRows(r *Request, add func(memtable.Row)) error {
 	for _, schema := range schemas {
 		add(memtable.Row{
 			"CATALOG_NAME": catalogName, "SCHEMA_NAME": memtable.Text(schema.Name), "DEFAULT_ENCRYPTION": yesNo(false),
-			"DEFAULT_CHARACTER_SET_NAME": charsetName, "DEFAULT_COLLATION_NAME": collation,
+			"DEFAULT_CHARACTER_SET_NAME": charsetName, "DEFAULT_COLLATION_NAME": r.collation(),
 		})
 	}
 	return err

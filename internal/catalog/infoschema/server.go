@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/value"
@@ -113,14 +114,18 @@ func charsetRows(_ *Request, add func(memtable.Row)) error {
 	return nil
 }
 
-func collationRows(_ *Request, add func(memtable.Row)) error {
+func collationRows(r *Request, add func(memtable.Row)) error {
 	for _, c := range mysql.Charsets {
 		isDefault := memtable.Text("Yes")
 		for _, collation := range c.Collations {
+			pads := "NO PAD"
+			if r.MySQL8 && scalar.IsPadded(collation.Name) {
+				pads = "PAD SPACE"
+			}
 			add(memtable.Row{
 				"COLLATION_NAME": memtable.Text(collation.Name), "CHARACTER_SET_NAME": memtable.Text(c.Name),
 				"ID": value.Int(int(collation.ID)), "IS_DEFAULT": isDefault, "IS_COMPILED": memtable.Text("Yes"),
-				"SORTLEN": value.Int(1), "PAD_ATTRIBUTE": memtable.Text("NO PAD"),
+				"SORTLEN": value.Int(1), "PAD_ATTRIBUTE": memtable.Text(pads),
 			})
 			isDefault = empty
 		}

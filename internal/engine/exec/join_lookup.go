@@ -36,7 +36,7 @@ func (w *worker) newJoinLookup(n *plan.Join) *joinLookup {
 		allowance: fewIDs + right.Table.Info().Rows*hashCost/fetchCost(right.Table),
 		vectors:   make([]*storage.Vector, len(n.Lookup.Values)), rightVectors: make([]*storage.Vector, len(n.RightKeys)),
 	}
-	k.key = k.scan.keys.reader(n.Lookup.Key)
+	k.key, k.r.AnyCase = k.scan.keys.reader(n.Lookup.Key), n.Lookup.AnyCase
 	if guessedRowBytes := 48 + 24*len(right.Columns); n.Lookup.Only || k.scan.hasLong || right.Estimate*float64(guessedRowBytes) > float64(w.run.Share) {
 		k.allowance = unlimited // Look-ups need no memory, and beat a join on disk.
 	}

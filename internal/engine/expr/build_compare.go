@@ -100,14 +100,6 @@ func Comparable(a, b *Expr) (x, y *Expr, err error) {
 	return x, y, errors.Join(errA, errB)
 }
 
-// comparedUnder is SQLite's choice: a written COLLATE comes before a column's, and the left before the right.
-func comparedUnder(a, b *Expr) *Collation {
-	if a.Collation.written() || !b.Collation.written() && (a.Collation != nil || a.Op == Column || a.Op == Outer) {
-		return a.Collation
-	}
-	return b.Collation
-}
-
 // HashType returns the type under which a hash table takes the values of
 // comparable expressions.
 func HashType(list ...*Expr) storage.Type {
@@ -236,11 +228,14 @@ func listType(operand *Expr, items []*Expr) (storage.Type, bool) {
 func NewLike(text, pattern, escape *Expr, matchCase bool) (*Expr, error) {
 	args := []*Expr{text, pattern, escape}
 	for i, arg := range args {
-		matchCase = matchCase || arg.Collation.written() && arg.Collation.Collator == nil
+		matchCase = matchCase || arg.Collation.written() && arg.Collation.Collator.MatchesCase()
 		var err error
 		if args[i], err = NewCoerce(arg, TextType); err != nil {
 			return nil, err
 		}
+	}
+	for i, under := 0, Strongest(text, pattern); i < len(args) && !matchCase; i++ {
+		args[i], _ = Unaccented(args[i], under) // It cannot fail on text.
 	}
 	return Fold(finish(Expr{Op: Like, Type: BoolType, Args: args, MatchCase: matchCase, Pos: text.Pos})), nil
 }

@@ -176,15 +176,6 @@ func evaluateNow(e *Expr) (*Expr, error) {
 	return constant, nil
 }
 
-// NewCollate returns e COLLATE name.
-func NewCollate(e *Expr, name string) (*Expr, error) {
-	collator, err := scalar.Collation(name)
-	if err != nil {
-		return nil, err
-	}
-	return e.Under(&Collation{Name: name, Collator: collator}), nil
-}
-
 // Key returns what stands for e in sorting and grouping: values that are equal
 // exactly when SQL takes them as equal.
 func Key(e *Expr) *Expr { return keyUnder(e, e.Collation) }

@@ -41,7 +41,7 @@ type Expr struct {
 	Decimal   bool // a Float Param whose shortest form is a DECIMAL
 	Call      *scalar.Call
 	Query     *Query
-	Collation *Collation // nil unless the query gave one
+	Collation *Collation // nil unless the query or the option gave one
 	Shown     *Shown     // nil unless it is, or comes of, a quotient
 
 	Traits Traits
@@ -60,26 +60,6 @@ type Query struct {
 	// Traits has UsesOuter if it also reads values that an enclosing subquery
 	// was given, and Volatile if anything in it is.
 	Traits Traits
-}
-
-// Collation is the effect of COLLATE.
-type Collation struct {
-	Name     string
-	Collator *scalar.Collator // nil for binary
-
-	// Inherited marks that of a derived table's column. It gives way to a
-	// written one, and does not pass through operators.
-	Inherited bool
-}
-
-func (c *Collation) written() bool { return c != nil && !c.Inherited }
-
-// Inherit returns c, which may be nil, for the column of a derived table.
-func (c *Collation) Inherit() *Collation {
-	if !c.written() {
-		return c
-	}
-	return &Collation{Name: c.Name, Collator: c.Collator, Inherited: true}
 }
 
 // The types that results have most often.

@@ -47,6 +47,7 @@ func isNumber(k storage.Kind) bool {
 
 // MySQL8Number converts an operand of arithmetic. Text is a DOUBLE.
 func MySQL8Number(e *Expr) (*Expr, error) {
+	e = asText(e)
 	switch kind := e.Type.Kind; {
 	case kind == storage.Text:
 		return NewCoerce(e, FloatType)
@@ -79,7 +80,7 @@ func MySQL8Results(results []*Expr) (converted []*Expr, err error) {
 		return results, nil
 	}
 	converted = make([]*Expr, len(results))
-	for i, e := range results {
+	for i, e := range Map(results, asText) {
 		if converted[i], err = MySQL8Text(e); err == nil && e.Type.Kind != storage.Blob {
 			converted[i], err = NewCoerce(converted[i], TextType)
 		}
@@ -92,6 +93,7 @@ func MySQL8Results(results []*Expr) (converted []*Expr, err error) {
 
 // MySQL8Comparand converts e for a comparison with other.
 func MySQL8Comparand(e, other *Expr) (*Expr, error) {
+	e, other = beside(e, other), beside(other, e)
 	switch kind, otherKind := e.Type.Kind, other.Type.Kind; {
 	case kind == storage.Text && isTruth(otherKind):
 		return MySQL8Number(e)
@@ -115,6 +117,9 @@ func MySQL8Comparand(e, other *Expr) (*Expr, error) {
 
 // MySQL8Cast returns CAST(e AS t).
 func MySQL8Cast(e *Expr, t storage.Type) (*Expr, error) {
+	if t.Kind != storage.Blob {
+		e = asText(e)
+	}
 	if e.Type.Kind == storage.Time && (t.Kind == storage.Date || t.Kind == storage.DateTime) { // It is a time of today.
 		today, _ := MySQL8Call("current_date", nil)
 		moment, err := MySQL8Call("timestamp", []*Expr{today, e})
@@ -189,6 +194,9 @@ func MySQL8Bits(operator string, operands []*Expr) (_ *Expr, err error) {
 // MySQL8Like returns text LIKE pattern. An escape at the pattern's end stands
 // for itself, and under BINARY or for a BLOB a _ is one byte.
 func MySQL8Like(text, pattern, escape *Expr, binary bool) (_ *Expr, err error) {
+	if text.Has(PerRow | UsesOuter) { // A column's collation comes before a literal's.
+		pattern = beside(pattern, text)
+	}
 	hasBlob := text.Type.Kind == storage.Blob || pattern.Type.Kind == storage.Blob
 	if hasBlob || binary && (pattern.Op != Constant || strings.Contains(pattern.Value.Text, "_")) {
 		t := bytesType(text, pattern)
@@ -218,6 +226,7 @@ func MySQL8Call(name string, args []*Expr) (call *Expr, err error) {
 	if name == scalar.MySQL8.Resolve("round") || name == scalar.MySQL8.Resolve("truncate") {
 		limitPlaces(args)
 	}
+	typeArguments(name, args)
 	inBytes := false
 	for i, arg := range args {
 		if scalar.TakesNumber(name, i, len(args)) {

@@ -68,6 +68,7 @@ type Lookup struct {
 	Key      int
 	Values   []*expr.Expr
 	Estimate float64 // of the rows that each look-up finds
+	AnyCase  bool    // the values match in any letter case, on the parts that are NoCase
 	Only     bool    // it never gives way to a hash table
 }
 

@@ -76,6 +76,7 @@ type Request struct {
 	Context     context.Context // planning stops with its error once it is done; may be nil
 	Statement   syntax.Statement
 	Dialect     syntax.Dialect
+	Collation   string // of text that has no other; empty for binary
 	Names       Resolver
 	Conn        Conn // may be nil
 	Params      []Param
@@ -91,6 +92,8 @@ type Param struct {
 	Decimal bool // a Float whose shortest form is a DECIMAL
 	Wide    bool // an Int of more than expr.NarrowIntSize bytes
 	NotUTF8 bool // a Blob that was sent as a string; see expr.NotUTF8Type
+
+	CodePage int // of a Blob from a client that may mean it as text in that page
 }
 
 // Conn is the connection that a statement is planned for. Its answers become

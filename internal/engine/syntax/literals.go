@@ -79,7 +79,7 @@ func (p *parser) introducedLiteral() Expr {
 	if pos := p.pos(); p.accept("_BINARY") {
 		bytes := &Literal{Pos: pos, Value: storage.Value{Kind: storage.Blob, Text: p.stringValue()}}
 		if p.dialect.Has(MySQL8) { // There a bare BLOB literal may be a number.
-			return &Cast{Pos: pos, Operand: bytes, Type: storage.Type{Kind: storage.Blob}}
+			return &Cast{Pos: pos, Operand: bytes, Type: storage.Type{Kind: storage.Blob}, Form: BinaryLiteral}
 		}
 		return bytes
 	}

@@ -149,10 +149,11 @@ type CastForm uint8
 
 // The forms.
 const (
-	PlainCast    CastForm = iota
-	TypedLiteral          // DATE '…', {d '…'} and their like
-	UnsignedCast          // to UNSIGNED
-	ByteaCast             // to PostgreSQL's BYTEA
+	PlainCast     CastForm = iota
+	TypedLiteral           // DATE '…', {d '…'} and their like
+	UnsignedCast           // to UNSIGNED
+	ByteaCast              // to PostgreSQL's BYTEA
+	BinaryLiteral          // _binary'…', under MySQL8
 )
 
 // Collate is Operand COLLATE Name. BINARY x is x COLLATE binary.

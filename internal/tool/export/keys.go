@@ -50,7 +50,7 @@ func (j *Job) describe(it *item, to *sqldump.Table) {
 		to.Spellings = []string{t.Label(), t.Schema + "." + t.Name}
 	}
 	if t.View != nil {
-		to.View = &sqldump.View{Query: t.View.Query, Dialect: t.View.Dialect}
+		to.View = &sqldump.View{Query: t.View.Query, Dialect: t.View.Dialect, Collated: j.Source.Collation() != "binary"}
 	}
 }
 
@@ -101,6 +101,6 @@ func repeatsQuery(dialect *sqldump.Dialect, it *item, key storage.Key) string {
 
 // yields reports whether a query has a row.
 func (j *Job) yields(ctx context.Context, query string) (bool, error) {
-	row, err := j.Source.First(ctx, query)
+	row, err := j.Source.Exact().First(ctx, query)
 	return row != nil, err
 }

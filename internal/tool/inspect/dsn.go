@@ -138,6 +138,7 @@ func Stated(o session.Options) (options []description.Option) {
 		{"wait", max(o.Wait, 0).String(), o.Wait != 0},
 		{"consistency", "row", o.RowConsistency},
 		{"stale", o.Stale.String(), o.Stale != 0},
+		{"collation", o.Collation, o.Collation != ""},
 		{"keys", "false", o.DisableKeys},
 	} {
 		if option.set {

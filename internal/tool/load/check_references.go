@@ -43,7 +43,7 @@ func checkReferences(ctx context.Context, source *session.Source, checker Checke
 // findOrphans counts the rows that break a reference, and shows the first few.
 func findOrphans(ctx context.Context, source *session.Source, r *session.Reference) (count int64, some string, err error) {
 	const mostShown = 5
-	rows, err := source.Query(ctx, orphansQuery(r))
+	rows, err := source.Exact().Query(ctx, orphansQuery(r))
 	if err != nil {
 		return 0, "", err
 	}

@@ -211,7 +211,7 @@ func (c *client) logIn(read func() (*wire.Login, error)) error {
 	c.mu.Lock()
 	c.who = who
 	c.mu.Unlock()
-	c.charset = login.Charset.Name
+	c.charset, c.wire.IgnoresCase = login.Charset.Name, source.Collation() != "binary"
 	c.conn = source.ConnectAs(session.Client{ID: c.id, User: who.name, Host: c.host, Server: c, Budget: c.server.budget, Dump: dumpOf(login)})
 	if login.Database != "" {
 		err = c.conn.Use(login.Database)

@@ -18,7 +18,7 @@ type Charset struct {
 	codePage   int         // zero if text travels as UTF-8
 }
 
-// Collation is only a name and a number: none changes how text compares.
+// Collation is only a name and a number. That of a connection does not change how text compares.
 type Collation struct {
 	ID   uint16
 	Name string
@@ -27,15 +27,30 @@ type Collation struct {
 // The collations of results.
 const (
 	BinaryID   = 63 // numbers, times and bytes
-	Utf8mb4Bin = 46 // text, which compares by code point
+	Utf8mb4Bin = 46 // text that compares by code point
+	Utf8mb4CI  = 45 // any other text; older clients know no nearer number
 )
+
+// CollationFor returns MySQL's name for a value of the option collation. utf8mb4_bin, which ORMs of
+// any age know, ignores spaces at the end of a text and we do not, so MySQL 8's clients get the true name.
+func CollationFor(option string, mysql8 bool) string {
+	switch {
+	case option == "nocase":
+		return "utf8mb4_0900_as_ci"
+	case option == "noaccent":
+		return "utf8mb4_0900_ai_ci"
+	case mysql8:
+		return "utf8mb4_0900_bin"
+	}
+	return "utf8mb4_bin"
+}
 
 // Charsets leaves out the sets in which a character's second byte can be a
 // backslash (sjis, gbk, big5): a client's escaping is not safe in them.
 var Charsets = []*Charset{
 	{"utf8mb4", 4, []Collation{
-		{255, "utf8mb4_0900_ai_ci"}, {45, "utf8mb4_general_ci"}, {Utf8mb4Bin, "utf8mb4_bin"},
-		{224, "utf8mb4_unicode_ci"}, {246, "utf8mb4_unicode_520_ci"},
+		{255, "utf8mb4_0900_ai_ci"}, {Utf8mb4CI, "utf8mb4_general_ci"}, {Utf8mb4Bin, "utf8mb4_bin"},
+		{224, "utf8mb4_unicode_ci"}, {246, "utf8mb4_unicode_520_ci"}, {305, "utf8mb4_0900_as_ci"}, {309, "utf8mb4_0900_bin"},
 	}, 0},
 	{"utf8mb3", 3, []Collation{{33, "utf8mb3_general_ci"}, {83, "utf8mb3_bin"}, {192, "utf8mb3_unicode_ci"}, {76, "utf8mb3_tolower_ci"}}, 0},
 	{"binary", 1, []Collation{{BinaryID, "binary"}}, 0},

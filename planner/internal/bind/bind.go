@@ -32,6 +32,8 @@ type binder struct {
 	conn   plan.Conn
 	mysql8 bool // functions and operators mean what they do in MySQL 8
 
+	collation *expr.Collation // of the option; nil for binary
+
 	slots       int // of outer values
 	depth       int // of WITH tables being bound
 	volatiles   int // calls of random() so far
@@ -59,6 +61,9 @@ func Statement(ctx context.Context, request plan.Request, out *plan.Statement) (
 		subqueries: map[*expr.Query]*logical.Subquery{}, seen: map[syntax.Body]bool{}, resultNames: map[*column]*resultIndex{}}
 	q := &query{rel: &logical.Values{}}
 	var err error
+	if b.collation, err = expr.DefaultCollation(request.Collation); err != nil {
+		return nil, err
+	}
 	switch s := request.Statement.(type) {
 	case *syntax.Query:
 		q, err = b.query(s, place{})
@@ -178,7 +183,7 @@ func (b *binder) values(v *syntax.Values, at place) (*query, error) {
 	q := &query{rel: values}
 	for i, t := range types {
 		name := fmt.Sprintf("column%d", i+1)
-		values.Columns = append(values.Columns, b.NewColumn(name, t))
+		values.Columns = append(values.Columns, b.collated(b.NewColumn(name, t)))
 		values.Columns[i].Shown = shown[i]
 		q.columns = append(q.columns, &column{name: name, value: values.Columns[i], nullable: true})
 	}

@@ -45,6 +45,9 @@ func (c *clause) call(call *syntax.Call) (*expr.Expr, error) {
 		return nil, err
 	}
 	c.doubtCall(call, args)
+	if args, err = c.collateArguments(call.Name, args); err != nil {
+		return nil, err
+	}
 	newCall := expr.NewCall
 	if c.mysql8 {
 		newCall = expr.MySQL8Call

@@ -109,6 +109,7 @@ func (b *binder) renumber(like []*column, table string, types []storage.Type) ([
 	for i, c := range like {
 		values[i] = b.NewColumn((&column{table: table, name: c.name}).qualified(), types[i])
 		values[i].Collation, values[i].Shown = c.value.Collation, c.value.Shown
+		values[i] = b.collated(values[i])
 	}
 	columns := withValues(like, values)
 	for _, c := range columns {

@@ -43,6 +43,7 @@ func (c *clause) expr(e syntax.Expr) (*expr.Expr, error) {
 	}
 	value, err := bind(c, e)
 	if err == nil {
+		value = c.collated(value)
 		for _, l := range slices.Backward(c.lets[outerLets:]) {
 			value = expr.NewLet(l.local, l.value, value)
 		}
@@ -139,7 +140,7 @@ func (c *clause) unplaced(e syntax.Expr) (*expr.Expr, error) {
 	case *converted:
 		return c.of(e.Expr, e.convert)
 	case *syntax.Collate:
-		return c.of(e.Operand, func(value *expr.Expr) (*expr.Expr, error) { return expr.NewCollate(value, e.Name) })
+		return c.of(e.Operand, func(value *expr.Expr) (*expr.Expr, error) { return c.collate(value, e.Name) })
 	case *syntax.Call:
 		return c.call(e)
 	case *syntax.Subquery:
@@ -173,7 +174,8 @@ func (c *clause) row(e syntax.Expr) ([]*expr.Expr, error) {
 		return expr.Map(items, c.once), err
 	case *syntax.Subquery:
 		if !e.Exists {
-			return c.scalarQuery(e)
+			values, err := c.scalarQuery(e)
+			return expr.Map(values, c.collated), err
 		}
 	}
 	return c.exprs([]syntax.Expr{e})
@@ -200,6 +202,9 @@ func (c *clause) param(p *syntax.Param) *expr.Expr {
 	if known.NotUTF8 {
 		t = expr.NotUTF8Type
 	}
+	if known.CodePage > 0 {
+		t.Scale = known.CodePage
+	}
 	param := expr.NewLeaf(expr.Param, p.Index, fmt.Sprintf("?%d", p.Index+1), t)
 	param.Decimal, param.Pos = known.Decimal, p.Pos
 	return param
@@ -222,6 +227,8 @@ func (c *clause) cast(e *syntax.Cast) (*expr.Expr, error) {
 		return expr.NewTryCast(value, to, c.mysql8)
 	case !c.mysql8:
 		return expr.NewCast(value, to)
+	case e.Form == syntax.BinaryLiteral:
+		return expr.NewBinaryLiteral(value.Value.Text), nil
 	case e.Form == syntax.UnsignedCast:
 		return expr.MySQL8Unsigned(value)
 	case e.Form != syntax.TypedLiteral:

@@ -121,6 +121,7 @@ func (b *binder) storedTable(table *plan.Table, alias string) *from {
 			collated, _ := expr.NewCollate(value, "nocase") // That collation always exists.
 			value = value.Under(collated.Collation.Inherit())
 		}
+		value = b.collated(value)
 		stored.Columns, stored.Fields[value.ID] = append(stored.Columns, value), field
 		columns = append(columns, &column{schema: table.Schema, table: alias, name: c.Name, aliases: c.Aliases, value: value,
 			nullable: c.Nullable, caption: c.Caption, hidden: c.Hidden, source: table, field: field})

@@ -70,7 +70,7 @@ func (c *clause) term(e syntax.Expr, results []*column, resultsFirst bool) (*exp
 		if err != nil {
 			return nil, err
 		}
-		return placed(e.Pos)(expr.NewCollate(value, e.Name))
+		return placed(e.Pos)(c.collate(value, e.Name))
 	case *syntax.Unary:
 		if _, isLiteral := e.Operand.(*syntax.Literal); isLiteral && e.Op == syntax.Plus {
 			return c.term(e.Operand, results, resultsFirst)

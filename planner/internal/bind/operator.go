@@ -165,7 +165,7 @@ func (c *clause) in(e *syntax.In) (*expr.Expr, error) {
 				return nil, err
 			}
 		}
-		return expr.NewIn(operand, rows)
+		return expr.NewIn(listCollation(operand, rows), rows)
 	})
 }
 

@@ -74,9 +74,7 @@ func (b *binder) setOp(op *syntax.SetOp, at place) (*query, error) {
 		for _, q := range queries[1:] {
 			other := q.columns[i]
 			c.nullable, c.written = c.nullable || other.nullable, append(c.written, other.written...)
-			if arms = append(arms, other.value); values[i].Collation == nil {
-				values[i].Collation = other.value.Collation
-			}
+			arms, values[i].Collation = append(arms, other.value), values[i].Collation.Or(other.value.Collation)
 		}
 		values[i].Shown = expr.CommonShown(types[i], arms...)
 	}

@@ -168,7 +168,7 @@ func (c *clause) display(call *syntax.Call) (*expr.Expr, error) {
 		stored := func(field int) *column {
 			return from.scope.columns[slices.IndexFunc(from.scope.columns, func(c *column) bool { return c.field == field })]
 		}
-		equal, err := expr.NewCompare(expr.Equal, stored(lookup.Key).value, at.correlation.capture(found.value))
+		equal, err := expr.NewCompare(expr.Equal, stored(lookup.Key).value.Under(nil), at.correlation.capture(found.value).Under(nil)) // A key is exact.
 		from.rel.Where = []*expr.Expr{equal}
 		return &query{rel: from.rel, columns: []*column{stored(lookup.Shown)}}, err
 	})

@@ -289,13 +289,15 @@ func orderedSeek(scan *plan.Scan, field int, order logical.OrderKey) (best *plan
 // lookupOn returns the best key through which to find the rows of a scan whose
 // columns equal values of other tables, or nil.
 func (o *optimizer) lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *plan.Lookup) {
-	joined := map[int]*expr.Expr{}
+	joined, inAnyCase := map[int]*expr.Expr{}, map[int]*expr.Expr{}
 	for i, e := range own {
 		if field, ok := storedField(scan, e); ok {
 			joined[field] = theirs[i]
+		} else if field, text, ok := foldedField(scan, e, theirs[i]); ok && e.Op == expr.CollationKey {
+			inAnyCase[field] = text
 		}
 	}
-	if len(joined) == 0 {
+	if len(joined)+len(inAnyCase) == 0 {
 		return nil
 	}
 	known := constraintsOf(scan, scan.Filters)
@@ -303,9 +305,12 @@ func (o *optimizer) lookupOn(scan *plan.Scan, theirs, own []*expr.Expr) (best *p
 		lookup, joins := &plan.Lookup{Key: k.number, Estimate: float64(scan.Table.Info().Rows)}, false
 		for _, part := range k.Parts {
 			value := joined[part.Column]
+			if value == nil && part.NoCase && inAnyCase[part.Column] != nil {
+				value, lookup.AnyCase = inAnyCase[part.Column], true
+			}
 			joins = joins || value != nil
-			if l := known[part.Column]; value == nil && l != nil && len(l.equal) == 1 && !l.anyCase && l.equal[0] != nil && !l.equal[0].Has(expr.Costly) {
-				value = l.equal[0]
+			if l := known[part.Column]; value == nil && l != nil && len(l.equal) == 1 && (!l.anyCase || part.NoCase) && l.equal[0] != nil && !l.equal[0].Has(expr.Costly) {
+				value, lookup.AnyCase = l.equal[0], lookup.AnyCase || l.anyCase
 			}
 			if value == nil {
 				break

@@ -11,22 +11,53 @@ import (
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/fold"
+	"github.com/pldata-go/pldata/storage"
 )
 
 // Collator gives text an order other than that of its code points. It is safe
 // for concurrent use.
 type Collator struct {
-	key   func(string) string
-	folds bool
+	key func(string) string
+
+	folds          bool // key is fold.String
+	ignoresAccents bool // and letter case
+	matchesCase    bool // in LIKE too
 }
 
 var (
 	noCase        = &Collator{key: fold.String, folds: true}
-	noFinalSpaces = &Collator{key: func(s string) string { return strings.TrimRight(s, " ") }}
+	noAccent      = &Collator{key: fold.Letters, ignoresAccents: true}
+	noFinalSpaces = &Collator{key: trimSpaces}
+
+	// MySQL's older collations ignore spaces at the end.
+	paddedBinary   = &Collator{key: trimSpaces, matchesCase: true}
+	paddedNoAccent = &Collator{key: func(s string) string { return fold.Letters(trimSpaces(s)) }, ignoresAccents: true}
 
 	// byLanguage holds a *Collator for each tag in use, so that equal names give equal pointers.
 	byLanguage sync.Map
 )
+
+func trimSpaces(s string) string { return strings.TrimRight(s, " ") }
+
+// MySQL8Collation returns our name for one of MySQL's collations. In the other dialects,
+// its …_ci names all mean nocase and its …_bin names binary.
+func MySQL8Collation(name string) string {
+	switch strings.ToLower(name) {
+	case "utf8mb4_0900_ai_ci":
+		return "noaccent"
+	case "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci":
+		return "noaccent_padded"
+	case "utf8mb4_bin":
+		return "binary_padded"
+	}
+	return name
+}
+
+// IsPadded reports whether one of MySQL's collations ignores spaces at the end, under dialect=mysql8.
+func IsPadded(name string) bool {
+	c, _ := Collation(MySQL8Collation(name))
+	return c == paddedBinary || c == paddedNoAccent
+}
 
 // Collation returns the collation of that name, in any letter case. It is nil
 // for one that orders by code point.
@@ -37,6 +68,12 @@ func Collation(name string) (*Collator, error) {
 		return nil, nil
 	case lower == "nocase", strings.HasSuffix(lower, "_ci"):
 		return noCase, nil
+	case lower == "noaccent":
+		return noAccent, nil
+	case lower == "noaccent_padded":
+		return paddedNoAccent, nil
+	case lower == "binary_padded":
+		return paddedBinary, nil
 	case lower == "rtrim":
 		return noFinalSpaces, nil
 	case lower == "unicode", strings.HasSuffix(lower, "_cs"):
@@ -48,7 +85,7 @@ func Collation(name string) (*Collator, error) {
 	tag, err := language.Parse(lower)
 	if err != nil || !hasCollation(tag) {
 		return nil, errs.New(errs.NoCollation, `no collation %s: use binary, nocase or a language tag such as "ru" or "de-AT"%s`,
-			describe(value.Text(name)), errs.Suggest(name, []string{"binary", "nocase", "rtrim"}))
+			describe(value.Text(name)), errs.Suggest(name, []string{"binary", "nocase", "noaccent", "rtrim"}))
 	}
 	c, _ := byLanguage.LoadOrStore(tag.String(), languageCollator(tag))
 	return c.(*Collator), nil
@@ -83,3 +120,22 @@ func (c *Collator) Key(s string) string { return c.key(s) }
 
 // Folds reports whether Key is fold.String.
 func (c *Collator) Folds() bool { return c != nil && c.folds }
+
+// IgnoresCase reports whether a search under the collation does.
+func (c *Collator) IgnoresCase() bool { return c.Folds() || c.IgnoresAccents() }
+
+// IgnoresAccents reports whether a search under the collation does.
+func (c *Collator) IgnoresAccents() bool { return c != nil && c.ignoresAccents }
+
+// MatchesCase reports whether even LIKE tells letter cases apart under the collation.
+func (c *Collator) MatchesCase() bool { return c == nil || c.matchesCase }
+
+// Folded returns a call of fold.String.
+func Folded() *Call { return changesText(fold.String) }
+
+// Unaccented returns a call of fold.Unaccented.
+func Unaccented() *Call { return changesText(fold.Unaccented) }
+
+func changesText(change func(string) string) *Call {
+	return converts(textType, textType, func(v storage.Value) (storage.Value, error) { return value.Text(change(v.Text)), nil })
+}

@@ -68,7 +68,7 @@ func insertText(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func ignoresCase(args []Argument) bool {
-	return slices.ContainsFunc(args, func(arg Argument) bool { return arg.Collator.Folds() })
+	return slices.ContainsFunc(args, func(arg Argument) bool { return arg.Collator.IgnoresCase() })
 }
 
 // foldsCase makes a search ignore letter case if an argument's collation does.

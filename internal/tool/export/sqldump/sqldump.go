@@ -41,8 +41,9 @@ type Table struct {
 
 // View is the query whose result a Table's Rows is.
 type View struct {
-	Query   string
-	Dialect syntax.Dialect
+	Query    string
+	Dialect  syntax.Dialect
+	Collated bool // its text compares by the option collation, which the dump does not keep
 }
 
 // Reference is a foreign key. Table is a position among the tables dumped.

@@ -58,7 +58,7 @@ func (x *translator) require(ok bool) bool {
 
 func (d *dump) translate(view *table) (string, bool) {
 	parsed, err := syntax.Parse(view.View.Query, view.View.Dialect)
-	if err != nil || view.View.Dialect != syntax.Standard {
+	if err != nil || view.View.Dialect != syntax.Standard || view.View.Collated {
 		return "", false
 	}
 	// A view promises no order, so ORDER BY matters only to a LIMIT.

@@ -110,6 +110,9 @@ func (c *Conn) define(t storage.Type) definition {
 		d.fieldType, d.width = typeVarString, int64(t.Size)
 		if t.Kind == storage.Text {
 			d.flags, d.collation, d.width = 0, mysql.Utf8mb4Bin, d.width*int64(mysql.UTF8.MaxLen)
+			if c.IgnoresCase {
+				d.collation = mysql.Utf8mb4CI
+			}
 			if c.results != mysql.UTF8 && c.results.Collations[0].ID != mysql.BinaryID {
 				d.collation, d.width = c.results.Collations[0].ID, int64(t.Size)*int64(c.results.MaxLen)
 			}

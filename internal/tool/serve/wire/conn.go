@@ -47,6 +47,9 @@ type Conn struct {
 	// Status goes out with each reply.
 	Status Status
 
+	// IgnoresCase says that text does, which the collation of a result's column tells.
+	IgnoresCase bool
+
 	socket   net.Conn
 	limits   Limits
 	in       *bufio.Reader

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
@@ -117,11 +116,8 @@ func (c *Conn) argument(t fieldType, unsigned bool, f *fields) (storage.Value, e
 }
 
 func (c *Conn) textArgument(t fieldType, data []byte) (storage.Value, error) {
-	if t.isText() {
-		if text := c.Text(data); utf8.ValidString(text) {
-			return value.Text(text), nil
-		}
-		return value.Text(string(data)), nil // Several clients send bytes as a string. The session tells them from text.
+	if t.isText() { // Several clients send bytes as a string. The session tells them from text.
+		return value.Text(c.Text(data)), nil
 	}
 	switch t {
 	case typeDecimal, typeOldDecimal:
@@ -134,7 +130,13 @@ func (c *Conn) textArgument(t fieldType, data []byte) (storage.Value, error) {
 			return storage.Value{}, fmt.Errorf("it is no decimal of up to %d digits", decimal.MaxDigits)
 		}
 		return value.Decimal(number), nil
-	case typeTinyBlob, typeMediumBlob, typeLongBlob, typeBlob, typeBit:
+	case typeTinyBlob, typeMediumBlob, typeLongBlob, typeBlob:
+		// Connector/ODBC sends all text so. Text serves for both unless its bytes would change.
+		if text := c.Text(data); text == string(data) {
+			return value.Text(text), nil
+		}
+		return value.Blob(string(data)), nil
+	case typeBit:
 		return value.Blob(string(data)), nil
 	}
 	return storage.Value{}, fmt.Errorf("the type %d is not supported", t)
