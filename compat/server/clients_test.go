@@ -60,22 +60,25 @@ func loginTo(server servetest.Server) []string {
 
 func TestCommandLineClient(t *testing.T) {
 	need(t, "mariadb-client", "mariadb", "--version")
-	unescape := strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n", `\0`, "\x00")
 	onEachSource(t, func(t *testing.T, server servetest.Server, want survey) {
-		want.matches(t, surveyBy(func(query string) (rows [][]string) {
-			output := run(t, query, clientCommand("mariadb", loginTo(server), "--batch", "--skip-column-names")...)
-			for line := range strings.Lines(output) {
-				cells := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
-				for i, cell := range cells {
-					if cells[i] = unescape.Replace(cell); cell == "NULL" {
-						cells[i] = null
-					}
-				}
-				rows = append(rows, cells)
-			}
-			return rows
-		}, "TRUE"))
+		want.matches(t, surveyByClient(t, clientCommand("mariadb", loginTo(server))))
 	})
+}
+
+func surveyByClient(t *testing.T, command []string) survey {
+	unescape := strings.NewReplacer(`\\`, `\`, `\t`, "\t", `\n`, "\n", `\0`, "\x00")
+	return surveyBy(func(query string) (rows [][]string) {
+		for line := range strings.Lines(run(t, query, append(command, "--batch", "--skip-column-names")...)) {
+			cells := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+			for i, cell := range cells {
+				if cells[i] = unescape.Replace(cell); cell == "NULL" {
+					cells[i] = null
+				}
+			}
+			rows = append(rows, cells)
+		}
+		return rows
+	}, "TRUE")
 }
 
 // A dump must give a real server the same tables.
@@ -89,15 +92,19 @@ func TestDump(t *testing.T) {
 		dump := run(t, "", clientCommand("mariadb-dump", loginTo(server), "main")...)
 		peer, database := mariaDB(t)
 		run(t, dump, clientCommand("mariadb", peer, database)...)
-		db := openMySQL(t, dsnOf(peer, database))
-		loaded := surveyBy(querierOf(t, func(query string) (*sql.Rows, error) { return db.Query(query) }), "table_schema = database()")
-		got := survey{}
-		for name, table := range loaded {
-			got["main"+strings.TrimPrefix(name, database)] = table
-		}
-		maps.DeleteFunc(want, func(name string, _ *table) bool { return !strings.HasPrefix(name, "main.") })
-		want.matches(t, got, cmpopts.IgnoreFields(table{}, "Indexes")) // MariaDB adds one for each foreign key.
+		want.isLoadedIn(t, openMySQL(t, dsnOf(peer, database)), database)
 	})
+}
+
+// isLoadedIn checks that a real server's database has the tables of the schema main.
+func (want survey) isLoadedIn(t *testing.T, db *sql.DB, database string) {
+	loaded := surveyBy(querierOf(t, func(query string) (*sql.Rows, error) { return db.Query(query) }), "table_schema = database()")
+	got := survey{}
+	for name, table := range loaded {
+		got["main"+strings.TrimPrefix(name, database)] = table
+	}
+	maps.DeleteFunc(want, func(name string, _ *table) bool { return !strings.HasPrefix(name, "main.") })
+	want.matches(t, got, cmpopts.IgnoreFields(table{}, "Indexes")) // A server adds one for each foreign key.
 }
 
 func TestODBC(t *testing.T) {

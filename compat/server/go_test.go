@@ -46,8 +46,13 @@ func check(t testing.TB, err error) {
 
 // mariaDB makes a database, until the test ends, in the server that .ci/mariadb has started.
 func mariaDB(t testing.TB) (login []string, database string) {
-	if login = strings.Fields(os.Getenv("PLDATA_TEST_MYSQL")); len(login) == 0 {
-		t.Skip("set PLDATA_TEST_MYSQL to what .ci/mariadb start prints")
+	return emptyDatabase(t, "PLDATA_TEST_MYSQL", ".ci/mariadb")
+}
+
+// emptyDatabase makes one in the server that a variable names.
+func emptyDatabase(t testing.TB, variable, script string) (login []string, database string) {
+	if login = strings.Fields(os.Getenv(variable)); len(login) == 0 {
+		t.Skipf("set %s to what %s start prints", variable, script)
 	}
 	db, database := openMySQL(t, dsnOf(login, "")), "serve_"+strings.ToLower(rand.Text())
 	_, err := db.Exec("CREATE DATABASE " + database)

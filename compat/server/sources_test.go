@@ -2,7 +2,9 @@ package server
 
 import (
 	"database/sql"
+	"log/slog"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"github.com/pldata-go/pldata/internal/testkit/probe"
 	"github.com/pldata-go/pldata/internal/testkit/servetest"
 	"github.com/pldata-go/pldata/internal/testkit/sharedtest"
+	"github.com/pldata-go/pldata/internal/testkit/tpsgen"
 	"github.com/pldata-go/pldata/internal/tool/serve"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
@@ -82,6 +85,23 @@ func start(t *testing.T, dsn string) servetest.Server {
 		server.User, server.Password = "ann", "ann!"
 	}
 	return server
+}
+
+// quiet is for a server whose clients meet errors that it logs.
+var quiet = serve.Config{Limits: serve.Limits{Login: time.Minute}, Logger: slog.New(slog.DiscardHandler)}
+
+// partlyEncrypted writes a folder with the tables open and locked, which needs its owner's password.
+func partlyEncrypted(t *testing.T) string {
+	folder := t.TempDir()
+	fixture.TPS(t, folder, "open.tps", "x")
+	data, err := tpsgen.File{Password: "secret", Tables: []tpsgen.Table{{
+		Fields: []tpsgen.Field{{Name: "T:V", Type: tpsgen.String, Size: 9}}, Rows: slices.Values([][]any{{"x"}}),
+	}}}.Bytes()
+	if err != nil {
+		t.Fatal(err)
+	}
+	fixture.Write(t, folder, "locked.tps", data)
+	return folder
 }
 
 // onEachSource serves each source, and hands test what the driver sees of it.

@@ -1,5 +1,7 @@
-"""Prints what ODBC or SQLAlchemy sees of a server, in the form that survey_test.go reads."""
+"""Prints what an ODBC driver, SQLAlchemy or Connector/Python sees of a server, in the form that survey_test.go reads."""
+import datetime
 import decimal
+import os
 import sys
 import warnings
 
@@ -22,10 +24,10 @@ def say(word, *values):
     print(word, *map(spell, values))
 
 
-def odbc():
+def odbc(driver):
     import pyodbc
 
-    db = pyodbc.connect(f"DRIVER={{MariaDB Unicode}};SERVER=127.0.0.1;PORT={port};UID={user};PWD={password};CHARSET=utf8mb4")
+    db = pyodbc.connect(f"DRIVER={driver};SERVER=127.0.0.1;PORT={port};UID={user};PWD={password}")
     db.add_output_converter(pyodbc.SQL_TYPE_TIME, lambda text: text)  # ODBC's own TIME has no fraction.
     db.maxwrite = 1 << 20  # The ODBC driver fails to send the memo in pieces, to MariaDB too.
     cursor = db.cursor()
@@ -45,14 +47,17 @@ def odbc():
             for row in cursor.foreignKeys(foreignTable=name, foreignCatalog=schema):
                 say("foreign", row.fkcolumn_name, row.pktable_name, row.pkcolumn_name)
             rows = cursor.execute(f"SELECT * FROM `{name}`").fetchall()
-            assert rows == cursor.execute(f"SELECT * FROM `{name}` WHERE 1 = ?", 1).fetchall(), name
+            for row, again in zip(rows, cursor.execute(f"SELECT * FROM `{name}` WHERE 1 = ?", 1).fetchall(), strict=True):
+                for column, cell, binary in zip(columns, row, again):
+                    # From a prepared statement, Oracle's driver hands the converter its own structure.
+                    assert cell == binary or client == "oracle-odbc" and column.type_name == "time", (name, column.column_name)
             for row in rows:
                 say("row", *row)
                 for column, cell in zip(columns, row):
                     if name == "every" and cell is not None:
-                        if column.type_name == "TIME":
+                        if column.type_name.upper() == "TIME":
                             cell = cell.decode()
-                        elif column.type_name == "DATETIME" and cell.microsecond:
+                        elif column.type_name.upper() == "DATETIME" and cell.microsecond:
                             cell = str(cell)  # pyodbc would cut the fraction off.
                         found = cursor.execute(f"SELECT id FROM every WHERE `{column.column_name}` = ?", cell).fetchval()
                         assert found == row.id, (column.column_name, found)
@@ -94,4 +99,51 @@ def alchemy():
                             assert db.scalar(sqlalchemy.select(table.c.id).where(column == cell)) == row.id, column.name
 
 
-{"odbc": odbc, "sqlalchemy": alchemy}[client]()
+def connector():
+    import mysql.connector
+
+    def ask(cursor, query, *arguments):
+        cursor.execute(query, arguments)
+        return [[clock(cell) for cell in row] for row in cursor.fetchall()]
+
+    def clock(cell):
+        if isinstance(cell, datetime.timedelta):
+            return (datetime.datetime.min + cell).time()
+        return bytes(cell) if isinstance(cell, bytearray) else cell
+
+    login = dict(host="127.0.0.1", port=port, user=user, password=password)
+    pure, native = mysql.connector.connect(use_pure=True, **login), mysql.connector.connect(use_pure=False, **login)
+    for db in (pure, native):
+        db.cmd_change_user(user, password, "main")
+        db.reset_session()
+    text, binary = native.cursor(), pure.cursor(prepared=True)
+    for schema, name in ask(text, "SELECT table_schema, table_name FROM information_schema.tables"):
+        say("table", schema, name)
+        about = "WHERE table_schema = %s AND table_name = %s"
+        columns = [row[0] for row in ask(binary, f"SELECT column_name FROM information_schema.columns {about}", schema, name)]
+        for column in columns:
+            say("column", column)
+        for row in ask(text, f"SHOW KEYS FROM `{schema}`.`{name}`"):
+            say("index", row[2], row[4])
+            if row[2] == "PRIMARY":
+                say("primary", row[4])
+        for row in ask(text, f"""SELECT column_name, referenced_table_name, referenced_column_name
+                FROM information_schema.key_column_usage {about} AND referenced_table_name IS NOT NULL""", schema, name):
+            say("foreign", *row)
+        rows = ask(text, f"SELECT * FROM `{schema}`.`{name}`")
+        assert rows == ask(pure.cursor(), f"SELECT * FROM `{schema}`.`{name}`"), name
+        for row in rows:
+            say("row", *row)
+            for column, cell in zip(columns, row):
+                if name == "every" and cell is not None:
+                    for cursor in (text, binary):
+                        assert ask(cursor, f"SELECT id FROM every WHERE `{column}` = %s", cell) == [row[:1]], column
+
+
+{
+    "odbc": lambda: odbc("{MariaDB Unicode};CHARSET=utf8mb4"),
+    "oracle-odbc": lambda: odbc(os.environ["ODBC_DRIVER"]),
+    "oracle-odbc-no-ssps": lambda: odbc(os.environ["ODBC_DRIVER"] + ";NO_SSPS=1"),
+    "oracle-python": connector,
+    "sqlalchemy": alchemy,
+}[client]()

@@ -68,7 +68,7 @@ func (p *parser) stringLiteral() *Literal {
 		}
 		text = strings.Join(pieces, "")
 	}
-	if !utf8.ValidString(text) {
+	if !utf8.ValidString(text) && !p.dialect.Has(MySQL8) { // There clients write bytes so, and the binder tells them from text.
 		p.syntaxError(pos, "this string is not UTF-8; save the SQL as UTF-8, or write bytes as x'…'")
 	}
 	return textLiteral(pos, text)

@@ -92,6 +92,6 @@ func TestIdleConnectionsAreClosed(t *testing.T) {
 
 	// A query that takes longer than the limit is not idleness.
 	c = servetest.Start(t, firm(t), serve.Config{Limits: serve.Limits{Idle: time.Second, Query: 1200 * time.Millisecond}}).LoggedIn(t)
-	c.Gives(counting+"SELECT count(*) FROM c", "error 3024")
+	c.Gives("SELECT count(*) FROM generate_series(1, 9000) a, generate_series(1, 9000) b, generate_series(1, 9000) c WHERE a.value + b.value < c.value - 9000", "error 3024")
 	c.Gives("SELECT @@wait_timeout", "1")
 }

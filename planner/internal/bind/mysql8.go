@@ -2,6 +2,7 @@ package bind
 
 import (
 	"slices"
+	"unicode/utf8"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
@@ -27,6 +28,11 @@ func (c *clause) asInMySQL8(e syntax.Expr) (*expr.Expr, error) {
 	case *syntax.Literal:
 		if e.Value.Kind == storage.Blob {
 			return expr.NewBitsLiteral(e.Value.Text), nil
+		}
+		if !utf8.ValidString(e.Value.Text) {
+			bytes := expr.NewBinaryLiteral(e.Value.Text)
+			bytes.Type = expr.NotUTF8Type
+			return bytes, nil
 		}
 	case *syntax.Unary:
 		switch e.Op {

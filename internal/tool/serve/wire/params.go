@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"unicode/utf8"
 	"errors"
 	"fmt"
 	"math"
@@ -132,7 +133,7 @@ func (c *Conn) textArgument(t fieldType, data []byte) (storage.Value, error) {
 		return value.Decimal(number), nil
 	case typeTinyBlob, typeMediumBlob, typeLongBlob, typeBlob:
 		// Connector/ODBC sends all text so. Text serves for both unless its bytes would change.
-		if text := c.Text(data); text == string(data) {
+		if text := c.Text(data); text == string(data) && utf8.ValidString(text) {
 			return value.Text(text), nil
 		}
 		return value.Blob(string(data)), nil
