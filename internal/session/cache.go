@@ -18,6 +18,9 @@ const (
 
 	// mostPlans bounds the plans of one statement; each is for one list of argument types.
 	mostPlans = 8
+
+	// sweepEvery is after how many new plans the cache looks for those of closed files.
+	sweepEvery = 16
 )
 
 // statementCache accounts for the statements of a source and of all that are derived from it.
@@ -27,6 +30,7 @@ type statementCache struct {
 	mu    sync.Mutex // also held to change a statement's plans
 	sizes map[*Statement]int
 	total int
+	added int // plans
 }
 
 // add keeps a new statement, if there can be room for it.
@@ -57,8 +61,27 @@ func (c *statementCache) replacePlans(s *Statement, added *planned, drop func(*p
 	}
 	s.plans.Store(&plans)
 	c.total, c.sizes[s] = c.total+size-c.sizes[s], size
+	if added != nil {
+		if c.added++; c.added%sweepEvery == 0 {
+			c.sweep()
+		}
+	}
 	if c.total > cacheBytes {
 		c.evict(s)
+	}
+}
+
+// sweep drops the plans of files that have been closed. Each holds on to the metadata of its
+// state of the file, which no estimate counts, since the plans of an open file share that.
+func (c *statementCache) sweep() {
+	isOutdated := func(p *planned) bool { return p.snapshot.Closed() }
+	for s, size := range c.sizes {
+		if slices.ContainsFunc(s.currentPlans(), isOutdated) {
+			plans := slices.DeleteFunc(slices.Clone(s.currentPlans()), isOutdated)
+			s.plans.Store(&plans)
+			c.sizes[s] = s.sizeWith(plans)
+			c.total += c.sizes[s] - size
+		}
 	}
 }
 

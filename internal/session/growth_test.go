@@ -3,6 +3,8 @@ package session_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -192,5 +194,25 @@ func TestStatementsAndPlansStayWithinTheirBound(t *testing.T) {
 				t.Error(err)
 			}
 		}
+	}
+}
+
+func TestPlansDoNotKeepEveryStateOfAFile(t *testing.T) {
+	const states = 96
+	path := manyTables(t, 200)["pldata"]
+	data, conn := fixture.Read(t, path), open(t, session.Options{Path: path}).Connect()
+	before := liveHeap()
+	count(t, conn, "SELECT * FROM t_0")
+	one := liveHeap() - before
+	for i := range states {
+		fixture.Remove(t, path)
+		fixture.Write(t, filepath.Dir(path), filepath.Base(path), data)
+		if err := os.Chtimes(path, time.Time{}, time.Unix(int64(1e9+10*i), 0)); err != nil {
+			t.Fatal(err)
+		}
+		count(t, conn, fmt.Sprint("SELECT * FROM t_", i+1))
+	}
+	if grown := liveHeap() - before; grown > one*states/3 {
+		t.Errorf("one state takes %d KiB, and %d take %d KiB", one>>10, states, grown>>10)
 	}
 }

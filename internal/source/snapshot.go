@@ -217,6 +217,9 @@ func (s *Snapshot) Together() error {
 	return s.Recheck()
 }
 
+// Closed reports whether some file has been closed, so that the snapshot cannot be acquired again.
+func (s *Snapshot) Closed() bool { return s.any((*live.File).Closed) }
+
 // Busy reports whether some file is likely to be written soon.
 func (s *Snapshot) Busy() bool { return s.any((*live.File).Busy) }
 

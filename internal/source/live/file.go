@@ -141,6 +141,9 @@ func (f *File) Unpin() {
 	}
 }
 
+// Closed reports whether the last pin is gone.
+func (f *File) Closed() bool { return f.pins.Load()&^letGone == 0 }
+
 func (f *File) close() {
 	if f.Source != nil {
 		f.Source.Close()
