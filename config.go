@@ -23,7 +23,7 @@ type Config struct {
 	// "cp866" or "utf-8". By default the file's own is used.
 	Charset string
 
-	// Owners (owner) are the passwords to try on encrypted TPS files.
+	// Owners (owner) are the passwords to try on encrypted Clarion files.
 	Owners []string
 
 	// Dates (dates) and Times (times) are globs over "column" or

@@ -39,7 +39,7 @@ func newRootCommand(a *app) *cobra.Command {
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.PersistentFlags().BoolVar(&a.askOwner, "ask-owner", false, "ask for the password of encrypted TPS files")
+	root.PersistentFlags().BoolVar(&a.askOwner, "ask-owner", false, "ask for the password of encrypted Clarion files")
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand(a))
 	}

@@ -33,6 +33,9 @@ type Format struct {
 	Extensions, SharedExtensions []string
 	Companions                   []Companion
 
+	// Journal is the extension of a file that lies beside a data file during a transaction, or after a crash. It is not read.
+	Journal string
+
 	// CommonExtension says that countless programs use its shared extension. A folder then takes only
 	// the files that have the format's own mark, and does without one that cannot be read.
 	CommonExtension bool

@@ -30,7 +30,7 @@ var (
 	ClarionDAT = &Format{
 		Name: "DAT", Noun: "a Clarion .DAT file",
 		matches:          func(s sample) bool { return s.size >= 4 && dat.HasMagic(s.head) },
-		SharedExtensions: []string{".dat"}, CommonExtension: true, Companions: []Companion{{".mem", dat.HasMemos}},
+		SharedExtensions: []string{".dat"}, CommonExtension: true, Companions: []Companion{{".mem", dat.HasMemos}}, Journal: ".log",
 		open: openDAT, assemble: assembleDAT, DateHints: true, Unmarked: true,
 	}
 

@@ -61,11 +61,28 @@ func (r *Root) Read(in format.Input, o *Options) (*format.File, error) {
 			r.layout.Source.Warn(warnings, errs.New(nil, "%s: %s, in dates= or times=, matches no integer column; `pldata inspect` lists the columns", errs.Path(in.Path), glob))
 		}
 	}
+	if journal := r.journalOf(in); journal != "" {
+		r.layout.Source.Warn(warnings, errs.New(nil, "%s lies beside its data file, so a transaction may be under way or its program may have crashed; the file is read as it stands", errs.Path(journal)))
+	}
 	if in.Format.Unmarked && o.Stale == 0 {
 		budgets.columns = nil
 	}
 	file.Source = cache.Wrap(file.Source, budgets.columns)
 	return file, nil
+}
+
+// journalOf returns the path of a file's journal, or "" if it has none.
+func (r *Root) journalOf(in format.Input) string {
+	if in.Format.Journal == "" {
+		return ""
+	}
+	for _, extension := range []string{in.Format.Journal, strings.ToUpper(in.Format.Journal)} {
+		journal := strings.TrimSuffix(in.Path, path.Ext(r.Base(in.Path))) + extension
+		if _, err := statIn(r.fsys, journal); err == nil {
+			return journal
+		}
+	}
+	return ""
 }
 
 func (o *Options) forFormat() *format.Options {

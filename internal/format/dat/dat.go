@@ -88,7 +88,7 @@ func Open(data io.ReaderAt, size int64, options Options) (_ *Reader, err error) 
 	return r, nil
 }
 
-const lockedRemark = "the file is marked as locked, so a transaction is under way or its program crashed, and a .LOG beside it may undo some rows"
+const lockedRemark = "the file is marked as locked, so a transaction is under way or its program crashed"
 
 func (r *Reader) damage(format string, args ...any) error {
 	return errs.New(errs.Corrupt, "%s is damaged: %w", errs.Path(r.file.Name()), errs.New(nil, format, args...))

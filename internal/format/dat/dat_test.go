@@ -181,6 +181,11 @@ func TestDamage(t *testing.T) {
 	p = probe.DSN(t, write(t, memos("a", "b", "c"), func(data, _ *[]byte) { (*data)[5] = 2 }))
 	p.Gives("SELECT count(*) FROM t", "2")
 	warns(t, p, "more seems to follow")
+	path := write(t, memos("a"), nil)
+	fixture.Write(t, filepath.Dir(path), "t.LOG", nil)
+	p = probe.DSN(t, path)
+	p.Gives("SELECT * FROM t", "1,a")
+	warns(t, p, "lies beside its data file")
 }
 
 func TestInAFolder(t *testing.T) {
