@@ -4,6 +4,7 @@ import "github.com/spf13/cobra"
 
 // subcommands makes each command of pldata.
 var subcommands = []func(*app) *cobra.Command{
+	newBrowseCommand,
 	newInspectCommand,
 	newQueryCommand,
 	newFindCommand,

@@ -34,6 +34,8 @@ type app struct {
 	getenv         func(string) string
 	console        *terminal.Console
 
+	fromExplorer bool // it was started by a double click or a drop
+
 	askOwner bool
 	guess    bool
 	stays    bool // the command answers one query after another
@@ -47,8 +49,12 @@ var errReported = errors.New("failed")
 type usageError struct{ error }
 
 func main() {
-	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, getenv: os.Getenv}
-	os.Exit(a.run(context.Background(), os.Args[1:]))
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, getenv: os.Getenv, fromExplorer: startedByExplorer()}
+	code := a.run(context.Background(), os.Args[1:])
+	if a.fromExplorer && code != exitOK {
+		a.pause()
+	}
+	os.Exit(code)
 }
 
 // run runs a command line and returns the exit code.
@@ -60,7 +66,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	signal.Ignore(syscall.SIGPIPE)
 
 	root := newRootCommand(a)
-	root.SetArgs(withSQLSetApart(args))
+	root.SetArgs(withSQLSetApart(a.withBrowseImplied(root, args)))
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil, isClosedPipe(err):

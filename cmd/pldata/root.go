@@ -29,7 +29,8 @@ func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
 		Use:  "pldata",
 		Long: rootHelp,
-		Example: `  pldata inspect data
+		Example: `  pldata browse data
+  pldata inspect data
   pldata query data "SELECT name, city FROM customers LIMIT 10"
   pldata export data all.xlsx`,
 		Version:       version(),

@@ -66,6 +66,7 @@ func joinRemarks(remarks ...string) string {
 }
 
 // YAML returns the text of a description that is to lie in a folder, of the source at a path.
+// With no folder, it may lie anywhere.
 func (p *Proposal) YAML(folder, source string) []byte {
 	var w writer
 	w.remarks(0, []string{"Made by pldata inspect. A doubtful guess is a comment: take its # away if it is right."})
@@ -112,7 +113,7 @@ func nearOrWhole(folder, path string) string {
 	way := relative(folder, path)
 	whole, _ := filepath.Abs(path)
 	below := strings.TrimPrefix(filepath.ToSlash(whole[len(filepath.VolumeName(whole)):]), "/")
-	if strings.HasSuffix(way, "../"+below) {
+	if folder == "" || strings.HasSuffix(way, "../"+below) {
 		return filepath.ToSlash(whole)
 	}
 	return way
