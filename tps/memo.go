@@ -2,6 +2,7 @@ package tps
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/pldata-go/pldata/internal/disk/fields"
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
@@ -10,6 +11,9 @@ import (
 
 // memoBlock is the size of every block of a memo but its last.
 const memoBlock = 256
+
+// longMemo is the size past which only some of the pages of memos and BLOBs are cached.
+const longMemo = 32 << 10
 
 // blobHeader is the size of the length that starts a BLOB.
 const blobHeader = 4
@@ -45,14 +49,23 @@ func (m *memoReader) read(t *Table, c *fields.Column, row storage.RowID) ([]byte
 	file := t.reader.file
 	prefix := append(binary.BigEndian.AppendUint32(appendPrefix(m.prefix[:0], t.number, tpsfile.KindMemo), row), c.MemoNumber)
 	m.value, m.problem, m.cut = m.value[:0], "its bytes are not text", false
+	m.cursor.SetBulk(false)
 	m.cursor.Seek(file, prefix, prefix, false)
 	blocks, gap := 0, false
 	for record, ok := m.cursor.Next(); ok; record, ok = m.cursor.Next() {
 		if gap = len(record) < tpsfile.MemoHeaderSize || int(binary.BigEndian.Uint16(record[len(prefix):])) != blocks; gap {
 			break
 		}
+		if cap(m.value)-len(m.value) < len(record) { // append would copy a long value many times over.
+			m.value = slices.Grow(m.value, len(m.value)+len(record))
+		}
 		m.value = append(m.value, record[tpsfile.MemoHeaderSize:]...)
-		blocks++
+		if blocks++; blocks == 1 && c.Form == fields.Blob && len(m.value) >= blobHeader {
+			stated := binary.LittleEndian.Uint32(m.value)
+			m.cursor.SetBulk(stated > longMemo)
+		} else if len(m.value) > longMemo {
+			m.cursor.SetBulk(true)
+		}
 	}
 	if err := m.cursor.Err(); err != nil {
 		return nil, fields.Invalid, err

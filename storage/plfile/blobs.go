@@ -17,6 +17,9 @@ const (
 	// A blob of up to smallBlob bytes shares its allocation with others.
 	smallBlob = 4 << 10
 
+	// A larger blob is not read through the mapping, whose pages would stay resident.
+	largestMapped = 64 << 10
+
 	// readAhead is how much is read at once where small blobs follow each other.
 	readAhead = 64 << 10
 )
@@ -76,7 +79,7 @@ func (b *blobReader) append(dst []byte, e blobEntry) ([]byte, error) {
 		return dst, nil
 	case size+int64(len(dst)) > math.MaxInt:
 		return dst, errs.New(errs.Limit, "%s: blob %08X of %s is too large for a 32-bit program", errs.Path(file.Name), e.id, b.table)
-	case file.Mapping != nil:
+	case file.Mapping != nil && size <= largestMapped:
 		return append(dst, file.Mapping[start:start+size]...), nil
 	case size > smallBlob:
 		dst = slices.Grow(dst, int(size))

@@ -57,6 +57,13 @@ func (c *Cursor) Seek(f *File, low, high []byte, reverse bool) {
 	}
 }
 
+// bulkShare is the part of the cache that the long values of one file may fill.
+const bulkShare = 16
+
+// SetBulk says whether the leaves to come hold a long value. One pass over a
+// table of pictures would otherwise fill the whole cache with them.
+func (c *Cursor) SetBulk(bulk bool) { c.walker.bulk = bulk }
+
 // enter reads the walker's leaf and stands before target in it.
 func (c *Cursor) enter(target []byte) bool {
 	leaf, err := c.walker.child()

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/disk/budget"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -31,6 +32,7 @@ type File struct {
 	salvage *salvage // nil unless the tree is one that Salvage built
 
 	cache *budget.Owner // of the pages
+	bulk  atomic.Int64  // the bytes of those that hold long values; see Cursor.SetBulk
 }
 
 // Open reads the header of a file, trying each password if it is encrypted.

@@ -25,6 +25,7 @@ type Page struct {
 	bounds   []uint16 // where each record starts and the last ends; not needed with a stride
 	children []child
 	slot     *atomic.Pointer[Page] // where the parent keeps it while it is cached
+	bulk     *atomic.Int64         // while it is cached as part of a long value, the file's count of such bytes
 	ref      uint32
 }
 
@@ -95,7 +96,11 @@ func (p *Page) heapSize() int {
 func (p *Page) LastUse() *budget.Use { return &p.used }
 
 // Evict is for [budget.Item].
-func (p *Page) Evict() { p.slot.Store(nil) }
+func (p *Page) Evict() {
+	if p.slot.Store(nil); p.bulk != nil {
+		p.bulk.Add(-int64(p.heapSize()))
+	}
+}
 
 // Len returns the number of records.
 func (p *Page) Len() int { return int(p.count) }

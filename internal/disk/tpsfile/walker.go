@@ -17,6 +17,7 @@ type Walker struct {
 	prefix []byte
 	path   []step // from the top to the leaf's parent
 	moves  int64
+	bulk   bool // see Cursor.SetBulk
 }
 
 type step struct {
@@ -140,8 +141,19 @@ func (w *Walker) child() (*Page, error) {
 	if page.level > 0 {
 		miss = nil
 	}
+	if w.bulk && page.level == 0 {
+		if page.bulk = &w.file.bulk; page.bulk.Load() >= w.file.cache.Limit()/bulkShare {
+			return page, nil
+		}
+	}
 	if w.file.cache.MakeRoom(miss, page.heapSize()) {
-		w.file.cache.Keep(page, page.heapSize(), func() bool { return link.page.CompareAndSwap(nil, page) })
+		w.file.cache.Keep(page, page.heapSize(), func() bool {
+			kept := link.page.CompareAndSwap(nil, page)
+			if kept && page.bulk != nil {
+				page.bulk.Add(int64(page.heapSize()))
+			}
+			return kept
+		})
 	}
 	return page, nil
 }
