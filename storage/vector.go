@@ -31,6 +31,7 @@ func (v *Vector) Reset(t Type, n int) {
 	case Float:
 		v.Floats = resize(v.Floats, n)
 	case Text, Blob:
+		clear(v.Texts[min(n, len(v.Texts)):]) // Long values of an earlier batch must not stay in memory.
 		v.Texts = resize(v.Texts, n)
 	case Decimal:
 		v.Scale = uint8(max(t.Scale, 0))

@@ -150,6 +150,11 @@ var slowQueries = []struct{ name, sql string }{
 	{"median", "SELECT median(a.k + b.id) FROM big a, big b"},
 	{"moving distinct", "SELECT max(x) FROM (SELECT count(DISTINCT s) OVER (ORDER BY id ROWS 50000 PRECEDING) AS x FROM big)"},
 	{"not in", "SELECT count(*) FROM big WHERE id NOT IN (SELECT a.id * 100000 + b.id FROM big a, big b)"},
+	{"regular expression", "SELECT regexp_like(repeat('a', 10000000), repeat('(a|aa)*', 300) || 'b')"},
+	{"many matches", "SELECT regexp_replace(repeat('a', 1000000), 'a*b|a', 'x')"},
+	{"glob", "SELECT glob(repeat('*[a]', 3000) || 'b', repeat('a', 10000000))"},
+	{"like", "SELECT count(*) FROM big WHERE repeat('a', 30000000) LIKE '%' || repeat('a_', 2000) || k || '%'"},
+	{"rows with NULLs", "SELECT count(*) FROM big, big b WHERE ((NULL, b.s || big.k) IN (SELECT id, s FROM big WHERE id < 9000)) IS NULL"},
 	{"window", "SELECT max(x) FROM (SELECT sum(a.k) OVER (ORDER BY b.s) AS x FROM big a, big b)"},
 }
 

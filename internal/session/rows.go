@@ -82,6 +82,9 @@ func (p *planned) start(ctx context.Context, c *Conn, args []storage.Value, r *R
 	if r.run = program.Start(ctx, args); c.state.zone != nil {
 		r.run.InZone(c.state.zone)
 	}
+	if budget := c.client.Budget; budget != nil {
+		r.run.Within(&budget.unspillable)
+	}
 	if !checkLater { // A quick run may as well start again, and is spared the cost.
 		r.patience = p.snapshot.Patience(ctx)
 	}

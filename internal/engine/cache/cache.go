@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/disk/budget"
+	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -145,7 +146,7 @@ func (t *table) column(number int) *column {
 		if number != storage.RowIDColumn {
 			c.typ = t.Info().Columns[number].Type
 		}
-		c.long = isLong(c.typ)
+		c.long = IsUnbounded(c.typ)
 		if t.columns == nil {
 			t.columns = map[int]*column{}
 		}
@@ -154,9 +155,10 @@ func (t *table) column(number int) *column {
 	return t.columns[number]
 }
 
-func isLong(t storage.Type) bool {
+// IsUnbounded reports whether t is that of a memo, a BLOB or their like, which the cache never keeps.
+func IsUnbounded(t storage.Type) bool {
 	const longestKept = 1 << 12
-	return (t.Kind == storage.Text || t.Kind == storage.Blob) && (t.Size == 0 || t.Size > longestKept)
+	return vec.IsText(t) && (t.Size == 0 || t.Size > longestKept)
 }
 
 // keep offers the budget a segment for a slot.

@@ -36,6 +36,7 @@ type cursor struct {
 	chunk     chunk
 	serial    uint64 // changes with the chunk
 	loaded    bool   // under's block is the chunk
+	cellsRead int    // from the file, in this chunk
 
 	offset, rows         int // the block within the chunk
 	blockRows, longBytes int
@@ -126,7 +127,7 @@ func (c *cursor) Next(limit int) (int, error) {
 
 // nextChunk moves on by a chunk, or to no chunk at the end of a span.
 func (c *cursor) nextChunk() error {
-	c.chunk, c.offset, c.loaded = chunk{}, 0, false
+	c.chunk, c.offset, c.loaded, c.cellsRead = chunk{}, 0, false, 0
 	c.serial++
 	if c.layout == nil && c.firstScan == nil {
 		if c.layout, c.at = c.spans[0].layout.Load(), -1; c.layout == nil {
@@ -234,8 +235,9 @@ func (c *cursor) countIDs(rows []int32, dst *storage.Vector) {
 
 // readStored reads cells from the file: a few by their ids, and more with their whole chunk.
 func (c *cursor) readStored(col *Column, rows []int32, dst *storage.Vector) error {
-	const fewCells = 8
-	if !c.loaded && len(c.listed(rows)) <= fewCells && col.number != storage.RowIDColumn {
+	const fewCells, fewInChunk = 8, 64
+	n := len(c.listed(rows))
+	if c.cellsRead += n; !c.loaded && n <= fewCells && c.cellsRead <= fewInChunk && col.number != storage.RowIDColumn {
 		if err := c.Read(storage.RowIDColumn, rows, &c.scratch); err != nil {
 			return err
 		}

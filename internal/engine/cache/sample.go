@@ -51,7 +51,7 @@ func takeSample(t storage.Table, c storage.Cursor, number int) *Sample {
 		return sampleIDs(c, rows)
 	}
 	typ := t.Info().Columns[number].Type
-	if isLong(typ) {
+	if IsUnbounded(typ) {
 		return nil
 	}
 	ids := SampleOf(t, storage.RowIDColumn)

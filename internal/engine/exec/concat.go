@@ -40,7 +40,7 @@ func (w *worker) newConcat(n *plan.Concat) *concat {
 	c, isSource := &concat{}, scansOf(n) != nil
 	for i, part := range n.Parts {
 		if !isSource {
-			c.parts = append(c.parts, w.build(part))
+			c.parts = append(c.parts, w.newSubplan(part))
 			continue
 		}
 		c.parts = append(c.parts, w.buildSerial(part))

@@ -14,7 +14,7 @@ import (
 // full follow at the end.
 type distinct struct {
 	input    operator
-	keys     []expr.Evaluator
+	keys     *exprList
 	seen     spill.Table
 	inputEnd bool
 
@@ -27,8 +27,8 @@ func (w *worker) newDistinct(n *plan.Distinct) *distinct {
 	types := slices.Concat(expr.Types(n.Keys), typesOf(n))
 	d := &distinct{
 		input: w.buildDistinctInput(n),
-		keys:  w.compiler(n.Columns).CompileAll(n.Keys),
-		seen:  w.run.store.NewTable(types, len(n.Keys), w.env.Stop),
+		keys:  w.newExprList(n.Keys, n.Columns),
+		seen:  w.run.store.NewTable(types, len(n.Keys), &w.memory),
 		keyed: vec.Batch{Columns: make([]*storage.Vector, len(types))},
 		out:   vec.NewBatch(len(n.Columns)),
 	}
@@ -44,8 +44,8 @@ func (w *worker) buildDistinctInput(n *plan.Distinct) operator {
 		return w.build(n.Input)
 	}
 	return w.newGather(n.Input, func(w *worker, input operator) operator {
-		t := &partialDistinct{operator: input, keys: w.compiler(n.Columns).CompileAll(n.Keys), types: expr.Types(n.Keys), pinned: w.run.pinnedColumns(n.Input, n.Keys),
-			mostBytes: w.run.Share / int64(4*w.run.threads), values: make([]*storage.Vector, len(n.Keys)), out: vec.NewBatch(len(n.Columns))}
+		t := &partialDistinct{operator: input, keys: w.newExprList(n.Keys, n.Columns), types: expr.Types(n.Keys), pinned: w.run.pinnedColumns(n.Input, n.Keys),
+			mostBytes: w.run.Share / int64(4*w.run.threads), out: vec.NewBatch(len(n.Columns))}
 		w.releasers = append(w.releasers, t)
 		return t
 	})
@@ -54,14 +54,13 @@ func (w *worker) buildDistinctInput(n *plan.Distinct) operator {
 // partialDistinct is one worker's own DISTINCT. It gives up when it takes much memory or drops few rows.
 type partialDistinct struct {
 	operator
-	keys      []expr.Evaluator
+	keys      *exprList
 	types     []storage.Type
 	pinned    *vec.Pinned
 	mostBytes int64
 
 	seen   *vec.Table // nil once it has given up
 	rows   int
-	values []*storage.Vector
 	lookup vec.Lookup
 	out    *vec.Batch
 }
@@ -76,20 +75,21 @@ func (t *partialDistinct) release() {
 func (t *partialDistinct) open() error {
 	t.seen, t.rows = vec.NewTable(t.types), 0
 	t.seen.Keys.Pinned = t.pinned
+	t.keys.reset()
 	return t.operator.open()
 }
 
 func (t *partialDistinct) next(want int) (*vec.Batch, error) {
 	const trialRows = 1 << 15
 	for ; ; want = wantMore(want) {
-		batch, err := t.operator.next(want)
+		if t.seen == nil && t.keys.rest.batch == nil {
+			return t.operator.next(want)
+		}
+		batch, err := t.keys.next(t.operator, want)
 		if batch == nil || err != nil || t.seen == nil {
 			return batch, err
 		}
-		if err := expr.EvalAll(t.values, t.keys, batch, vec.All(batch.Len)); err != nil {
-			return nil, err
-		}
-		t.seen.Insert(&t.lookup, t.values, batch.Len)
+		t.seen.Insert(&t.lookup, t.keys.values, batch.Len)
 		if t.rows += batch.Len; t.seen.Bytes() > t.mostBytes || t.rows > trialRows && t.seen.Len() > t.rows-t.rows/10 {
 			t.release()
 		}
@@ -101,6 +101,7 @@ func (t *partialDistinct) next(want int) (*vec.Batch, error) {
 
 func (d *distinct) open() error {
 	d.seen.Start()
+	d.keys.reset()
 	d.inputEnd = false
 	return d.input.open()
 }
@@ -109,7 +110,7 @@ func (d *distinct) release() { d.seen.Release() }
 
 func (d *distinct) next(want int) (*vec.Batch, error) {
 	for ; !d.inputEnd; want = wantMore(want) {
-		batch, err := d.input.next(want)
+		batch, err := d.keys.next(d.input, want)
 		if err != nil {
 			return nil, err
 		}
@@ -117,18 +118,17 @@ func (d *distinct) next(want int) (*vec.Batch, error) {
 			break
 		}
 		d.keyed.Len = batch.Len
-		copy(d.keyed.Columns[len(d.keys):], batch.Columns)
-		if err := expr.EvalAll(d.keyed.Columns, d.keys, batch, vec.All(batch.Len)); err != nil {
-			return nil, err
-		}
+		copy(d.keyed.Columns[len(d.keys.list):], batch.Columns)
+		copy(d.keyed.Columns, d.keys.values)
 		if rows, err := d.seen.Fresh(&d.keyed); len(rows) > 0 || err != nil {
 			return subset(d.out, batch, rows), err
 		}
 	}
 	keyed, rows, err := d.seen.NextFresh()
 	if keyed == nil || err != nil {
+		d.release()
 		return nil, err
 	}
-	d.row = vec.Batch{Len: keyed.Len, Columns: keyed.Columns[len(d.keys):]}
+	d.row = vec.Batch{Len: keyed.Len, Columns: keyed.Columns[len(d.keys.list):]}
 	return subset(d.out, &d.row, rows), nil
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -164,6 +165,15 @@ func (g *gather) release() {
 		g.halt()
 		for _, follower := range g.followers {
 			follower.worker.release()
+			if follower.worker.memory.Wide {
+				g.lead.worker.memory.Note(math.MaxInt64)
+			}
+		}
+		if g.lead.worker.memory.Wide || g.lead.worker.run.crowded {
+			for _, follower := range g.followers {
+				follower.worker.memory.Close()
+			}
+			g.followers = nil
 		}
 	}
 }
@@ -177,7 +187,7 @@ func (g *gather) readyFollowers(n int) ([]*pipeline, error) {
 	for _, follower := range g.followers[:n] {
 		follower.worker.halted.Store(false)
 		follower.source.follow(g.lead.source)
-		env := &follower.worker.env
+		env := follower.worker.env
 		env.Env, env.Params, env.Run = parent.env.Env, parent.env.Params, parent.env.Run
 		env.OuterRun++
 		if err := follower.root.open(); err != nil {
@@ -306,7 +316,7 @@ func (g *gather) startFollowers(first int) error {
 	for _, follower := range followers {
 		g.active.Go(func() {
 			for span, more := g.take(follower); more; span, more = g.take(follower) {
-				err := follower.runSpan(func(batch *vec.Batch) error { return queue.put(span, batch) })
+				err := follower.runSpan(func(batch *vec.Batch) error { return queue.put(span, batch, follower.worker.memory.Wide) })
 				if queue.end(span, err); err != nil {
 					return
 				}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -16,16 +17,18 @@ import (
 type group struct {
 	worker *worker
 	node   *plan.Aggregate
-	input  operator
+	input  *subplan
 	groups *groups
+	others []*groups // of the followers
 
 	started bool
 	yielded int // of the groups in memory
 	out     *vec.Batch
+	built   memory.Hold // for out
 }
 
 func (w *worker) newGroup(n *plan.Aggregate) *group {
-	return &group{worker: w, node: n, input: w.build(n.Input), groups: w.newGroups(n), out: vec.NewBatch(len(n.Columns))}
+	return &group{worker: w, node: n, input: w.newSubplan(n.Input), groups: w.newGroups(n), out: vec.NewBatch(len(n.Columns)), built: w.memory.NewHold()}
 }
 
 func (g *group) open() error {
@@ -33,15 +36,22 @@ func (g *group) open() error {
 	return g.input.open()
 }
 
-func (g *group) release() { g.groups.release() }
+func (g *group) release() {
+	g.groups.release()
+	g.built.Free()
+}
 
-// errOverBudget ends an attempt at grouping on several goroutines.
+// errOverBudget ends an attempt at a quick way that takes too much memory.
 var errOverBudget = errors.New("over budget")
 
 func (g *group) consume() error {
 	g.groups.start()
-	if parallel, ok := g.input.(*gather); ok && parallel.divided() && anyOrder(g.node) {
+	if parallel, ok := g.input.get().(*gather); ok && parallel.divided() && anyOrder(g.node) {
 		if err := g.consumeParallel(parallel); !errors.Is(err, errOverBudget) {
+			if g.input.wide() {
+				g.others = nil
+			}
+			g.input.done()
 			return err
 		}
 		// Only one goroutine's groups can spill. The work lost is bounded by the budget.
@@ -53,6 +63,7 @@ func (g *group) consume() error {
 	if err := each(g.input, g.groups.addInput); err != nil {
 		return err
 	}
+	g.groups.values.reset()
 	return g.groups.finishPartition()
 }
 
@@ -66,7 +77,10 @@ func (g *group) consumeParallel(parallel *gather) error {
 	err := parallel.each(func(w *worker) func(*vec.Batch) error {
 		own := g.groups
 		if len(all) > 0 {
-			own = w.newGroups(g.node)
+			if len(g.others) < len(all) || g.others[len(all)-1].worker != w {
+				g.others = append(g.others[:len(all)-1], w.newGroups(g.node))
+			}
+			own = g.others[len(all)-1]
 			own.start()
 		}
 		own.mustFit, all = true, append(all, own)
@@ -95,19 +109,24 @@ func (g *group) next(int) (*vec.Batch, error) {
 		}
 		g.yielded = 0
 	}
-	first := g.yielded
-	g.out.Len = min(g.groups.count()-first, g.worker.run.BatchRows)
-	g.yielded += g.out.Len
-	keys := len(g.node.Keys)
-	for k := range keys {
-		vec.View(g.out.Columns[k], g.groups.table.Keys.Columns[k], first, g.yielded)
-	}
+	first, keys := g.yielded, len(g.node.Keys)
+	n, built := min(g.groups.count()-first, g.worker.run.BatchRows), int64(0)
 	for c, call := range g.groups.calls {
 		column := g.out.Columns[keys+c]
-		column.Reset(call.Type, g.out.Len)
-		if err := aggregate.Results(call.accumulator, first, column); err != nil {
+		column.Reset(call.Type, n)
+		done, bytes, err := aggregate.Results(call.accumulator, first, column, g.worker.run.BatchBytes-built)
+		if n, built = done, built+bytes; err == nil {
+			err = g.built.Set(built)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
+	g.yielded += n
+	for k := range keys {
+		vec.View(g.out.Columns[k], g.groups.table.Keys.Columns[k], first, g.yielded)
+	}
+	(&vec.Batch{Columns: g.out.Columns[keys:]}).Truncate(n)
+	g.out.Len = n
 	return g.out, g.worker.stop()
 }

@@ -1,11 +1,13 @@
 package exec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -15,10 +17,15 @@ import (
 // works on rows of the keys followed by what each call reads.
 type groups struct {
 	worker *worker
-	values []expr.Evaluator
+	values *exprList
 	calls  []*groupCall
+	grows  bool // some call does; see the function
 	keyed  bool // there are keys; else there is one group, and no table
 	table  spill.Table
+
+	// Spilling keeps new groups out, but those in memory can go on growing.
+	allowed int64 // the bytes that the table's reservation covers
+	beyond  memory.Hold
 
 	mustFit bool // they are one goroutine's of several, and cannot spill
 
@@ -43,7 +50,7 @@ type groupCall struct {
 var onlyGroup [vec.BatchRows]int32
 
 func (w *worker) newGroups(n *plan.Aggregate) *groups {
-	g := &groups{worker: w, keyed: len(n.Keys) > 0}
+	g := &groups{worker: w, keyed: len(n.Keys) > 0, beyond: w.memory.NewHold()}
 	values := slices.Clone(n.Keys)
 	for _, call := range n.Calls {
 		c := &groupCall{Call: call, from: len(values), accumulator: w.newAccumulator(call)}
@@ -53,14 +60,14 @@ func (w *worker) newGroups(n *plan.Aggregate) *groups {
 		values = append(values, call.Args...)
 		if c.to = len(values); call.Distinct != nil {
 			types := append([]storage.Type{expr.IntType}, expr.Types(values[c.from:])...)
-			c.seen, c.fresh = w.run.store.NewTable(types, 2, w.env.Stop), vec.NewBatch(len(types))
+			c.seen, c.fresh = w.run.store.NewTable(types, 2, &w.memory), vec.NewBatch(len(types))
 		}
-		g.calls = append(g.calls, c)
+		g.calls, g.grows = append(g.calls, c), g.grows || grows(call)
 	}
-	g.values = w.compiler(columnsOf(n.Input)).CompileAll(values)
-	g.table = w.run.store.NewTable(expr.Types(values), len(n.Keys), w.env.Stop)
+	g.values = w.newExprList(values, columnsOf(n.Input))
+	g.table = w.run.store.NewTable(expr.Types(values), len(n.Keys), &w.memory)
 	g.table.Pinned = w.run.pinnedColumns(n.Input, n.Keys)
-	g.row.Columns, g.kept = make([]*storage.Vector, len(values)), vec.NewBatch(len(values))
+	g.row.Columns, g.kept = g.values.values, vec.NewBatch(len(values))
 	return g
 }
 
@@ -72,6 +79,8 @@ func (g *groups) start() {
 }
 
 func (g *groups) startPartition() {
+	g.allowed = 0
+	g.beyond.Free()
 	for _, call := range g.calls {
 		call.accumulator.Resize(0)
 		call.accumulator.Resize(g.count())
@@ -83,6 +92,8 @@ func (g *groups) startPartition() {
 
 func (g *groups) release() {
 	g.table.Release()
+	g.values.reset()
+	g.beyond.Free()
 	for _, call := range g.calls {
 		call.accumulator.Resize(0)
 		if call.Distinct != nil {
@@ -98,29 +109,32 @@ func (g *groups) count() int {
 	return g.table.Len()
 }
 
-// full reports whether the groups have used up their memory.
-func (g *groups) full() bool {
-	total := g.table.Bytes()
+func (g *groups) bytes() (total int64) {
+	if g.keyed {
+		total = g.table.Bytes()
+	}
 	for _, call := range g.calls {
 		total += call.accumulator.Bytes()
 	}
-	return g.table.Memory.MustSpill(total)
+	return total
 }
 
 func (g *groups) addInput(batch *vec.Batch) error {
-	g.row.Len = batch.Len
-	if err := expr.EvalAll(g.row.Columns, g.values, batch, vec.All(batch.Len)); err != nil {
-		return err
-	}
-	return g.add(&g.row)
+	return g.values.each(batch, func(part *vec.Batch) error {
+		g.row.Len = part.Len
+		return g.add(&g.row)
+	})
 }
 
 func (g *groups) add(row *vec.Batch) error {
 	ids := onlyGroup[:row.Len]
 	if g.keyed {
-		full := g.full()
+		bytes := g.bytes()
+		full := g.table.Memory.MustSpill(bytes)
 		if full && g.mustFit {
 			return errOverBudget
+		} else if !full {
+			g.allowed = bytes
 		}
 		rows, err := g.table.Add(row, full)
 		if len(rows) == 0 || err != nil {
@@ -134,8 +148,29 @@ func (g *groups) add(row *vec.Batch) error {
 			return err
 		}
 	}
-	return nil
+	return g.countBeyond()
 }
+
+// countBeyond counts the memory that no reservation covers.
+func (g *groups) countBeyond() error {
+	if !g.keyed && !g.grows {
+		return nil
+	}
+	bytes := g.bytes() - g.allowed - min(g.worker.run.Share/4, vec.BatchBytes) // The next batch will reserve so much.
+	for _, call := range g.calls {
+		if call.Distinct != nil && !call.spillsDistinct() {
+			bytes += call.seen.Bytes()
+		}
+	}
+	err := g.beyond.Set(max(bytes, 0))
+	if err != nil && g.mustFit {
+		return errOverBudget
+	}
+	return err
+}
+
+// spillsDistinct reports whether the call may get some of its rows late, and so out of order.
+func (c *groupCall) spillsDistinct() bool { return !c.NeedsOrder || c.Ranking != nil }
 
 func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
 	if c.Distinct == nil {
@@ -146,8 +181,7 @@ func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
 		c.tags.Ints[i] = int64(id)
 	}
 	c.tagged.Len, c.tagged.Columns = len(ids), append(append(c.tagged.Columns[:0], &c.tags), columns...)
-	// Spilling rows would change their order, and such a result is as large as the table anyway.
-	full := !c.NeedsOrder && c.seen.Memory.MustSpill(c.seen.Bytes())
+	full := c.spillsDistinct() && c.seen.Memory.MustSpill(c.seen.Bytes())
 	if _, err := c.seen.Add(&c.tagged, full); err != nil {
 		return err
 	}
@@ -177,7 +211,7 @@ func (g *groups) finishPartition() error {
 			if tagged == nil {
 				break
 			}
-			if err := call.addTagged(tagged, rows); err != nil {
+			if err := cmp.Or(call.addTagged(tagged, rows), g.countBeyond()); err != nil {
 				return err
 			}
 		}

@@ -3,7 +3,6 @@ package exec
 import (
 	"slices"
 
-	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -20,8 +19,8 @@ type join struct {
 	worker     *worker
 	node       *plan.Join
 	left       operator
-	keySets    []*keySet // of the left side
-	conditions []expr.Evaluator
+	keys       *joinKeys // of the left side, and then the values that lookup seeks
+	conditions []condition
 	outputs    []int // positions among the left and then the right columns
 
 	builder joinBuilder
@@ -53,20 +52,22 @@ func (w *worker) newJoin(n *plan.Join) *join {
 	j := &join{
 		worker: w, node: n,
 		left:    w.buildStreamed(n, n.Left),
-		keySets: w.newKeySets(n, true),
 		builder: w.newJoinBuilder(n),
 		pairs:   pairs{leftWidth: len(left)},
 		out:     vec.Batch{Columns: make([]*storage.Vector, len(n.Columns))},
 		own:     vec.NewBatch(len(n.Columns)),
 	}
 	both := w.compiler(left, right)
-	j.conditions = both.CompileAll(n.Conditions)
+	j.conditions = newConditions(both, n.Conditions)
 	for _, column := range n.Columns {
 		j.outputs = append(j.outputs, both.Position(column.ID))
 	}
-	if n.Lookup != nil {
-		j.lookup = w.newJoinLookup(n)
+	if n.Lookup == nil {
+		j.keys = w.newJoinKeys(n, true)
+		return j
 	}
+	j.keys = w.newJoinKeys(n, true, n.Lookup.Values...)
+	j.lookup = w.newJoinLookup(n, j.keys.values[len(j.keys.values)-len(n.Lookup.Values):])
 	return j
 }
 
@@ -89,6 +90,7 @@ func (j *join) release() {
 	if j.reorder != nil {
 		j.reorder.release()
 	}
+	j.keys.reset()
 	j.table, j.spilled, j.rightMatched, j.pairs.left, j.pairs.right, j.leftEnded = nil, nil, nil, nil, nil, false
 }
 
@@ -147,24 +149,18 @@ func (j *join) nextFound(want int) (*vec.Batch, error) {
 }
 
 // nextLeft takes the next left batch and finds where its partners are.
-func (j *join) nextLeft(want int) (err error) {
-	var batch *vec.Batch
+func (j *join) nextLeft(want int) error {
+	input := j.left
 	if j.spilled != nil {
-		batch, err = j.spilled.nextLeft()
-	} else {
-		batch, err = j.left.next(want)
+		input = j.spilled
 	}
-	if j.pairs.left, j.leftEnded = batch, batch == nil; batch == nil || err != nil {
+	batch, err := j.keys.next(input, want)
+	if j.pairs.left, j.leftEnded = batch, batch == nil; batch == nil {
 		return err
-	}
-	for _, k := range j.keySets {
-		if err := k.evalKeys(batch); err != nil {
-			return err
-		}
 	}
 	j.proposed, j.settled, j.rest = 0, 0, nil
 	if j.spilled != nil {
-		j.matched = j.spilled.matchedSoFar(batch.Len)
+		j.matched = j.spilled.matched[j.spilled.leftReader.First:][j.keys.first:][:batch.Len]
 	} else {
 		j.matched = vec.Extend(j.matched[:0], batch.Len)
 	}
@@ -173,24 +169,23 @@ func (j *join) nextLeft(want int) (err error) {
 			return err
 		}
 		if err := j.useHashTable(); err != nil || j.spilled != nil {
-			j.pairs.left = nil
-			if err == nil {
-				err = j.spilled.addLeft(batch)
+			if j.pairs.left = nil; err == nil {
+				err = j.spilled.addLeftInHand(batch)
 			}
 			return err
 		}
 	}
-	for i := 0; i < len(j.keySets) && err == nil; i++ {
-		err = j.keySets[i].find(j.table.indexes[i], batch, j.node.NullsMatch)
+	for i, set := range j.keys.sets {
+		set.find(j.table.indexes[i], batch, j.node.NullsMatch)
 	}
-	return err
+	return nil
 }
 
 // step works out the next rows to yield for the left batch, perhaps none.
 func (j *join) step() (err error) {
 	j.pairs.clear()
 	if j.table == nil {
-		err = j.lookup.propose(j)
+		err = j.lookup.proposeFitting(j)
 	} else if j.pairs.right = &j.table.rows.Batch; j.table.indexes[0].order == nil {
 		j.proposeOnly()
 	} else if j.wantsOnePartner() {

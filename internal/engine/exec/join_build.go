@@ -38,8 +38,8 @@ type joinBuilder struct {
 	worker         *worker
 	node           *plan.Join
 	side           *rightSide
-	right          lazy
-	keySets        []*keySet
+	right          *subplan
+	keys           *joinKeys
 	keyTypes       []storage.Type // of the keys that rows are partitioned by
 	left           *leftReader    // nil until a runtime filter is made of the left side
 	memory         spill.Reservation
@@ -49,8 +49,8 @@ type joinBuilder struct {
 
 func (w *worker) newJoinBuilder(n *plan.Join) joinBuilder {
 	b := joinBuilder{
-		worker: w, node: n, right: lazy{worker: w, node: n.Right}, memory: w.run.store.Reserve(),
-		keySets: w.newKeySets(n, false), keyTypes: hashTypes(plan.Keys{Left: n.LeftKeys, Right: n.RightKeys}),
+		worker: w, node: n, right: w.newSubplan(n.Right), memory: w.run.store.Reserve(),
+		keys: w.newJoinKeys(n, false), keyTypes: hashTypes(plan.Keys{Left: n.LeftKeys, Right: n.RightKeys}),
 	}
 	b.onlyFirst = (n.Kind == plan.Semi || n.Kind == plan.Anti) && len(n.Conditions) == 0
 	// A subquery probes with one row at a time, and loads a partition for each.
@@ -63,7 +63,6 @@ func (w *worker) newJoinBuilder(n *plan.Join) joinBuilder {
 	}
 	b.side = new(rightSide)
 	w.releasers = append(w.releasers, b.side)
-	b.right.get() // A recursion is only known while its step is being built.
 	return b
 }
 
@@ -98,13 +97,11 @@ func (b *joinBuilder) newTable() *joinTable {
 	return t
 }
 
-func (b *joinBuilder) addTo(table *joinTable, batch *vec.Batch) error {
+// addTo adds rows whose keys have been computed.
+func (b *joinBuilder) addTo(table *joinTable, batch *vec.Batch) {
 	rows := vec.All(batch.Len)
-	for i, k := range b.keySets {
+	for i, k := range b.keys.sets {
 		x := table.indexes[i]
-		if err := k.evalKeys(batch); err != nil {
-			return err
-		}
 		if x.keys.Insert(&k.lookup, k.values, batch.Len); b.onlyFirst {
 			rows = k.lookup.Added
 			continue
@@ -112,14 +109,10 @@ func (b *joinBuilder) addTo(table *joinTable, batch *vec.Batch) error {
 		x.ids = vec.Grow(x.ids, batch.Len)
 		copy(x.ids[len(x.ids)-batch.Len:], k.lookup.IDs)
 		if x.ends != nil {
-			if err := k.evalEnds(batch); err != nil {
-				return err
-			}
-			x.ends.Append(k.ends[:], rows)
+			x.ends.Append(k.ends, rows)
 		}
 	}
 	table.rows.Append(batch.Columns, rows)
-	return nil
 }
 
 func (b *joinBuilder) finish(table *joinTable) (err error) {
@@ -129,15 +122,11 @@ func (b *joinBuilder) finish(table *joinTable) (err error) {
 	return err
 }
 
-// partition adds a batch of either side, given that side's first keys.
-func (b *joinBuilder) partition(to *spill.Partitions, k *keySet, batch *vec.Batch) error {
-	if len(b.keyTypes) == 0 {
-		return to.Add(batch, nil, vec.All(batch.Len))
-	}
-	if err := k.evalKeys(batch); err != nil {
-		return err
-	}
-	return to.Add(batch, k.values, vec.All(batch.Len))
+// partition adds a batch of either side, given that side's keys.
+func (b *joinBuilder) partition(to *spill.Partitions, keys *joinKeys, batch *vec.Batch) error {
+	return keys.each(batch, func(part *vec.Batch) error {
+		return to.Add(part, keys.sets[0].values[:len(b.keyTypes)], vec.All(part.Len))
+	})
 }
 
 func (b *joinBuilder) build() (*rightSide, error) {
@@ -151,20 +140,20 @@ func (b *joinBuilder) build() (*rightSide, error) {
 	}
 	table := b.newTable()
 	var spilled *spill.Partitions
-	err := drain(b.right.get(), func(batch *vec.Batch) (err error) {
-		if spilled == nil && b.memory.MustSpill(table.bytes()) {
-			if spilled, err = b.spill(table); err != nil {
-				return err
-			}
+	add := func(part *vec.Batch) (err error) {
+		if spilled != nil {
+			return spilled.Add(part, b.keys.sets[0].values[:len(b.keyTypes)], vec.All(part.Len))
+		}
+		if b.addTo(table, part); b.memory.MustSpill(table.bytes()) {
+			spilled, err = b.spill(table)
 			table.recycle()
 			table = nil
 			b.memory.Free()
 		}
-		if spilled != nil {
-			return b.partition(spilled, b.keySets[0], batch)
-		}
-		return b.addTo(table, batch)
-	})
+		return err
+	}
+	err := drain(b.right, func(batch *vec.Batch) error { return b.keys.each(batch, add) })
+	defer b.keys.reset()
 	if err == nil && spilled != nil {
 		err = b.refine(spilled, unlimited)
 	} else if err == nil {
@@ -178,7 +167,7 @@ func (b *joinBuilder) build() (*rightSide, error) {
 }
 
 // split partitions rows of either side once more.
-func (b *joinBuilder) split(rows *spill.Rows, keys *keySet, depth uint64) (*spill.Partitions, error) {
+func (b *joinBuilder) split(rows *spill.Rows, keys *joinKeys, depth uint64) (*spill.Partitions, error) {
 	finer, reader := b.worker.run.store.NewPartitions(rows.Types, b.keyTypes, depth), spill.Reader{Rows: rows}
 	return finer, reader.Each(b.worker.env.Stop, func(batch *vec.Batch) error { return b.partition(finer, keys, batch) })
 }
@@ -193,7 +182,7 @@ func (b *joinBuilder) refine(p *spill.Partitions, rows int64) error {
 		if part == nil || part.Bytes <= b.partitionBytes || part.Len > rows/2 || len(b.keyTypes) == 0 {
 			continue
 		}
-		finer, err := b.split(part, b.keySets[0], p.Depth+1)
+		finer, err := b.split(part, b.keys, p.Depth+1)
 		if err == nil {
 			err = b.refine(finer, part.Len)
 		}
@@ -208,7 +197,7 @@ func (b *joinBuilder) refine(p *spill.Partitions, rows int64) error {
 func (b *joinBuilder) spill(table *joinTable) (*spill.Partitions, error) {
 	spilled := b.worker.run.store.NewPartitions(typesOf(b.right.node), b.keyTypes, 0)
 	for _, view := range table.rows.Chunks(b.worker.run.BatchRows) {
-		if err := cmp.Or(b.partition(spilled, b.keySets[0], view), b.worker.stop()); err != nil {
+		if err := cmp.Or(b.partition(spilled, b.keys, view), b.worker.stop()); err != nil {
 			return nil, err
 		}
 	}

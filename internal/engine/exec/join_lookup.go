@@ -16,7 +16,6 @@ const hashCost = 4
 type joinLookup struct {
 	scan      *scan
 	key       *keyReader
-	values    []expr.Evaluator
 	rightKeys []expr.Evaluator
 	allowance int64 // rows to fetch before a hash table would have been cheaper
 
@@ -27,17 +26,18 @@ type joinLookup struct {
 	owners                []int32
 }
 
-func (w *worker) newJoinLookup(n *plan.Join) *joinLookup {
+func (w *worker) newJoinLookup(n *plan.Join, sought []*storage.Vector) *joinLookup {
 	right := n.Right.(*plan.Scan)
+	compiler := w.compiler(right.Columns)
 	k := &joinLookup{
 		scan:      w.newScan(right),
-		values:    w.compiler(columnsOf(n.Left)).CompileAll(n.Lookup.Values),
-		rightKeys: w.compiler(right.Columns).CompileAll(n.RightKeys),
+		rightKeys: compiler.CompileAll(n.RightKeys),
 		allowance: fewIDs + right.Table.Info().Rows*hashCost/fetchCost(right.Table),
-		vectors:   make([]*storage.Vector, len(n.Lookup.Values)), rightVectors: make([]*storage.Vector, len(n.RightKeys)),
+		vectors:   sought, rightVectors: make([]*storage.Vector, len(n.RightKeys)),
 	}
+	k.scan.meter = compiler.Meter()
 	k.key, k.r.AnyCase = k.scan.keys.reader(n.Lookup.Key), n.Lookup.AnyCase
-	if guessedRowBytes := 48 + 24*len(right.Columns); n.Lookup.Only || k.scan.hasLong || right.Estimate*float64(guessedRowBytes) > float64(w.run.Share) {
+	if guessedRowBytes := 48 + 24*len(right.Columns); n.Lookup.Only || slices.ContainsFunc(right.Columns, isWide) || right.Estimate*float64(guessedRowBytes) > float64(w.run.Share) {
 		k.allowance = unlimited // Look-ups need no memory, and beat a join on disk.
 	}
 	return k
@@ -49,9 +49,6 @@ func (k *joinLookup) find(left *vec.Batch, side *rightSide) error {
 	if side.fetched.Load() > k.allowance {
 		k.scan.measure.note("hashed instead")
 		return errTooMany
-	}
-	if err := expr.EvalAll(k.vectors, k.values, left, vec.All(left.Len)); err != nil {
-		return err
 	}
 	finder := k.scan.keys
 	finder.ids, finder.room, k.ends, k.done = finder.ids[:0], finder.mostIDs+2*left.Len, k.ends[:0], 0
@@ -82,16 +79,26 @@ func (k *joinLookup) collect(row int) (err error) {
 	return k.scan.keys.collect(k.key, &k.r)
 }
 
-// propose fetches the next ids and makes pairs of those rows that pass the
+func isWide(column *expr.Expr) bool {
+	return vec.IsLong(column.Type) && (column.Type.Size == 0 || column.Type.Size > vec.BatchBytes/vec.BatchRows)
+}
+
+// proposeFitting proposes as many pairs as a batch has room for.
+func (k *joinLookup) proposeFitting(j *join) error {
+	done, proposed := k.done, j.proposed
+	_, err := k.scan.meter.Fit(j.worker.run.BatchRows, func(room int) error {
+		k.done, j.proposed = done, proposed
+		return k.propose(j, room)
+	})
+	return err
+}
+
+// propose fetches up to so many of the next ids and makes pairs of those rows that pass the
 // right side's filters and do have the left row's keys.
-func (k *joinLookup) propose(j *join) error {
+func (k *joinLookup) propose(j *join, room int) error {
 	defer j.worker.run.noteRead()
 	s, first := k.scan, k.done
 	k.owners = k.owners[:0]
-	room := j.worker.run.BatchRows
-	if s.hasLong {
-		room = firstBlockRows
-	}
 	for room > 0 && j.proposed < len(k.ends) {
 		n := min(k.ends[j.proposed]-k.done, room)
 		for range n {
@@ -109,18 +116,18 @@ func (k *joinLookup) propose(j *join) error {
 	if err := k.fetch(ids); err != nil || len(s.passed) == 0 {
 		return err
 	}
-	right, err := s.decode(s.passed)
-	if err != nil {
+	right := s.out
+	if err := s.decode(s.passed); err != nil {
 		return err
 	}
-	s.measure.count(right.Len)
 	if err := expr.EvalAll(k.rightVectors, k.rightKeys, right, vec.All(right.Len)); err != nil {
 		return err
 	}
+	s.measure.count(right.Len)
 	j.pairs.right = right
 	for i, row := range s.passed {
 		owner := int(k.owners[row])
-		if vec.RowsEqual(j.keySets[0].values, owner, k.rightVectors, i) && !expr.HasNull(j.keySets[0].values, owner) {
+		if vec.RowsEqual(j.keys.sets[0].values, owner, k.rightVectors, i) && !expr.HasNull(j.keys.sets[0].values, owner) {
 			j.pairs.add(int32(owner), int32(i))
 		}
 	}

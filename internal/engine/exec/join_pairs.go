@@ -50,7 +50,7 @@ func (p *pairs) keep(rows []int32) {
 
 // proposeOnly proposes the pairs of the whole left batch, where no key repeats.
 func (j *join) proposeOnly() {
-	p, ids := &j.pairs, j.keySets[0].lookup.IDs
+	p, ids := &j.pairs, j.keys.sets[0].lookup.IDs
 	leftRows, rightRows, n := vec.Resize(p.leftRows, len(ids)), vec.Resize(p.rightRows, len(ids)), 0
 	for left, id := range ids {
 		leftRows[n], rightRows[n] = int32(left), id
@@ -79,11 +79,11 @@ func (j *join) proposeAll() {
 
 // partners returns the rows that any index finds for a left row, each once.
 func (j *join) partners(row int) []int32 {
-	if len(j.keySets) == 1 {
-		return j.keySets[0].partners(j.table.indexes[0], row)
+	if len(j.keys.sets) == 1 {
+		return j.keys.sets[0].partners(j.table.indexes[0], row)
 	}
 	j.merged = j.merged[:0]
-	for i, k := range j.keySets {
+	for i, k := range j.keys.sets {
 		j.merged = append(j.merged, k.partners(j.table.indexes[i], row)...)
 	}
 	slices.Sort(j.merged)
@@ -100,7 +100,7 @@ type waitingRow struct {
 // for each row and then more, since often the first will do.
 func (j *join) matchAny() error {
 	p := &j.pairs
-	for i, k := range j.keySets {
+	for i, k := range j.keys.sets {
 		waiting := j.waiting[:0]
 		for row := range p.left.Len {
 			if partners := k.partners(j.table.indexes[i], row); len(partners) > 0 && !j.matched[row] {

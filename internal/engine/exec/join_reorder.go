@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
-	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -53,10 +52,9 @@ func (j *join) spilledLeftTypes() []storage.Type {
 
 func (j *join) reordering() *reorder {
 	if j.reorder == nil {
-		rows := plan.Common{Columns: append(slices.Clip(j.node.Columns), expr.NewLeaf(expr.Column, -1, "", expr.IntType))}
+		columns := append(slices.Clip(j.node.Columns), expr.NewLeaf(expr.Column, -1, "", expr.IntType))
 		j.reorder = &reorder{join: j}
-		j.reorder.sort = j.worker.newSort(&plan.Sort{Unary: plan.Unary{Common: rows, Input: &plan.Values{Common: rows}}, Keys: []vec.SortKey{{Column: len(j.node.Columns)}}})
-		j.reorder.sort.input = j.reorder
+		j.reorder.sort = j.worker.newOwnSort(j.worker.split(j.reorder, expr.Types(columns)), columns, vec.SortKey{Column: len(j.node.Columns)})
 	}
 	return j.reorder
 }

@@ -17,6 +17,7 @@ type spilledJoin struct {
 
 	waiting     []partitionPair
 	rightReader spill.Reader
+	rightRest   remainder // of its page in hand
 	leftReader  spill.Reader
 	matched     []bool // by row of the left partition, over all its rounds
 }
@@ -36,12 +37,26 @@ func (p *spilledJoin) addLeft(batch *vec.Batch) error {
 	if p.join.node.KeepsOrder {
 		batch = p.join.reordering().number(batch)
 	}
-	return p.join.builder.partition(p.left, p.join.keySets[0], batch)
+	return p.join.builder.partition(p.left, p.join.keys, batch)
 }
 
-// nextLeft returns the next left rows of the round. Before the first round it
+// addLeftInHand spills the left rows that the join had read when its right side spilled.
+func (p *spilledJoin) addLeftInHand(part *vec.Batch) error {
+	view := vec.NewBatch(len(part.Columns))
+	view.View(part, 0, part.Len) // part may be the view that computing the keys again will move.
+	err := p.addLeft(view)
+	if rest := p.join.keys.rest; rest.batch != nil && err == nil {
+		err = p.addLeft(rest.head(view, rest.batch.Len-rest.done))
+	}
+	p.join.keys.reset()
+	return err
+}
+
+func (*spilledJoin) open() error { return nil }
+
+// next returns the next left rows of the round. Before the first round it
 // spills the left side instead.
-func (p *spilledJoin) nextLeft() (*vec.Batch, error) {
+func (p *spilledJoin) next(int) (*vec.Batch, error) {
 	if p.leftRead {
 		return p.leftReader.Next(p.join.worker.env.Stop)
 	}
@@ -59,12 +74,7 @@ func (p *spilledJoin) queue(left, right *spill.Partitions) {
 	}
 }
 
-// matchedSoFar returns the flags of the n left rows in hand.
-func (p *spilledJoin) matchedSoFar(n int) []bool {
-	return p.matched[p.leftReader.First:][:n]
-}
-
-func (p *spilledJoin) lastOfPartition() bool { return p.rightReader.Done() }
+func (p *spilledJoin) lastOfPartition() bool { return p.rightReader.Done() && p.rightRest.batch == nil }
 
 // nextPartition starts on another pair, and returns false if none is left.
 func (p *spilledJoin) nextPartition() (bool, error) {
@@ -76,7 +86,7 @@ func (p *spilledJoin) nextPartition() (bool, error) {
 			p.matched = vec.Extend(p.matched[:0], int(pair.left.Len))
 			return true, nil
 		}
-		left, err := p.join.builder.split(pair.left, p.join.keySets[0], pair.finer.Depth)
+		left, err := p.join.builder.split(pair.left, p.join.keys, pair.finer.Depth)
 		if err != nil {
 			return false, err
 		}
@@ -98,14 +108,18 @@ func (p *spilledJoin) nextRound() (bool, error) {
 	}
 	p.leftReader.Start(p.leftReader.Rows)
 	table := j.builder.newTable()
-	for table.bytes() < j.worker.run.Share && !p.lastOfPartition() {
-		batch, err := p.rightReader.Next(p.join.worker.env.Stop)
-		if err == nil {
-			err = j.builder.addTo(table, batch)
+	for (table.rows.Len == 0 || table.bytes() < j.worker.run.Share) && !p.lastOfPartition() {
+		if p.rightRest.batch == nil {
+			page, err := p.rightReader.Next(j.worker.env.Stop)
+			if p.rightRest.batch = page; err != nil {
+				return false, err
+			}
 		}
+		part, err := j.builder.keys.computeNext(&p.rightRest)
 		if err != nil {
 			return false, err
 		}
+		j.builder.addTo(table, part)
 	}
 	j.setTable(table)
 	err := j.builder.finish(table)

@@ -1,11 +1,9 @@
 package exec
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
-	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -119,115 +117,4 @@ func (x *joinIndex) sort(ids []int32, stop func() error) (err error) {
 		}
 	}
 	return nil
-}
-
-// keySet is one side's key expressions for one joinIndex, and their values for the batch in hand.
-type keySet struct {
-	keys            []expr.Evaluator
-	atMost, atLeast expr.Evaluator // either may be nil
-
-	values []*storage.Vector
-	ends   [2]*storage.Vector
-	lookup vec.Lookup
-}
-
-// keysOf returns the keys of each of a join's indexes.
-func keysOf(n *plan.Join) []plan.Keys {
-	if n.Either != nil {
-		return n.Either
-	}
-	return []plan.Keys{{Left: n.LeftKeys, Right: n.RightKeys}}
-}
-
-// newKeySets compiles the left side's expressions, or the right's.
-func (w *worker) newKeySets(n *plan.Join, left bool) (keySets []*keySet) {
-	side := n.Right
-	if left {
-		side = n.Left
-	}
-	compiler := w.compiler(columnsOf(side))
-	compile := func(sides plan.Sides) expr.Evaluator {
-		if sides.Left == nil {
-			return nil
-		} else if left {
-			return compiler.Compile(sides.Left)
-		}
-		return compiler.Compile(sides.Right)
-	}
-	for _, keys := range keysOf(n) {
-		if left {
-			keys.Right = keys.Left
-		}
-		k := &keySet{keys: compiler.CompileAll(keys.Right), values: make([]*storage.Vector, len(keys.Right))}
-		if n.Range != nil {
-			k.atMost, k.atLeast = compile(n.Range.AtMost), compile(n.Range.AtLeast)
-		}
-		keySets = append(keySets, k)
-	}
-	return keySets
-}
-
-func (k *keySet) evalKeys(batch *vec.Batch) error {
-	return expr.EvalAll(k.values, k.keys, batch, vec.All(batch.Len))
-}
-
-// evalEnds lets one end of a range stand in for the other, if that is missing.
-func (k *keySet) evalEnds(batch *vec.Batch) error {
-	return expr.EvalAll(k.ends[:], []expr.Evaluator{cmp.Or(k.atMost, k.atLeast), cmp.Or(k.atLeast, k.atMost)}, batch, vec.All(batch.Len))
-}
-
-// find looks up the keys of a left batch, which have been evaluated.
-func (k *keySet) find(x *joinIndex, batch *vec.Batch, nullsMatch bool) error {
-	x.keys.Find(&k.lookup, k.values, batch.Len)
-	for _, key := range k.values {
-		for i := 0; i < len(key.Nulls) && !nullsMatch; i++ {
-			k.lookup.IDs[i] |= -int32(vec.Bit[int](key.Nulls[i])) // Absent has every bit set.
-		}
-	}
-	if x.ends == nil {
-		return nil
-	}
-	return k.evalEnds(batch)
-}
-
-// partners returns the rows that may pair with a row of the left batch.
-func (k *keySet) partners(x *joinIndex, row int) []int32 {
-	id := k.lookup.IDs[row]
-	if id == vec.Absent {
-		return nil
-	}
-	from, to := int(x.starts[id]), int(x.starts[id+1])
-	if x.ends != nil {
-		if expr.HasNull(k.ends[:], row) {
-			return nil
-		}
-		if k.atMost != nil {
-			to = from + countBelow(x.ends.Columns[0], x.order[from:to], k.ends[0], row, true)
-		}
-		if k.atLeast != nil {
-			from += countBelow(x.ends.Columns[1], x.reach[from:to], k.ends[1], row, false)
-		}
-	}
-	return x.order[from:to]
-}
-
-// countBelow returns how many of rows, whose values rise, lie below limit[at], or with equal at it too.
-func countBelow(values *storage.Vector, rows []int32, limit *storage.Vector, at int, equal bool) int {
-	whole := vec.FormOf(values) == vec.Ints && vec.FormOf(limit) == vec.Ints && values.Scale == limit.Scale
-	low, high := 0, len(rows)
-	for low < high {
-		middle := (low + high) / 2
-		var order int
-		if whole {
-			order = cmp.Compare(values.Ints[rows[middle]], limit.Ints[at])
-		} else {
-			order = vec.Compare(values, int(rows[middle]), limit, at)
-		}
-		if order < vec.Bit[int](equal) {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
 }

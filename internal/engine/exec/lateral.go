@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -14,8 +13,7 @@ type lateral struct {
 	worker      *worker
 	node        *plan.Lateral
 	left, right operator
-	args        []expr.Evaluator
-	values      []*storage.Vector
+	args        *exprList
 	nulls       *vec.Batch
 
 	batch   *vec.Batch // of left
@@ -33,7 +31,7 @@ type lateral struct {
 
 func (w *worker) newLateral(n *plan.Lateral) *lateral {
 	a := &lateral{worker: w, node: n, left: w.build(n.Left), right: w.build(n.Right),
-		args: w.compiler(columnsOf(n.Left)).CompileAll(n.Args), values: make([]*storage.Vector, len(n.Args)),
+		args:  w.newExprList(n.Args, columnsOf(n.Left)),
 		lefts: vec.NewBatch(len(columnsOf(n.Left))), rights: vec.NewBuffer(typesOf(n.Right)), nulls: vec.NewBatch(len(columnsOf(n.Right)))}
 	a.nulls.Len = 1
 	for c, t := range typesOf(n.Right) {
@@ -44,13 +42,14 @@ func (w *worker) newLateral(n *plan.Lateral) *lateral {
 
 func (a *lateral) open() error {
 	a.batch, a.row, a.running, a.waiting = &noRows, 0, false, nil
+	a.args.reset()
 	return a.left.open()
 }
 
 func (a *lateral) next(want int) (_ *vec.Batch, err error) {
 	a.rows = a.rows[:0]
 	a.rights.Clear()
-	for most := min(want, a.worker.run.BatchRows); len(a.rows) < most && a.rights.Bytes() < vec.BatchBytes && err == nil; {
+	for most := min(want, a.worker.run.BatchRows); len(a.rows) < most && a.rights.Bytes() < a.worker.run.BatchBytes && err == nil; {
 		switch {
 		case a.waiting != nil:
 			a.take(most - len(a.rows))
@@ -61,14 +60,11 @@ func (a *lateral) next(want int) (_ *vec.Batch, err error) {
 		case len(a.rows) > 0: // They are of this batch.
 			most = 0
 		default:
-			batch, err := a.left.next(want)
+			batch, err := a.args.next(a.left, want)
 			if batch == nil || err != nil {
 				return nil, err
 			}
 			a.batch, a.row, want = batch, 0, wantMore(want)
-			if err := expr.EvalAll(a.values, a.args, batch, vec.All(batch.Len)); err != nil {
-				return nil, err
-			}
 		}
 	}
 	if err != nil {
@@ -80,9 +76,9 @@ func (a *lateral) next(want int) (_ *vec.Batch, err error) {
 }
 
 func (a *lateral) startRow() error {
-	env := &a.worker.env
+	env := a.worker.env
 	for k, slot := range a.node.Slots {
-		env.Outer[slot] = a.values[k].Value(a.row)
+		env.Outer[slot] = a.args.values[k].Value(a.row)
 	}
 	env.OuterRun++
 	a.running, a.matched = true, false

@@ -9,17 +9,17 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
-	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
 func (w *worker) newAccumulator(call *aggregate.Call) aggregate.Accumulator {
 	if call.Ranking == nil {
-		return call.New()
+		return call.New(&w.memory)
 	}
 	columns := append([]*expr.Expr{expr.NewInt(0)}, call.Args...)
-	return &ranking{worker: w, call: call, fraction: w.newFraction(call), columns: columns, rows: w.run.store.NewRows(expr.Types(columns), 0)}
+	return &ranking{worker: w, call: call, fraction: w.newFraction(call), columns: columns, texts: w.memory.NewHold(), rows: w.run.store.NewRows(expr.Types(columns), 0)}
 }
 
 func (w *worker) newFraction(call *aggregate.Call) *expr.Single {
@@ -38,6 +38,8 @@ type ranking struct {
 	counts  []int64
 	results []storage.Value // nil until the rows so far are sorted
 
+	texts memory.Hold // of results
+
 	groups  storage.Vector
 	present []int32
 }
@@ -45,6 +47,7 @@ type ranking struct {
 func (r *ranking) Resize(n int) {
 	if n == 0 {
 		r.rows.Clear(r.worker.run.Share / 2)
+		r.texts.Free()
 	}
 	if r.results = nil; n <= len(r.counts) {
 		r.counts = r.counts[:n]
@@ -88,16 +91,15 @@ func (r *ranking) pickAll() error {
 	if err != nil {
 		return err
 	}
-	shape := plan.Common{Columns: r.columns}
-	sorted := r.worker.newSort(&plan.Sort{Unary: plan.Unary{Common: shape, Input: &plan.Values{Common: shape}},
-		Keys: []vec.SortKey{{Column: 0}, {Column: len(r.columns) - 1, Descending: r.call.Ranking.Descending}}})
-	sorted.input = &replay{worker: r.worker, rows: &r.rows}
+	sorted := r.worker.newOwnSort(&replay{worker: r.worker, rows: &r.rows}, r.columns,
+		vec.SortKey{Column: 0}, vec.SortKey{Column: len(r.columns) - 1, Descending: r.call.Ranking.Descending})
 	defer sorted.release()
 	walk := rankWalk{rows: sorted, batch: new(vec.Batch), err: sorted.open()}
-	results := make([]storage.Value, len(r.counts))
+	results, bytes := make([]storage.Value, len(r.counts)), int64(0)
 	for group, n := range r.counts {
 		results[group], err = r.call.Ranking.Pick(n, fraction, walk.at)
-		if err = cmp.Or(walk.err, err); err != nil {
+		bytes += int64(len(results[group].Text))
+		if err = cmp.Or(walk.err, err, r.texts.Set(bytes)); err != nil {
 			return err
 		}
 		results[group].Text = strings.Clone(results[group].Text)

@@ -6,7 +6,6 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/storage"
 )
 
 // The limits that end a recursion which would not end by itself.
@@ -20,22 +19,21 @@ type recursive struct {
 	worker       *worker
 	node         *plan.Recursive
 	anchor, step operator
-	keys         []expr.Evaluator
+	keys         *exprList
 
 	current      operator
 	last, coming *spill.Rows
 	rounds, rows int64
 
-	seen   *spill.Seen
-	values []*storage.Vector
-	out    *vec.Batch
+	seen *spill.Seen
+	out  *vec.Batch
 }
 
 func (w *worker) newRecursive(n *plan.Recursive) *recursive {
 	r := &recursive{
-		worker: w, node: n, anchor: w.build(n.Anchor), keys: w.compiler(n.Columns).CompileAll(n.Keys),
+		worker: w, node: n, anchor: w.build(n.Anchor), keys: w.newExprList(n.Keys, n.Columns),
 		last: w.run.store.NewRows(typesOf(n), 0), coming: w.run.store.NewRows(typesOf(n), 0),
-		values: make([]*storage.Vector, len(n.Keys)), out: vec.NewBatch(len(n.Columns)),
+		out: vec.NewBatch(len(n.Columns)),
 	}
 	if w.rounds == nil {
 		w.rounds = map[int]*recursive{}
@@ -56,13 +54,14 @@ func (r *recursive) open() error {
 
 func (r *recursive) release() {
 	r.seen = nil
+	r.keys.reset()
 	r.last.Clear(0)
 	r.coming.Clear(r.worker.run.Share / 2)
 }
 
 func (r *recursive) next(want int) (*vec.Batch, error) {
 	for {
-		batch, err := r.current.next(want)
+		batch, err := r.nextMade(want)
 		switch {
 		case err != nil || batch == nil && r.coming.Len == 0:
 			return nil, err
@@ -80,6 +79,13 @@ func (r *recursive) next(want int) (*vec.Batch, error) {
 			return nil, err
 		}
 	}
+}
+
+func (r *recursive) nextMade(want int) (*vec.Batch, error) {
+	if r.seen == nil {
+		return r.current.next(want)
+	}
+	return r.keys.next(r.current, want)
 }
 
 func (r *recursive) nextRound() error {
@@ -100,9 +106,6 @@ func (r *recursive) fresh(batch *vec.Batch) (*vec.Batch, error) {
 	if r.seen == nil {
 		return batch, nil
 	}
-	if err := expr.EvalAll(r.values, r.keys, batch, vec.All(batch.Len)); err != nil {
-		return nil, err
-	}
-	rows, err := r.seen.Fresh(r.values, batch.Len)
+	rows, err := r.seen.Fresh(r.keys.values, batch.Len)
 	return subset(r.out, batch, rows), err
 }

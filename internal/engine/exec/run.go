@@ -11,6 +11,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -23,17 +24,13 @@ type Options struct {
 	Threads int
 }
 
-const (
-	// A batch is shortened until its values, over all expressions, are about this many.
-	valuesPerBatch = 1 << 20
-	shortestBatch  = 16
-)
-
 // Program runs one plan, any number of times at once.
 type Program struct {
 	statement *plan.Statement
 	threads   int
+	budget    int64
 	spill.Limits
+	crowded  bool // see crowdedSteps
 	quick    bool
 	hasCalls bool // of functions, which may read the clock
 	idle     sync.Pool
@@ -41,44 +38,17 @@ type Program struct {
 
 // NewProgram prepares to run a statement.
 func NewProgram(statement *plan.Statement, options Options) *Program {
-	// Of the steps that hold rows, some reserve memory from a pool, and the others each own a fixed share.
-	pooled, fixed, values, quick, hasCalls := 0, 0, 1, true, false
+	p := &Program{statement: statement, threads: options.Threads, budget: options.Memory, quick: true}
+	var demand demand
 	statement.Walk(func(n plan.Node) {
-		hasCalls = hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
-		fixed += ownShares(n)
-		switch n := n.(type) {
-		case *plan.Scan:
-			quick = quick && len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0
-		case *plan.Values:
-			return // It works a value at a time.
-		case *plan.Aggregate:
-			pooled += min(len(n.Keys), 1)
-			for _, call := range n.Calls {
-				pooled += vec.Bit[int](call.Distinct != nil)
-			}
-		case *plan.Join, *plan.Sort, *plan.Distinct:
-			pooled++
-		case *plan.Window, *plan.Shared, *plan.Recursive:
-			fixed++
+		p.hasCalls = p.hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
+		if n, ok := n.(*plan.Scan); ok {
+			p.quick = p.quick && len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0
 		}
-		values += len(n.Base().Columns)
-		for _, e := range n.Exprs() {
-			values += e.Vectors()
-		}
+		demand.add(n)
 	})
-	// Half is left for growing slices and for garbage.
-	share := options.Memory / int64(2*max(pooled+fixed, 1))
-	return &Program{
-		statement: statement,
-		threads:   options.Threads,
-		Limits: spill.Limits{
-			Share:     max(share, spill.SmallestShare),
-			Pool:      share * int64(pooled) * 3 / 4,
-			BatchRows: min(max(valuesPerBatch/values, shortestBatch), vec.BatchRows),
-		},
-		quick:    quick,
-		hasCalls: hasCalls,
-	}
+	p.Limits, p.crowded = demand.divide(options.Memory), demand.steps > crowdedSteps
+	return p
 }
 
 // Quick reports whether the program finds all its rows by equal keys.
@@ -98,12 +68,12 @@ type Run struct {
 	read   atomic.Bool // see HasRead
 
 	mu     sync.Mutex
-	shared []sharedEntry
+	shared map[sharedKey]sharedState
 }
 
-type sharedEntry struct {
-	step  plan.Node
-	state sharedState
+type sharedKey struct {
+	step plan.Node
+	kind sharedState // a nil pointer of the state's type
 }
 
 // sharedState is what all the operators of one step have in common in a run.
@@ -116,14 +86,14 @@ func sharedFor[T any, State interface {
 }](r *Run, n plan.Node) State {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for _, entry := range r.shared {
-		if state, ok := entry.state.(State); ok && entry.step == n {
-			return state
+	key := sharedKey{n, State(nil)}
+	if r.shared[key] == nil {
+		if r.shared == nil {
+			r.shared = map[sharedKey]sharedState{}
 		}
+		r.shared[key] = State(new(T))
 	}
-	state := State(new(T))
-	r.shared = append(r.shared, sharedEntry{n, state})
-	return state
+	return r.shared[key].(State)
 }
 
 // Start begins a run, which must be closed. It does no work yet.
@@ -131,11 +101,11 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 	r, _ := p.idle.Get().(*Run)
 	if r == nil {
 		r = &Run{Program: p}
-		r.store.Limits = p.Limits
+		r.store.Limits, r.store.Account = p.Limits, memory.NewAccount(p.budget)
 		r.worker = newWorker(r, nil)
 	}
 	r.ctx, r.done, r.opened = ctx, ctx.Done(), false
-	env := &r.worker.env
+	env := r.worker.env
 	env.Params = append(env.Params[:0], params...)
 	env.Run++
 	env.OuterRun++
@@ -144,6 +114,9 @@ func (p *Program) Start(ctx context.Context, params []storage.Value) *Run {
 	}
 	return r
 }
+
+// Within makes what a run cannot spill count in a server's account too. The run has yet to be read.
+func (r *Run) Within(server *memory.Account) { r.store.Account.Server = server }
 
 // InZone sets the local time zone of a run that has yet to be read.
 func (r *Run) InZone(zone *time.Location) { r.worker.env.Now = r.worker.env.Now.In(zone) }
@@ -186,39 +159,16 @@ func (r *Run) guard(err *error) {
 // Close stops the run's goroutines and removes its temporary file.
 func (r *Run) Close() error {
 	r.worker.release()
-	for _, entry := range r.shared {
-		entry.state.release()
+	for _, state := range r.shared {
+		state.release()
 	}
 	err := r.store.Close()
 	r.ctx, r.done = nil, nil
 	clear(r.worker.env.Params)
-	if !r.failed && !r.statement.Explain {
+	// The operators of a run that handled long values may still refer to them.
+	heavy := r.store.Account.Close() || r.worker.memory.Wide
+	if r.store.Account.Server = nil; !heavy && !r.failed && !r.statement.Explain {
 		r.idle.Put(r)
 	}
 	return err
-}
-
-// ownShares counts the sets and sorted values that a step holds beside its rows. Each owns a fixed share of memory.
-func ownShares(n plan.Node) (shares int) {
-	for _, e := range n.Exprs() {
-		e.Walk(func(part *expr.Expr) bool {
-			shares += vec.Bit[int](part.Op == expr.InQuery)
-			return part.Has(expr.HasQuery)
-		})
-	}
-	switch n := n.(type) {
-	case *plan.Recursive:
-		shares += vec.Bit[int](n.Keys != nil)
-	case *plan.Aggregate:
-		for _, call := range n.Calls {
-			shares += vec.Bit[int](call.Ranking != nil)
-		}
-	case *plan.Window:
-		for _, call := range n.Calls {
-			if a := call.Aggregate; a != nil {
-				shares += vec.Bit[int](a.Ranking != nil) + vec.Bit[int](a.Distinct != nil)
-			}
-		}
-	}
-	return shares
 }

@@ -39,8 +39,8 @@ func (b *joinBuilder) filterByRight(table *joinTable) {
 
 // leftReader reads a join's left side, a Shared, ahead of the join itself.
 type leftReader struct {
-	input  operator
-	keySet *keySet
+	input operator
+	keys  *joinKeys
 }
 
 // filterByLeft makes the runtime filters of the left side, unless its keys would
@@ -50,36 +50,31 @@ func (b *joinBuilder) filterByLeft() error {
 		return nil
 	}
 	if b.left == nil {
-		b.left = &leftReader{b.worker.buildSerial(b.node.Left), b.worker.newKeySets(b.node, true)[0]}
+		b.left = &leftReader{b.worker.buildSerial(b.node.Left), b.worker.newJoinKeys(b.node, true)}
 	}
-	k, keys := b.left.keySet, vec.NewBuffer(b.keyTypes)
+	k, keys := b.left.keys.sets[0], vec.NewBuffer(b.keyTypes)
 	low, high := int64(math.MaxInt64), int64(math.MinInt64)
 	ranged := slices.ContainsFunc(b.node.RuntimeFilters, func(p *plan.RuntimeFilter) bool { return p.Key == plan.RangeKey })
-	err := drain(b.left.input, func(batch *vec.Batch) error {
-		if err := k.evalKeys(batch); err != nil {
-			return err
-		}
+	add := func(batch *vec.Batch) error {
 		if keys.Append(k.values, vec.All(batch.Len)); keys.Bytes() > b.worker.run.Share/2 {
 			return errTooMany
 		}
 		if ranged {
-			if err := k.evalEnds(batch); err != nil {
-				return err
-			}
 			_, high = vec.Bounds(k.ends[0], 0, high)
 			low, _ = vec.Bounds(k.ends[1], low, 0)
 		}
 		return nil
-	})
-	if declined(err) {
+	}
+	err := drain(b.left.input, func(batch *vec.Batch) error { return b.left.keys.each(batch, add) })
+	if b.left.keys.reset(); declined(err) {
 		return nil
 	} else if err != nil {
 		return err
 	}
-	if k.atMost == nil {
+	if !k.atMost {
 		high = math.MaxInt64
 	}
-	if k.atLeast == nil {
+	if !k.atLeast {
 		low = math.MinInt64
 	}
 	for i, p := range b.node.RuntimeFilters {

@@ -5,14 +5,13 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
 const (
-	// firstLongRows starts a scan of values that may be of any length.
-	firstLongRows = 4
 	// firstBlockRows starts a scan that tests rows; blocks then grow.
 	firstBlockRows = 32
 )
@@ -45,6 +44,7 @@ type scan struct {
 
 	cutoff      *cutoff // set by the sort above
 	cutoffValue expr.Evaluator
+	cutoffMeter *memory.Meter
 
 	mode      scanMode
 	ids       []storage.RowID // byIDs: those left. inOrder: those read so far
@@ -52,15 +52,16 @@ type scan struct {
 	left      int             // counted: the rows still to yield
 	blockRows int
 
-	passed, scratch []int32 // passed is the block's rows not yet yielded
-	hasLong         bool    // some column has no limit to its length
-	outRows         int
+	passed, scratch []int32       // passed is the block's rows not yet yielded
+	long            []int         // the columns that may be long
+	meter           *memory.Meter // of those
 	out             *vec.Batch
 	rowIDs          storage.Vector
 }
 
 func (w *worker) newScan(n *plan.Scan) *scan {
-	s := &scan{worker: w, node: n, out: vec.NewBatch(len(n.Columns)), block: block{cursor: n.Table.Cursor()}}
+	s := &scan{worker: w, node: n, out: vec.NewBatch(len(n.Columns)), block: block{cursor: n.Table.Cursor(), table: n.Table.Info()},
+		long: vec.LongColumns(typesOf(n)), meter: w.memory.NewMeter()}
 	compiler := w.compiler()
 	compiler.Position = func(id int) int { return s.block.position(n.Field(id)) }
 	for _, condition := range n.Filters {
@@ -68,11 +69,9 @@ func (w *worker) newScan(n *plan.Scan) *scan {
 	}
 	for _, column := range n.Columns {
 		s.fields = append(s.fields, compiler.Position(column.ID))
-		isText := column.Type.Kind == storage.Text || column.Type.Kind == storage.Blob
-		s.hasLong = s.hasLong || isText && (column.Type.Size == 0 || column.Type.Size > vec.BatchBytes/vec.BatchRows)
 	}
 	if n.Cutoff != nil {
-		s.cutoffValue = compiler.Compile(n.Cutoff.Value)
+		s.cutoffValue, s.cutoffMeter = compiler.Compile(n.Cutoff.Value), compiler.Meter()
 	}
 	if w.run.statement.Analyze {
 		s.measure = sharedFor[measure](w.run, n)
@@ -125,11 +124,7 @@ func (s *scan) open() error {
 }
 
 func (s *scan) start(mode scanMode) {
-	s.mode, s.passed, s.skip = mode, nil, nil
-	s.blockRows, s.outRows = firstBlockRows, s.worker.run.BatchRows
-	if s.hasLong {
-		s.outRows = firstLongRows
-	}
+	s.mode, s.passed, s.skip, s.blockRows = mode, nil, nil, firstBlockRows
 }
 
 func (s *scan) scanWhole() {
@@ -179,15 +174,20 @@ func (s *scan) next(want int) (*vec.Batch, error) {
 		size := min(max(want, s.blockRows), s.worker.run.BatchRows)
 		s.blockRows = wantMore(s.blockRows)
 		if more, err := s.nextBlock(size); !more || err != nil {
+			if s.worker.memory.Wide {
+				s.block.forget()
+			}
 			return nil, err
 		}
 		if err := s.test(); err != nil {
 			return nil, err
 		}
 	}
-	rows := s.passed[:min(len(s.passed), want, s.outRows)]
-	s.passed = s.passed[len(rows):]
-	return s.decode(rows)
+	n, err := s.meter.Fit(min(len(s.passed), want), func(n int) error { return s.decode(s.passed[:n]) })
+	if s.passed = s.passed[n:]; err != nil {
+		return nil, err
+	}
+	return s.out, nil
 }
 
 // nextBlock moves on to a block, perhaps an empty one, and returns false at the end.
@@ -228,7 +228,7 @@ func (s *scan) test() (err error) {
 		}
 	}
 	if s.mode == inOrder {
-		if rows, err = s.cutoff.keep(s.cutoffValue, &s.block, dst, rows); err != nil {
+		if rows, err = s.keepWanted(dst, rows); err != nil {
 			return err
 		}
 		if len(rows) < s.block.rows { // Every later row would be dropped too.
@@ -253,7 +253,7 @@ func (s *scan) test() (err error) {
 		rows = s.codeFilters.applyDecoded(&s.block, dst, rows)
 	}
 	if s.cutoff != nil && err == nil {
-		rows, err = s.cutoff.keep(s.cutoffValue, &s.block, dst, rows)
+		rows, err = s.keepWanted(dst, rows)
 	}
 	s.passed = rows
 	return err
@@ -272,16 +272,18 @@ func (s *scan) dropSkipped(rows []int32) ([]int32, error) {
 	}), nil
 }
 
-func (s *scan) decode(rows []int32) (_ *vec.Batch, err error) {
-	s.out.Len = len(rows)
+// decode sets out to some rows of the block. It is called within the meter's Fit.
+func (s *scan) decode(rows []int32) (err error) {
+	s.out.Len, s.block.meter = len(rows), s.meter
+	long := s.long
 	for i, field := range s.fields {
-		if s.out.Columns[i], err = s.block.Read(field, rows, &s.block.columns[field].some); err != nil {
-			return nil, err
+		s.out.Columns[i], err = s.block.Read(field, rows, &s.block.columns[field].some)
+		if err == nil && len(long) > 0 && long[0] == i {
+			long, err = long[1:], s.meter.See(vec.TextBytes(s.out.Columns[i].Texts))
+		}
+		if err != nil {
+			return err
 		}
 	}
-	if s.hasLong {
-		fitting := vec.BatchBytes * int64(len(rows)) / s.out.Bytes()
-		s.outRows = int(max(min(fitting, int64(2*s.outRows), int64(s.worker.run.BatchRows)), 1))
-	}
-	return s.out, nil
+	return nil
 }

@@ -72,10 +72,10 @@ func (s *scan) newCodeFilters() *codeFilters {
 			f := ranges[column.ID]
 			f.filters, f.ends = append(f.filters, i), append(f.ends, rangeFilter{e.Op, compiler.Single(e.Args[1])})
 		default:
-			f, condition := on(column), s.worker.compiler([]*expr.Expr{column}).Compile(e)
+			f, condition := on(column), newCondition(s.worker.compiler([]*expr.Expr{column}), e)
 			f.filters, f.changes = []int{i}, e.Has(expr.UsesRun|expr.UsesOuter)
 			f.matches.Test = func(values *storage.Vector) ([]int32, error) {
-				return expr.Keep(nil, condition, &vec.Batch{Len: values.Len, Columns: []*storage.Vector{values}}, vec.All(values.Len))
+				return condition.keep(nil, &vec.Batch{Len: values.Len, Columns: []*storage.Vector{values}}, vec.All(values.Len))
 			}
 		}
 	}
@@ -233,10 +233,10 @@ func (fs *codeFilters) keep(f *codeFilter, block cache.Block, dst, rows []int32)
 }
 
 // applyDecoded applies the runtime filters that apply could not. They are only a short
-// cut, so a cell that cannot be read is left for whoever needs it.
+// cut, so a cell that cannot be read is left for whoever needs it, as are memos.
 func (fs *codeFilters) applyDecoded(b *block, dst, rows []int32) []int32 {
 	for _, f := range fs.all {
-		if f.runtime == nil || f.applied || len(rows) == 0 || fs.resting(f) {
+		if f.runtime == nil || f.applied || len(rows) == 0 || b.columns[f.position].step > 0 || fs.resting(f) {
 			continue
 		}
 		values, err := b.Read(f.position, rows, &fs.scratch)

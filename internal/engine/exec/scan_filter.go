@@ -17,7 +17,7 @@ const mostSiftedTexts = 8
 // scanFilter is one condition of a scan. Where it compares a text column with
 // constants, the cursor first tries it on the undecoded cells.
 type scanFilter struct {
-	condition expr.Evaluator
+	condition condition
 	settled   bool // by a code filter, for this block
 
 	e      *expr.Expr
@@ -29,7 +29,7 @@ type scanFilter struct {
 }
 
 func newScanFilter(compiler *expr.Compiler, e *expr.Expr, n *plan.Scan) scanFilter {
-	f := scanFilter{condition: compiler.Compile(e), e: e}
+	f := scanFilter{condition: newCondition(compiler, e), e: e}
 	siftable := e.Op == expr.Equal || e.Op == expr.Like || e.Op == expr.In && e.Width == 1 && len(e.Args) <= 1+mostSiftedTexts
 	if !siftable || e.Args[0].Op != expr.Column || e.Args[0].Type.Kind != storage.Text ||
 		slices.ContainsFunc(e.Args[1:], func(arg *expr.Expr) bool { return arg.Has(expr.PerRow) }) {
@@ -55,7 +55,8 @@ func (f *scanFilter) keep(b *block, dst, rows []int32) ([]int32, error) {
 			}
 		}
 	}
-	return expr.Keep(dst, f.condition, b, rows)
+	b.meter = f.condition.meter
+	return f.condition.keep(dst, b, rows)
 }
 
 // prepare makes a new test when the constants have changed.
@@ -71,7 +72,7 @@ func (f *scanFilter) prepare() error {
 	if !changed {
 		return nil
 	}
-	if f.test = nil; slices.ContainsFunc(f.values, storage.Value.IsNull) {
+	if f.test = nil; slices.ContainsFunc(f.values, func(v storage.Value) bool { return v.IsNull() || len(v.Text) > scalar.SmallValue }) {
 		return nil
 	}
 	if f.e.Op != expr.Like {
@@ -95,17 +96,20 @@ type cutoff struct {
 	last   atomic.Pointer[storage.Vector] // one value; nil until the sort has all it wants
 }
 
-// keep returns those of rows that the sort may want, in the memory of dst.
-func (c *cutoff) keep(value expr.Evaluator, in expr.Input, dst, rows []int32) ([]int32, error) {
-	last := c.last.Load()
-	if last == nil || len(rows) == 0 {
+// keepWanted returns those of rows that the sort may want, in the memory of dst.
+func (s *scan) keepWanted(dst, rows []int32) ([]int32, error) {
+	last := s.cutoff.last.Load()
+	if last == nil {
 		return rows, nil
 	}
-	v, err := value.Eval(in, rows)
-	if err != nil {
-		return nil, err
-	}
-	return keepBefore(dst, rows, v, last, c.Order, c.KeepsTies), nil
+	s.block.meter = s.cutoffMeter
+	return keepInParts(s.cutoffMeter, dst, rows, func(dst, rows []int32) ([]int32, error) {
+		v, err := s.cutoffValue.Eval(&s.block, rows)
+		if err != nil {
+			return nil, err
+		}
+		return keepBefore(dst, rows, v, last, s.cutoff.Order, s.cutoff.KeepsTies), nil
+	})
 }
 
 // keepBefore returns in dst's memory each rows[i] whose v[i] sorts before last[0].

@@ -96,6 +96,9 @@ func (s *seek) lastPart(part int, visit func(*storage.Range) error) (err error) 
 	if s.pattern != nil {
 		text, errText := seekValue(s.pattern)
 		escape, errEscape := seekValue(s.escape)
+		if len(text.Text) > scalar.SmallValue {
+			return storage.ErrKeyUnusable
+		}
 		pattern, errPattern := scalar.NewPattern(text.Text, escape.Text, s.Like.MatchCase)
 		if errors.Join(errText, errEscape, errPattern) != nil {
 			return storage.ErrKeyUnusable

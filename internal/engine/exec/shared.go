@@ -22,7 +22,7 @@ func (s *sharedRows) release() {
 // sharedReader runs a plan.Shared.
 type sharedReader struct {
 	worker *worker
-	input  lazy
+	input  *subplan
 	rows   *sharedRows
 	reader spill.Reader
 	end    int // the page after the last to read
@@ -34,7 +34,7 @@ func (s *sharedReader) open() error {
 	if s.rows.rows == nil {
 		rows := s.worker.run.store.NewRows(typesOf(s.input.node), s.worker.run.Share)
 		rows.Pin(s.worker.run.pinnedColumns(s.input.node, columnsOf(s.input.node)))
-		if err := drain(s.input.get(), rows.AddAll); err != nil {
+		if err := drain(s.input, rows.AddAll); err != nil {
 			return err
 		}
 		s.rows.rows = rows

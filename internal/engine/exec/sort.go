@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -21,6 +23,7 @@ type sort struct {
 	cutoff *cutoff // shared with the scan below, if it takes one
 
 	memory spill.Reservation
+	wide   memory.Hold   // rows that must be in memory whatever their size
 	top    *partitionTop // nil unless only the first rows of each partition are wanted
 	wanted int64
 	last   *storage.Vector // the first key of the last row wanted; nil until there are so many
@@ -36,13 +39,25 @@ type sort struct {
 }
 
 func (w *worker) newSort(n *plan.Sort) *sort {
-	s := &sort{worker: w, node: n, types: typesOf(n), input: w.build(n.Input), bounds: w.newBounds(n.Bounds),
-		memory: w.run.store.Reserve(), sorter: vec.Sorter{Keys: n.Keys, Stop: w.stop, Threads: w.run.threads}, out: vec.NewBatch(len(n.Columns))}
-	if source, ok := sourceOf(n.Input).(*plan.Scan); ok && source.Cutoff != nil {
-		s.cutoff = &cutoff{Cutoff: source.Cutoff}
-		pipelineOf(w, s.input).source.(*scan).cutoff = s.cutoff
+	source, ok := sourceOf(n.Input).(*plan.Scan)
+	if !ok || source.Cutoff == nil {
+		return w.newSortOf(n, w.newSubplan(n.Input))
 	}
+	s := w.newSortOf(n, w.build(n.Input))
+	s.cutoff = &cutoff{Cutoff: source.Cutoff}
+	pipelineOf(w, s.input).source.(*scan).cutoff = s.cutoff
 	return s
+}
+
+// newOwnSort returns a sort that is no step of the plan, but part of another operator.
+func (w *worker) newOwnSort(input operator, columns []*expr.Expr, keys ...vec.SortKey) *sort {
+	rows := plan.Common{Columns: columns}
+	return w.newSortOf(&plan.Sort{Unary: plan.Unary{Common: rows, Input: &plan.Values{Common: rows}}, Keys: keys}, input)
+}
+
+func (w *worker) newSortOf(n *plan.Sort, input operator) *sort {
+	return &sort{worker: w, node: n, types: typesOf(n), input: input, bounds: w.newBounds(n.Bounds),
+		memory: w.run.store.Reserve(), wide: w.memory.NewHold(), sorter: vec.Sorter{Keys: n.Keys, Stop: w.stop, Threads: w.run.threads}, out: vec.NewBatch(len(n.Columns))}
 }
 
 func (s *sort) open() error {
@@ -70,6 +85,7 @@ func (s *sort) open() error {
 func (s *sort) release() {
 	s.runs, s.merge, s.order, s.top = nil, nil, nil, nil
 	s.memory.Free()
+	s.wide.Free()
 	if s.held != nil && s.held.Len <= vec.BatchRows && s.wanted <= vec.BatchRows {
 		s.held.Clear()
 	} else {
@@ -116,6 +132,10 @@ func (s *sort) add(batch *vec.Batch) error {
 	s.held.Append(batch.Columns, rows)
 	held := int64(s.held.Len)
 	if s.memory.MustSpill(s.held.Bytes() + held*vec.SortBytesPerRow) {
+		if held == 1 && len(s.runs) == 0 { // It may be the only row, and spilling would copy it several times.
+			return s.wide.Set(s.held.Bytes())
+		}
+		s.wide.Free()
 		return s.writeRun()
 	}
 	if held < s.wanted || s.last != nil && held < 2*s.wanted+firstBlockRows {
@@ -128,9 +148,9 @@ func (s *sort) add(batch *vec.Batch) error {
 	if s.spare == nil {
 		s.spare = vec.NewBuffer(s.types)
 	}
-	s.spare.Clear()
 	s.spare.Append(s.held.Columns, order)
 	s.held, s.spare = s.spare, s.held
+	s.spare.Clear()
 	return nil
 }
 
@@ -187,7 +207,7 @@ func (s *sort) finish() (err error) {
 	}
 	runs := s.runs
 	s.release()
-	s.merge, err = s.worker.run.store.Merge(runs, s.node.Keys, s.worker.env.Stop)
+	s.merge, err = s.worker.run.store.Merge(runs, s.node.Keys, &s.wide, s.worker.env.Stop)
 	return err
 }
 

@@ -47,12 +47,15 @@ func (q *spanQueue) grow() {
 }
 
 // put adds a copy of batch. It waits for room, unless the reader waits for it.
-func (q *spanQueue) put(span int, batch *vec.Batch) error {
+// With wide, the batch's texts may be small parts of long ones.
+func (q *spanQueue) put(span int, batch *vec.Batch, wide bool) error {
 	own := q.await(span)
 	if own == nil {
 		return errHalted
 	}
-	own.Copy(batch)
+	if own.Copy(batch); wide || own.Len < vec.BatchRows/16 {
+		own.OwnTexts()
+	}
 	const vectorBytes = 160
 	bytes := own.Bytes() + vectorBytes*int64(1+len(own.Columns))
 	q.mu.Lock()
@@ -101,6 +104,7 @@ func (q *spanQueue) next() (*vec.Batch, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.inHand != nil {
+		q.inHand.Truncate(0)
 		q.spare, q.inHand = append(q.spare, q.inHand), nil
 	}
 	for q.reading < len(q.spans) {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
@@ -18,6 +19,7 @@ type values struct {
 	worker *worker
 	types  []storage.Type
 	rows   [][]expr.Evaluator
+	meter  *memory.Meter
 	done   int
 	out    *vec.Batch
 }
@@ -25,6 +27,7 @@ type values struct {
 func (w *worker) newValues(n *plan.Values) *values {
 	v := &values{worker: w, types: typesOf(n), out: vec.NewBatch(len(n.Columns))}
 	compiler := w.compiler()
+	v.meter = compiler.Meter()
 	for _, row := range n.Rows {
 		v.rows = append(v.rows, compiler.CompileAll(row))
 	}
@@ -36,38 +39,29 @@ func (v *values) open() error {
 	return nil
 }
 
-func (v *values) next(want int) (*vec.Batch, error) {
-	v.out.Len = min(len(v.rows)-v.done, want, v.worker.run.BatchRows)
-	if v.out.Len == 0 {
+func (v *values) next(want int) (_ *vec.Batch, err error) {
+	if v.done == len(v.rows) {
 		return nil, nil
 	}
-	for c, column := range v.out.Columns {
-		column.Reset(v.types[c], v.out.Len)
-		for i, row := range v.rows[v.done : v.done+v.out.Len] {
-			value, err := expr.OneValue(row[c])
-			if err != nil {
-				return nil, err
-			}
-			column.Set(i, value)
-		}
+	if v.out.Len, err = v.meter.Fit(min(len(v.rows)-v.done, want, v.worker.run.BatchRows), v.compute); err != nil {
+		return nil, err
 	}
 	v.done += v.out.Len
 	return v.out, v.worker.stop()
 }
 
-// keepAll returns those of rows that meet every condition, in dst's memory
-// unless there is no condition.
-func keepAll(dst *[]int32, conditions []expr.Evaluator, in expr.Input, rows []int32) (_ []int32, err error) {
-	for _, condition := range conditions {
-		if len(rows) == 0 {
-			break
+func (v *values) compute(n int) error {
+	for c, column := range v.out.Columns {
+		column.Reset(v.types[c], n)
+		for i, row := range v.rows[v.done : v.done+n] {
+			value, err := expr.OneValue(row[c])
+			if err != nil {
+				return err
+			}
+			column.Set(i, value)
 		}
-		if rows, err = expr.Keep(*dst, condition, in, rows); err != nil {
-			return nil, err
-		}
-		*dst = rows
 	}
-	return rows, nil
+	return nil
 }
 
 // subset returns the given rows of batch, in out unless they are all of them.
@@ -81,7 +75,7 @@ func subset(out, batch *vec.Batch, rows []int32) *vec.Batch {
 
 type filter struct {
 	operator
-	conditions []expr.Evaluator
+	conditions []condition
 	rows       []int32
 	out        *vec.Batch
 }
@@ -89,7 +83,7 @@ type filter struct {
 func (w *worker) newFilter(n *plan.Filter) *filter {
 	return &filter{
 		operator:   w.buildStreamed(n, n.Input),
-		conditions: w.compiler(n.Columns).CompileAll(n.Conditions),
+		conditions: newConditions(w.compiler(n.Columns), n.Conditions),
 		out:        vec.NewBatch(len(n.Columns)),
 	}
 }
@@ -116,28 +110,31 @@ func (f *filter) next(want int) (*vec.Batch, error) {
 func wantMore(want int) int { return min(4*want, vec.BatchRows) }
 
 type project struct {
-	operator
-	values []expr.Evaluator
+	input  operator
+	values *exprList
 	out    vec.Batch
 }
 
 func (w *worker) newProject(n *plan.Project) *project {
-	return &project{
-		operator: w.buildStreamed(n, n.Input),
-		values:   w.compiler(columnsOf(n.Input)).CompileAll(n.Values),
-		out:      vec.Batch{Columns: make([]*storage.Vector, len(n.Values))},
-	}
+	p := &project{input: w.buildStreamed(n, n.Input), values: w.newExprList(n.Values, columnsOf(n.Input))}
+	p.out.Columns = p.values.values
+	return p
 }
 
-func (p *project) upstream() operator { return p.operator }
+func (p *project) upstream() operator { return p.input }
+
+func (p *project) open() error {
+	p.values.reset()
+	return p.input.open()
+}
 
 func (p *project) next(want int) (*vec.Batch, error) {
-	batch, err := p.operator.next(want)
-	if batch == nil || err != nil {
+	batch, err := p.values.next(p.input, want)
+	if batch == nil {
 		return nil, err
 	}
 	p.out.Len = batch.Len
-	return &p.out, expr.EvalAll(p.out.Columns, p.values, batch, vec.All(batch.Len))
+	return &p.out, nil
 }
 
 // unlimited is more rows than there can be, yet safe to add to itself.

@@ -1,9 +1,12 @@
 package exec
 
 import (
+	"strings"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -24,7 +27,8 @@ type subquery struct {
 	worker *worker
 	e      *expr.Expr
 	args   []expr.Evaluator
-	root   lazy
+	root   *subplan
+	meter  *memory.Meter
 	answer *answer
 	once   bool
 	memo   *memo // nil if answers cannot be remembered
@@ -35,15 +39,19 @@ type subquery struct {
 	one, out storage.Vector
 }
 
-func (w *worker) subquery(e *expr.Expr, args []expr.Evaluator) expr.Evaluator {
+func (w *worker) subquery(e *expr.Expr, args []expr.Evaluator, meter *memory.Meter) expr.Evaluator {
 	root := w.run.statement.Subqueries[e.Query.ID]
-	s := &subquery{worker: w, e: e, args: args, root: lazy{worker: w, node: root}, answer: new(answer),
+	s := &subquery{worker: w, e: e, args: args, root: w.newSubplan(root), meter: meter, answer: new(answer),
 		values: make([]*storage.Vector, len(args)), operands: vec.NewBatch(e.Width)}
 	if s.once = len(e.Query.Slots) == 0 && e.Query.Traits&expr.UsesOuter == 0; s.once {
 		s.answer = sharedFor[answer](w.run, root)
 	} else if w.run.statement.Remembers && canRemember(e) {
-		s.memo = &memo{types: expr.Types(e.Args), answers: vec.NewBuffer([]storage.Type{e.Type}), mostBytes: w.run.Share / 8}
+		s.memo = &memo{types: expr.Types(e.Args), answers: vec.NewBuffer([]storage.Type{e.Type}), beyond: w.memory.NewHold(),
+			mostBytes: w.run.Share / int64(max(len(w.run.statement.Subqueries), 8))}
 		w.releasers = append(w.releasers, s.memo)
+	}
+	if vec.IsText(e.Type) {
+		meter.Scratch(&s.out)
 	}
 	return s
 }
@@ -52,6 +60,7 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 	if err := expr.EvalAll(s.values, s.args, in, rows); err != nil {
 		return nil, err
 	}
+	defer s.forget()
 	operands, outer := s.values[:s.e.Width], s.values[s.e.Width:]
 	if s.once {
 		if err := s.runOnce(); err != nil {
@@ -61,7 +70,7 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 			return &s.out, s.in.test(s.worker, s.answer.set, &s.out, operands, len(rows))
 		}
 		vec.Fill(&s.out, s.e.Type, s.answer.value, len(rows))
-		return &s.out, nil
+		return &s.out, s.meter.See(int64(len(s.answer.value.Text)) * int64(len(rows)))
 	}
 	if s.memo != nil && s.memo.pays(len(rows)) {
 		return &s.out, s.recall(outer, len(rows))
@@ -75,6 +84,9 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 		}
 		if s.e.Op != expr.InQuery {
 			s.out.Set(i, s.answer.value)
+			if err := s.meter.Build(int64(len(s.answer.value.Text))); err != nil {
+				return nil, err
+			}
 			continue
 		}
 		s.operands.View(&vec.Batch{Columns: operands}, i, i+1)
@@ -84,6 +96,16 @@ func (s *subquery) Eval(in expr.Input, rows []int32) (*storage.Vector, error) {
 		s.out.Set(i, s.one.Value(0))
 	}
 	return &s.out, nil
+}
+
+// forget lets go of what a batch needed, if that may be much.
+func (s *subquery) forget() {
+	if s.worker.memory.Wide {
+		if s.in = (inTest{}); !s.once {
+			s.answer.release()
+		}
+	}
+	s.root.done()
 }
 
 // sameRow is stricter than SQL's equality: 1.0 and 1.00 may give different answers.
@@ -102,11 +124,16 @@ func (s *subquery) runOnce() error {
 	if s.answer.known {
 		return nil
 	}
-	return s.run()
+	err := s.run()
+	if size := len(s.answer.value.Text); err == nil && size > scalar.SmallValue {
+		err = s.meter.Account.Add(int64(size)) // It is held until the run ends.
+	}
+	s.answer.known = err == nil
+	return err
 }
 
 func (s *subquery) runFor(outer []*storage.Vector, row int) error {
-	env := &s.worker.env
+	env := s.worker.env
 	for k, slot := range s.e.Query.Slots {
 		env.Outer[slot] = outer[k].Value(row)
 	}
@@ -118,7 +145,7 @@ func (s *subquery) run() error {
 	root, a := s.root.get(), s.answer
 	if s.e.Op == expr.InQuery {
 		set, err := s.fillSet(root)
-		a.set, a.known = set, err == nil
+		a.set = set
 		return err
 	}
 	if err := root.open(); err != nil {
@@ -134,7 +161,9 @@ func (s *subquery) run() error {
 		a.value = storage.Value{}
 	default: // As in SQLite, further rows are no error.
 		a.value = batch.Columns[0].Value(0)
+		if s.once || len(a.value.Text) < vec.BatchBytes { // It shares its memory with the batch, and may be kept beside many others.
+			a.value.Text = strings.Clone(a.value.Text)
+		}
 	}
-	a.known = true
 	return nil
 }

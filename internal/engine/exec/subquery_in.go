@@ -25,12 +25,11 @@ type inSet struct {
 func (q *subquery) fillSet(root operator) (*inSet, error) {
 	w, types := q.worker, hashTypes(plan.Keys{Left: q.e.Args, Right: columnsOf(q.root.node)})
 	s := &inSet{held: expr.NewSet(types), spilled: w.run.store.NewSet()}
-	err := drain(root, func(batch *vec.Batch) (err error) {
-		if s.held.Bytes() > w.run.Share {
-			err = s.spill(w, types)
+	err := drain(root, func(batch *vec.Batch) error {
+		if s.held.Add(&q.in.lookup, batch.Columns, batch.Len); s.held.Bytes() > w.run.Share {
+			return s.spill(w, types)
 		}
-		s.held.Add(&q.in.lookup, batch.Columns, batch.Len)
-		return err
+		return nil
 	})
 	if err != nil || s.all == nil {
 		return s, err
@@ -48,7 +47,7 @@ func (s *inSet) spill(w *worker, types []storage.Type) error {
 	s.held = expr.NewSet(types)
 	wanted := *rows
 	if len(types) == 1 { // A NULL might equal any value, so one is enough.
-		wanted.Len = 1
+		wanted.Len = min(rows.Len, 1)
 	}
 	for _, part := range wanted.Chunks(vec.BatchRows) {
 		if err := s.all.AddAll(part); err != nil {
@@ -69,8 +68,7 @@ type inTest struct {
 // test makes out the value of "operands IN s" for each of n rows.
 func (t *inTest) test(w *worker, s *inSet, out *storage.Vector, operands []*storage.Vector, n int) error {
 	if s.held != nil {
-		s.held.Test(out, &t.lookup, operands, n)
-		return nil
+		return s.held.Test(out, &t.lookup, operands, n, &w.memory)
 	}
 	out.Reset(expr.BoolType, n)
 	clear(out.Ints)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -12,6 +13,7 @@ import (
 type memo struct {
 	types     []storage.Type
 	mostBytes int64
+	beyond    memory.Hold
 
 	asked   int
 	known   *vec.Table
@@ -35,6 +37,7 @@ func (m *memo) pays(rows int) bool {
 }
 
 func (m *memo) release() {
+	m.beyond.Free()
 	if m.asked, m.known = 0, nil; m.answers.Len > 0 {
 		m.answers = vec.NewBuffer([]storage.Type{vec.TypeOf(m.answers.Columns[0])})
 	}
@@ -43,20 +46,40 @@ func (m *memo) release() {
 // recall sets s.out for n rows, running the subquery for the values that are new.
 func (s *subquery) recall(outer []*storage.Vector, n int) error {
 	m := s.memo
-	if m.known == nil || m.known.Bytes()+m.answers.Bytes() > m.mostBytes {
+	if m.known == nil {
 		m.known = vec.NewTable(m.types)
-		m.answers.Clear()
 	}
 	m.known.Insert(&m.lookup, outer, n)
 	m.fresh.Reset(s.e.Type, len(m.lookup.Added))
 	for i, row := range m.lookup.Added {
-		if err := s.runFor(outer, int(row)); err != nil {
-			m.known = nil
+		err := s.runFor(outer, int(row))
+		if err == nil {
+			err = s.meter.Build(int64(len(s.answer.value.Text)))
+		}
+		if err != nil {
+			m.forget()
 			return err
 		}
 		m.fresh.Set(i, s.answer.value)
 	}
 	m.answers.Append([]*storage.Vector{&m.fresh}, vec.All(m.fresh.Len))
 	vec.Gather(&s.out, m.answers.Columns[0], m.lookup.IDs)
-	return nil
+	if m.fresh.Reset(s.e.Type, 0); !m.fits() {
+		m.forget()
+	}
+	return s.meter.See(vec.TextBytes(s.out.Texts))
+}
+
+// fits lets a few long answers, such as pictures, stay beyond mostBytes while the query has room.
+func (m *memo) fits() bool {
+	const fewAnswers, mostBeyond = 64, 24 << 20
+	bytes := m.known.Bytes() + m.answers.Bytes()
+	return bytes <= m.mostBytes || m.known.Len() <= fewAnswers && bytes <= mostBeyond && m.beyond.Try(bytes)
+}
+
+func (m *memo) forget() {
+	m.known = nil
+	m.beyond.Free()
+	m.fresh.Reset(vec.TypeOf(&m.fresh), 0)
+	m.answers.Clear()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -26,10 +27,16 @@ type window struct {
 
 	rows    *spill.Rows // nil until the input is read
 	reader  spill.Reader
+	rest    remainder // of its page in hand
+	view    vec.Batch
 	calls   []*windowCall
 	results *vec.Batch
 	out     vec.Batch
 	err     error // the first that a rowReader met
+
+	pages     memory.Hold // those that the rowReaders have read from the file
+	pageBytes int64
+	loaded    int64 // bytes read from the file for the batch being made, whose values may refer to them
 
 	ahead            rowReader
 	row              int64
@@ -41,8 +48,8 @@ type window struct {
 type extent struct{ start, end int64 }
 
 func (w *worker) newWindow(n *plan.Window) *window {
-	return &window{worker: w, node: n, input: w.build(n.Input), width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)),
-		peersAlike: !slices.ContainsFunc(n.Calls, tellsPeersApart)}
+	return &window{worker: w, node: n, input: w.newSubplan(n.Input), width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)),
+		pages: w.memory.NewHold(), peersAlike: !slices.ContainsFunc(n.Calls, tellsPeersApart)}
 }
 
 func tellsPeersApart(call *plan.WindowCall) bool {
@@ -62,6 +69,11 @@ func (w *window) open() error {
 
 func (w *window) release() {
 	w.rows.Recycle()
+	w.pages.Free()
+	for _, call := range w.calls {
+		call.frames.release()
+	}
+	w.rest, w.pageBytes = remainder{}, 0
 	w.rows, w.calls, w.err, w.reader, w.ahead = nil, nil, nil, spill.Reader{}, rowReader{}
 	w.row, w.partition, w.peers = 0, extent{}, extent{}
 }
@@ -102,39 +114,53 @@ func (w *window) consume() error {
 	return err
 }
 
-func (w *window) next(int) (*vec.Batch, error) {
+func (w *window) next(int) (_ *vec.Batch, err error) {
 	if w.rows == nil {
 		if err := w.consume(); err != nil {
 			return nil, err
 		}
 	}
-	page, err := w.reader.Next(w.worker.env.Stop)
-	if page == nil || err != nil {
+	if w.rest.batch == nil {
+		if w.rest.batch, err = w.reader.Next(w.worker.env.Stop); w.rest.batch == nil {
+			return nil, err
+		}
+	}
+	n, err := w.compute(w.rest.head(&w.view, w.rest.batch.Len-w.rest.done))
+	if err != nil {
 		return nil, err
 	}
+	w.results.Truncate(n)
+	w.out.Len = n
+	w.out.Columns = append(append(w.out.Columns[:0], w.rest.head(&w.view, n).Columns[:w.width]...), w.results.Columns...)
+	w.rest.advance(n)
+	return &w.out, w.worker.stop()
+}
+
+// compute sets the results for the next rows, as many as a batch has room for, and returns how many.
+func (w *window) compute(page *vec.Batch) (n int, err error) {
 	for c, call := range w.calls {
 		w.results.Columns[c].Reset(call.result, page.Len)
 	}
-	for i := 0; i < page.Len; {
-		w.moveTo(page, i)
+	var bytes int64
+	for w.loaded = 0; n < page.Len && (bytes == 0 || bytes+w.loaded/4 < w.worker.run.BatchBytes); {
+		w.moveTo(page, n)
 		alike := 1
 		if w.peersAlike {
-			alike = int(min(w.peers.end-w.row, int64(page.Len-i)))
+			alike = int(min(w.peers.end-w.row, int64(page.Len-n)))
 		}
 		for c, call := range w.calls {
-			value, err := call.value(page, i)
+			value, err := call.value(page, n)
 			if err = cmp.Or(w.err, err); err != nil {
-				return nil, err
+				return 0, err
 			}
 			for row := range alike {
-				w.results.Columns[c].Set(i+row, value)
+				w.results.Columns[c].Set(n+row, value)
 			}
+			bytes += int64(len(value.Text))
 		}
-		i, w.row = i+alike, w.row+int64(alike)
+		n, w.row = n+alike, w.row+int64(alike)
 	}
-	w.out.Len = page.Len
-	w.out.Columns = append(append(w.out.Columns[:0], page.Columns[:w.width]...), w.results.Columns...)
-	return &w.out, w.worker.stop()
+	return n, nil
 }
 
 // moveTo finds the partition and the peers of the current row, which is row i of page.
@@ -163,41 +189,4 @@ func (w *window) endOfRun(column int, number int64) int64 {
 		}
 	}
 	return end
-}
-
-// rowReader reads a window's rows by number. After a failure, which it leaves
-// in the window, it gives NULLs.
-type rowReader struct {
-	spill.Reader
-	window *window
-}
-
-func (w *window) newReader() rowReader { return rowReader{spill.Reader{Rows: w.rows}, w} }
-
-// at returns the page that holds a row, and the row's place in it.
-func (r *rowReader) at(row int64) (*vec.Batch, int) {
-	if r.Batch == nil || row < r.First || row >= r.First+int64(r.Batch.Len) {
-		r.load(row)
-	}
-	return r.Batch, int(row - r.First)
-}
-
-func (r *rowReader) load(row int64) {
-	s, w := r.Rows, r.window
-	r.SeekRow(row)
-	if w.err == nil {
-		_, w.err = r.Next(w.worker.env.Stop)
-	}
-	if w.err != nil {
-		r.Batch, r.First = vec.NewBatch(len(s.Types)), row
-		r.Batch.Len = 1
-		for c, column := range r.Batch.Columns {
-			vec.Fill(column, s.Types[c], storage.Value{}, 1)
-		}
-	}
-}
-
-func (r *rowReader) value(column int, row int64) storage.Value {
-	page, i := r.at(row)
-	return page.Columns[column].Value(i)
 }

@@ -1,11 +1,16 @@
 package exec
 
 import (
+	"cmp"
+	"errors"
+
 	"github.com/pldata-go/pldata/internal/engine/exec/spill"
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -27,8 +32,12 @@ type frameAggregator struct {
 	valid   bool
 
 	levels     []aggregate.Accumulator // made when first needed; a group for each block
+	tooLarge   bool                    // levels would take too much memory, so every frame is added up from its rows
 	head, tail rowReader
 	args       *vec.Batch
+
+	currentBytes, levelBytes memory.Hold
+	grows                    bool // see the function
 
 	sorted *sortedFrame // for a percentile or a mode
 	seen   *spill.Seen  // for DISTINCT, the values that current holds
@@ -37,11 +46,21 @@ type frameAggregator struct {
 
 func newFrameAggregator(w *window, call *plan.WindowCall) *frameAggregator {
 	f := &frameAggregator{window: w, call: call, current: w.worker.newAccumulator(call.Aggregate),
+		currentBytes: w.worker.memory.NewHold(), levelBytes: w.worker.memory.NewHold(), grows: grows(call.Aggregate),
 		head: w.newReader(), tail: w.newReader(), args: vec.NewBatch(len(call.Args)), fresh: vec.NewBatch(len(call.Args))}
 	if call.Aggregate.Ranking != nil && call.Aggregate.Distinct == nil {
 		f.sorted = newSortedFrame(w, call)
 	}
 	return f
+}
+
+// release gives up the memory of f, which may be nil.
+func (f *frameAggregator) release() {
+	if f != nil {
+		f.current.Resize(0)
+		f.currentBytes.Free()
+		f.levelBytes.Free()
+	}
 }
 
 func (f *frameAggregator) over(frame extent) (_ storage.Value, err error) {
@@ -53,10 +72,17 @@ func (f *frameAggregator) over(frame extent) (_ storage.Value, err error) {
 		f.holds = false
 	} else if err = f.cover(frame); err == nil {
 		f.value, err = f.current.Result(0)
-		f.holds = true
+		if f.holds = true; f.grows && err == nil {
+			err = f.countCurrent()
+		}
 	}
 	f.covered, f.valid = frame, true
 	return f.value, err
+}
+
+func (f *frameAggregator) countCurrent() error {
+	bytes := max(f.current.Bytes(), int64(len(f.value.Text)))
+	return cmp.Or(f.currentBytes.Set(bytes), f.window.worker.memory.Work(bytes))
 }
 
 // cover makes current hold a frame.
@@ -70,14 +96,24 @@ func (f *frameAggregator) cover(frame extent) error {
 	if call.Distinct != nil {
 		f.seen = f.window.worker.run.store.NewSeen([]storage.Type{call.Distinct.Type}, f.window.worker.env.Stop)
 	}
-	if hasBlocks := call.Distinct == nil && call.Ranking == nil; !hasBlocks || f.call.Start.Kind == syntax.UnboundedPreceding || frame.end-frame.start < 4*fanOut {
+	if hasBlocks := call.Distinct == nil && call.Ranking == nil && !f.tooLarge; !hasBlocks || f.call.Start.Kind == syntax.UnboundedPreceding || frame.end-frame.start < 4*fanOut {
 		return f.addRows(&f.tail, frame)
 	}
-	return f.addBlocks(-1, frame, &f.head)
+	err := f.addBlocks(-1, frame, &f.head)
+	if errors.Is(err, errOverBudget) {
+		f.levels, f.tooLarge, f.holds = nil, true, false
+		return f.cover(frame)
+	}
+	return err
 }
 
 func (f *frameAggregator) addRows(r *rowReader, rows extent) error {
-	return f.eachPage(r, rows, func(_ int64, n int) error {
+	return f.eachPage(r, rows, func(first int64, n int) error {
+		if f.grows && first > rows.start {
+			if err := f.countCurrent(); err != nil {
+				return err
+			}
+		}
 		if f.seen == nil {
 			return f.current.Add(onlyGroup[:n], f.args.Columns)
 		}
@@ -140,9 +176,13 @@ func (f *frameAggregator) makeLevel(level int) error {
 	for range level {
 		blocks /= fanOut
 	}
-	made := f.call.Aggregate.New()
-	made.Resize(int(blocks))
+	made := f.call.Aggregate.New(&f.window.worker.memory)
 	f.levels = append(f.levels, made)
+	made.Resize(1)
+	if !f.levelBytes.Try(made.Bytes() * blocks) {
+		return errOverBudget
+	}
+	made.Resize(int(blocks))
 	if level == 0 {
 		var groups []int32
 		return f.eachPage(&f.head, extent{0, blocks * fanOut}, func(first int64, n int) error {
@@ -150,13 +190,30 @@ func (f *frameAggregator) makeLevel(level int) error {
 			for i := range groups {
 				groups[i] = int32((first + int64(i)) / fanOut)
 			}
-			return made.Add(groups, f.args.Columns)
+			return f.countLevels(made.Add(groups, f.args.Columns))
 		})
 	}
 	for below := range int(blocks) * fanOut {
-		if err := made.Merge(below/fanOut, f.levels[level-1], below); err != nil {
+		if err := f.countLevels(made.Merge(below/fanOut, f.levels[level-1], below)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// countLevels follows an addition to a level that ended in err. A block may be
+// too long for one value although no frame is, since it may span partitions.
+func (f *frameAggregator) countLevels(err error) error {
+	var bytes int64
+	for _, level := range f.levels {
+		bytes += level.Bytes()
+	}
+	if errors.Is(err, errs.Limit) || !f.levelBytes.Try(bytes) {
+		f.levelBytes.Free()
+		return errOverBudget
+	}
+	return err
+}
+
+// grows reports whether a group's state has no fixed size.
+func grows(call *aggregate.Call) bool { return call.NeedsOrder || vec.IsText(call.Type) }

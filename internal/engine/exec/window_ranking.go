@@ -27,7 +27,7 @@ type frameValue struct {
 	row int64
 }
 
-// frameValueBytes is a generous guess at what a frameValue and its text take.
+// frameValueBytes is a generous guess at what a frameValue takes, beside the spilled page that its text keeps in memory.
 const frameValueBytes = 256
 
 func newSortedFrame(w *window, call *plan.WindowCall) *sortedFrame {
@@ -35,7 +35,7 @@ func newSortedFrame(w *window, call *plan.WindowCall) *sortedFrame {
 }
 
 func (s *sortedFrame) fits(frame extent) bool {
-	return (frame.end-frame.start)*frameValueBytes <= s.window.worker.run.Share
+	return (frame.end-frame.start)*(frameValueBytes+s.window.rows.WidestRow) <= s.window.worker.run.Share
 }
 
 func (s *sortedFrame) compare(a, b *frameValue) int {

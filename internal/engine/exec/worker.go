@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
@@ -28,10 +29,11 @@ type releaser interface{ release() }
 type worker struct {
 	run       *Run
 	parent    *worker // nil for the caller's goroutine
-	env       expr.Env
+	env       *expr.Env
+	memory    memory.Scope
 	halted    atomic.Bool
 	releasers []releaser
-	rounds    map[int]*recursive // by ID, while their steps are being built
+	rounds    map[int]*recursive // by ID, the last that was built
 }
 
 // errHalted ends the work of a worker whose rows are no longer wanted.
@@ -39,7 +41,8 @@ var errHalted = errors.New("halted")
 
 func newWorker(r *Run, parent *worker) *worker {
 	w := &worker{run: r, parent: parent}
-	w.env.Outer, w.env.Stop = make([]storage.Value, r.statement.OuterSlots), w.stop
+	w.env = &expr.Env{Outer: make([]storage.Value, r.statement.OuterSlots), Stop: w.stop}
+	w.memory = memory.Scope{Account: r.store.Account, BatchBytes: r.BatchBytes, Stop: w.env.Stop}
 	return w
 }
 
@@ -69,7 +72,7 @@ func (w *worker) release() {
 
 // compiler compiles expressions over rows of these columns.
 func (w *worker) compiler(columns ...[]*expr.Expr) *expr.Compiler {
-	return &expr.Compiler{Env: &w.env, Query: w.subquery, Position: positions(columns...)}
+	return &expr.Compiler{Env: w.env, Memory: &w.memory, Query: w.subquery, Position: positions(columns...)}
 }
 
 // positions numbers the columns of the lists one after another.
@@ -114,6 +117,10 @@ func (w *worker) buildSerial(n plan.Node) operator {
 	if h, ok := op.(releaser); ok {
 		w.releasers = append(w.releasers, h)
 	}
+	switch n.(type) {
+	case *plan.Values, *plan.Lateral, *plan.Join, *plan.Aggregate, *plan.Sort, *plan.Window, *plan.Shared:
+		op = w.split(op, typesOf(n))
+	}
 	if w.run.statement.Analyze {
 		return &measured{operator: op, measure: sharedFor[measure](w.run, n)}
 	}
@@ -157,27 +164,13 @@ func (w *worker) newOperator(n plan.Node) operator {
 	case *plan.Concat:
 		return w.newConcat(n)
 	case *plan.Shared:
-		return &sharedReader{worker: w, input: lazy{worker: w, node: n.Input}, rows: sharedFor[sharedRows](w.run, n.Input)}
+		return &sharedReader{worker: w, input: w.newSubplan(n.Input), rows: sharedFor[sharedRows](w.run, n.Input)}
 	case *plan.Recursive:
 		return w.newRecursive(n)
 	case *plan.LastRound:
 		return &replay{worker: w, rows: &w.rounds[n.ID].last}
 	}
 	panic(fmt.Sprintf("no operator for %T", n))
-}
-
-// lazy builds an operator when it is first needed, which may be never.
-type lazy struct {
-	worker *worker
-	node   plan.Node
-	op     operator
-}
-
-func (z *lazy) get() operator {
-	if z.op == nil {
-		z.op = z.worker.build(z.node)
-	}
-	return z.op
 }
 
 // drain runs op from its start and gives each batch to visit.

@@ -114,7 +114,11 @@ type caseOf struct {
 	out         storage.Vector
 }
 
-func (c *Compiler) caseOf(e *Expr) Evaluator { return &caseOf{t: e.Type, args: c.CompileAll(e.Args)} }
+func (c *Compiler) caseOf(e *Expr) Evaluator {
+	choice := &caseOf{t: e.Type, args: c.CompileAll(e.Args)}
+	c.scratch(e.Type, &choice.out)
+	return choice
+}
 
 func (c *caseOf) Eval(in Input, rows []int32) (*storage.Vector, error) {
 	// A constant ELSE is filled in first, which spares finding the rows that it is for.

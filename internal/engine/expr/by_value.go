@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -9,7 +10,6 @@ const (
 	fewestRowsByValue = 64
 	mostValuesKnown   = 1 << 14 // forty years of days
 	mostBytesKnown    = 1 << 20
-	mostByValue       = 16 // for one compiler, since they stand outside the memory budget
 )
 
 // byValue computes a costly function of one column once for each of its values,
@@ -17,13 +17,16 @@ const (
 // for the run if there are many.
 type byValue struct {
 	env      *Env
-	column   column
+	column   *column
+	meter    *memory.Meter
+	hold     memory.Hold
 	key, typ storage.Type
 	plain    Evaluator
 
 	run     uint64
 	known   *vec.Table  // nil once it has given up
 	results *vec.Buffer // by the id of the value; nil before the first run
+	longest int         // of the results
 	lookup  vec.Lookup
 	fresh   freshValues
 	out     storage.Vector
@@ -42,7 +45,7 @@ func (f *freshValues) Read(_ int, rows []int32, scratch *storage.Vector) (*stora
 // decidingColumn returns the one column that decides e, or nil unless looking its value up is quicker than computing e.
 func (c *Compiler) decidingColumn(e *Expr) (only *Expr) {
 	const largest = 256
-	if e.Size > largest || e.Has(Volatile|HasQuery|UsesOuter) || c.withinByValue || c.byValues == mostByValue {
+	if e.Size > largest || e.Has(Volatile|HasQuery|UsesOuter) || c.withinByValue {
 		return nil
 	}
 	decides, slow, testsText := true, false, false
@@ -69,9 +72,9 @@ func (c *Compiler) decidingColumn(e *Expr) (only *Expr) {
 }
 
 func (c *Compiler) byValue(e, only *Expr) *byValue {
-	c.withinByValue, c.byValues = true, c.byValues+1
+	c.withinByValue = true
 	defer func() { c.withinByValue = false }()
-	return &byValue{env: c.Env, column: column{position: c.Position(only.ID)}, key: only.Type, typ: e.Type, plain: c.operator(e)}
+	return &byValue{env: c.Env, column: c.column(only), meter: c.Meter(), hold: c.Memory.NewHold(), key: only.Type, typ: e.Type, plain: c.operator(e)}
 }
 
 func (b *byValue) Eval(in Input, rows []int32) (*storage.Vector, error) {
@@ -97,9 +100,24 @@ func (b *byValue) Eval(in Input, rows []int32) (*storage.Vector, error) {
 			return nil, err
 		}
 		b.results.Append([]*storage.Vector{results}, vec.All(results.Len))
+		for _, text := range results.Texts {
+			b.longest = max(b.longest, len(text))
+		}
+		if !b.hold.Try(b.bytes()) {
+			b.giveUp()
+			return b.plain.Eval(in, rows)
+		}
 	}
 	vec.Gather(&b.out, b.results.Columns[0], b.lookup.IDs)
+	if b.longest > shortText {
+		return &b.out, b.meter.See(vec.TextBytes(b.out.Texts))
+	}
 	return &b.out, nil
 }
 
-func (b *byValue) giveUp() { b.known, b.results = nil, vec.NewBuffer(nil) }
+func (b *byValue) bytes() int64 { return b.known.Bytes() + b.results.Bytes() }
+
+func (b *byValue) giveUp() {
+	b.known, b.results, b.fresh, b.out = nil, vec.NewBuffer(nil), freshValues{}, storage.Vector{}
+	b.hold.Free()
+}

@@ -1,9 +1,8 @@
 package expr
 
 import (
-	"fmt"
-
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -58,10 +57,13 @@ type Compiler struct {
 	Position func(id int) int
 
 	// Query compiles a ScalarQuery, Exists or InQuery node.
-	Query func(e *Expr, args []Evaluator) Evaluator
+	Query func(e *Expr, args []Evaluator, meter *memory.Meter) Evaluator
 
+	// Memory counts the text that the expressions build. It is nil outside a run.
+	Memory *memory.Scope
+
+	meter         *memory.Meter
 	locals        map[int]*storage.Vector
-	byValues      int
 	withinByValue bool
 }
 
@@ -84,9 +86,11 @@ func (c *Compiler) CompileAll(list []*Expr) []Evaluator { return Map(list, c.Com
 func (c *Compiler) operator(e *Expr) Evaluator {
 	switch e.Op {
 	case Column:
-		return &column{position: c.Position(e.ID)}
+		return c.column(e)
 	case Local:
-		return &local{values: c.locals[e.ID]}
+		l := &local{values: c.locals[e.ID]}
+		c.scratch(e.Type, &l.out)
+		return l
 	case Let:
 		return c.let(e)
 	case And, Or:
@@ -96,15 +100,19 @@ func (c *Compiler) operator(e *Expr) Evaluator {
 	case Case:
 		return c.caseOf(e)
 	case Coalesce:
-		return &coalesce{t: e.Type, args: c.CompileAll(e.Args)}
+		first := &coalesce{t: e.Type, args: c.CompileAll(e.Args)}
+		c.scratch(e.Type, &first.out)
+		return first
 	case In:
 		return c.inList(e)
 	case ScalarQuery, Exists, InQuery:
-		return c.Query(e, c.CompileAll(e.Args))
+		return c.Query(e, c.CompileAll(e.Args), c.Meter())
 	case Constant, Param, Outer:
 		return c.Single(e)
 	}
-	return &strict{e: e, args: c.CompileAll(e.Args), values: make([]*storage.Vector, len(e.Args)), kernel: c.kernel(e)}
+	s := &strict{e: e, args: c.CompileAll(e.Args), values: make([]*storage.Vector, len(e.Args)), kernel: c.kernel(e)}
+	s.meter = c.scratch(e.Type, &s.out)
+	return s
 }
 
 // EvalAll sets each of values to the result of that evaluator.
@@ -122,82 +130,23 @@ func EvalAll(values []*storage.Vector, list []Evaluator, in Input, rows []int32)
 type column struct {
 	position int
 	scratch  storage.Vector
+	meter    *memory.Meter // nil unless its values may be long
+}
+
+func (c *Compiler) column(e *Expr) *column {
+	col := &column{position: c.Position(e.ID)}
+	if vec.IsLong(e.Type) {
+		col.meter = c.scratch(e.Type, &col.scratch)
+	}
+	return col
 }
 
 func (c *column) Eval(in Input, rows []int32) (*storage.Vector, error) {
-	return in.Read(c.position, rows, &c.scratch)
-}
-
-// Single is an expression that has one value for all rows. It is computed when
-// first asked for, and again only when it may have changed.
-type Single struct {
-	e     *Expr
-	env   *Env
-	inner Evaluator // nil for a leaf
-
-	value storage.Value
-	known bool
-	epoch uint64
-
-	repeated *repeated
-}
-
-// repeated is a value filled into a vector once and then only viewed.
-type repeated struct {
-	epoch     uint64
-	all, some storage.Vector
-}
-
-// Single compiles e, which is not PerRow.
-func (c *Compiler) Single(e *Expr) *Single {
-	s := &Single{e: e, env: c.Env}
-	if len(e.Args) > 0 || e.Op == Call || e.Query != nil {
-		s.inner = c.operator(e)
+	v, err := in.Read(c.position, rows, &c.scratch)
+	if c.meter != nil && err == nil {
+		err = c.meter.See(vec.TextBytes(v.Texts))
 	}
-	return s
-}
-
-// Value returns the expression's value.
-func (s *Single) Value() (storage.Value, error) {
-	switch s.e.Op {
-	case Constant:
-		return s.e.Value, nil
-	case Param:
-		return s.env.Params[s.e.ID], nil
-	case Outer:
-		return s.env.Outer[s.e.ID], nil
-	case Column, Local:
-		return storage.Value{}, fmt.Errorf("internal error: %s has no single value", s.e)
-	}
-	if !s.known || s.epoch != s.env.epoch(s.e.Traits) {
-		v, err := s.inner.Eval(oneRow, vec.All(1))
-		if err != nil {
-			return storage.Value{}, err
-		}
-		s.value, s.known, s.epoch = v.Value(0), true, s.env.epoch(s.e.Traits)
-	}
-	return s.value, nil
-}
-
-// Eval returns the value once for each of rows.
-func (s *Single) Eval(_ Input, rows []int32) (*storage.Vector, error) {
-	if s.repeated == nil {
-		s.repeated = new(repeated)
-	}
-	r := s.repeated
-	if r.all.Len < len(rows) || r.epoch != s.env.epoch(s.e.Traits) {
-		value, err := s.Value()
-		if err != nil {
-			return nil, err
-		}
-		vec.Fill(&r.all, s.e.Type, value, len(rows))
-		r.epoch = s.env.epoch(s.e.Traits)
-	}
-	if r.all.Len == len(rows) {
-		return &r.all, nil
-	}
-	vec.View(&r.some, &r.all, 0, len(rows))
-	return &r.some, nil
+	return v, err
 }
 
 // let holds its value at the input's positions, where any subset of the rows finds it.
@@ -213,6 +162,7 @@ func (c *Compiler) let(e *Expr) Evaluator {
 		c.locals = map[int]*storage.Vector{}
 	}
 	c.locals[e.ID] = &l.values
+	c.scratch(l.t, &l.values)
 	l.body = c.Compile(e.Args[1])
 	return l
 }

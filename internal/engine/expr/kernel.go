@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
@@ -21,6 +22,9 @@ type kernel struct {
 
 	// seesNull is false where a NULL argument makes the result NULL.
 	seesNull bool
+
+	// growth, if not 0, is how many times as long as its arguments a result may be.
+	growth int64
 }
 
 // strict is an operator that needs all its arguments for all rows.
@@ -31,6 +35,7 @@ type strict struct {
 	values []*storage.Vector
 	cells  []storage.Value
 	out    storage.Vector
+	meter  *memory.Meter // nil unless the result is text
 }
 
 func (s *strict) Eval(in Input, rows []int32) (*storage.Vector, error) {
@@ -51,41 +56,48 @@ func (s *strict) compute(rows int) (*storage.Vector, error) {
 			vec.InheritNulls(&s.out, v)
 		}
 	}
+	if s.meter != nil {
+		return &s.out, s.meter.Build(vec.TextBytes(s.out.Texts))
+	}
 	return &s.out, nil
 }
 
 func (s *strict) rowByRow() error {
 	s.cells = vec.Resize(s.cells, len(s.values))
-	size := 0
+	defer clear(s.cells)
+	var built int64 // since the meter was last told
 	for i := range s.out.Len {
-		null := false
+		null, size := false, int64(0)
 		for k, v := range s.values {
 			s.cells[k] = v.Value(i)
-			null = null || s.cells[k].IsNull()
+			null, size = null || s.cells[k].IsNull(), size+int64(len(s.cells[k].Text))
 		}
 		if null && !s.seesNull {
 			s.out.SetNull(i)
 			continue
 		}
+		if size*s.growth > scalar.SmallValue {
+			if err := s.meter.Reserve(size * s.growth); err != nil {
+				return errs.At(s.e.Pos, err)
+			}
+		}
 		result, err := s.row(s.cells)
+		if built += int64(len(result.Text)); err == nil && s.meter != nil && built > scalar.SmallValue {
+			built, err = 0, s.meter.Build(built)
+		}
 		if err != nil {
 			return errs.At(s.e.Pos, err)
-		}
-		if size += len(result.Text); size > maxBatchText {
-			return errs.At(s.e.Pos, errBatchText)
 		}
 		if i == 0 && s.e.Type.Scale == storage.VaryingScale {
 			s.out.Scale = uint8(result.Number.Scale()) // Likely that of them all.
 		}
 		s.out.Set(i, result)
 	}
+	if s.meter != nil {
+		return s.meter.Build(built)
+	}
 	return nil
 }
-
-// maxBatchText keeps a thousand values of the largest size from being built at once.
-const maxBatchText = 4 * scalar.MaxValueSize
-
-var errBatchText = errs.New(errs.Limit, "an expression builds more than %d MiB of text for a thousand rows", maxBatchText>>20)
 
 func (c *Compiler) kernel(e *Expr) kernel {
 	switch e.Op {
@@ -96,21 +108,21 @@ func (c *Compiler) kernel(e *Expr) kernel {
 	case Ratio:
 		return ratioKernel(e)
 	case CollationKey:
-		return kernel{row: func(args []storage.Value) (storage.Value, error) {
+		return kernel{growth: e.Collation.Collator.Growth(), row: func(args []storage.Value) (storage.Value, error) {
 			return storage.Value{Kind: storage.Blob, Text: e.Collation.Collator.Key(args[0].Text)}, nil
 		}}
 	case RowKey, NullsKey:
-		return kernel{row: rowKey, seesNull: e.Op == NullsKey}
+		return kernel{growth: 1, row: rowKey, seesNull: e.Op == NullsKey}
 	case WholeKey:
 		return wholeKeyKernel
 	case Concat:
-		return kernel{row: concat, batch: concatBatch}
+		return kernel{growth: 1, row: concat, batch: concatBatch}
 	case Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Same:
 		return comparisonKernel(e)
 	case And, Or, Not, IsNull, IsTrue, LogicLetter:
 		return logicKernel(e)
 	case Like:
-		return likeKernel(e)
+		return c.likeKernel(e)
 	case Call:
 		return c.callKernel(e.Call)
 	}
@@ -118,12 +130,12 @@ func (c *Compiler) kernel(e *Expr) kernel {
 }
 
 func (c *Compiler) callKernel(call *scalar.Call) kernel {
-	function, env := call.New(), c.Env
+	function, env, own := call.New(), c.Env, c.callEnv()
 	k := kernel{seesNull: !call.Strict, row: func(args []storage.Value) (storage.Value, error) {
-		const longText = 1 << 12
-		result, err := function(&env.Env, args)
-		if err == nil && len(result.Text) > longText {
-			err = env.Stop()
+		own.Now = env.Now
+		result, err := function(own, args)
+		if err == nil && len(result.Text) > scalar.SmallValue {
+			err = own.Meter.Stop()
 		}
 		return result, err
 	}}
@@ -164,13 +176,15 @@ func concatBatch(args []*storage.Vector, out *storage.Vector) bool {
 	return true
 }
 
-func likeKernel(e *Expr) kernel {
+func (c *Compiler) likeKernel(e *Expr) kernel {
+	env := c.callEnv()
 	var pattern *scalar.Pattern
 	var text, escape string
 	compile := func(newText, newEscape string) (err error) {
 		if pattern == nil || newText != text || newEscape != escape {
-			text, escape = strings.Clone(newText), newEscape
-			pattern, err = scalar.NewPattern(text, escape, e.MatchCase)
+			if pattern, err = env.NewPattern(newText, newEscape, e.MatchCase); err == nil {
+				text, escape = strings.Clone(newText), newEscape
+			}
 		}
 		return err
 	}
@@ -180,10 +194,11 @@ func likeKernel(e *Expr) kernel {
 			if err := compile(args[1].Text, args[2].Text); err != nil {
 				return storage.Value{}, err
 			}
-			return value.Bool(pattern.Match(args[0].Text)), nil
+			matches, err := env.Match(pattern, args[0].Text)
+			return value.Bool(matches), err
 		},
 		batch: func(args []*storage.Vector, out *storage.Vector) bool {
-			if !onePattern || compile(args[1].Texts[0], args[2].Texts[0]) != nil {
+			if !onePattern || compile(args[1].Texts[0], args[2].Texts[0]) != nil || pattern.Slow() {
 				return false
 			}
 			for i, s := range args[0].Texts {

@@ -110,10 +110,16 @@ func Pack(values []*Expr) *Expr {
 	call := &scalar.Call{Args: Types(values), Result: storage.Type{Kind: storage.Blob}}
 	call.New = func() scalar.Func {
 		row := vec.NewBatch(len(values))
-		row.Len = 1
-		return func(_ *scalar.Env, args []storage.Value) (storage.Value, error) {
+		return func(env *scalar.Env, args []storage.Value) (storage.Value, error) {
 			for i, v := range args {
 				vec.Fill(row.Columns[i], call.Args[i], v, 1)
+			}
+			row.Len = 1
+			defer row.Truncate(0)
+			if size := row.Bytes(); size > scalar.SmallValue {
+				if err := env.Meter.Reserve(size); err != nil {
+					return storage.Value{}, err
+				}
 			}
 			return value.Blob(string(vec.Encode(nil, row))), nil
 		}
@@ -126,7 +132,8 @@ func Unpack(packed *Expr, like []*Expr) []*Expr {
 	item := func() scalar.Func {
 		row := vec.NewBatch(len(like))
 		return func(_ *scalar.Env, args []storage.Value) (storage.Value, error) {
-			vec.Decode(row, []byte(args[0].Text))
+			vec.Decode(row, []byte(args[0].Text), false)
+			defer row.Truncate(0) // Each item would keep a copy of them all.
 			return row.Columns[args[1].Int-1].Value(0), nil
 		}
 	}

@@ -3,6 +3,7 @@ package expr
 import (
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -48,20 +49,26 @@ func HasNull(columns []*storage.Vector, row int) bool {
 }
 
 // Test makes out the value of "operands IN s" for each of n rows.
-func (s *Set) Test(out *storage.Vector, l *vec.Lookup, operands []*storage.Vector, n int) {
+func (s *Set) Test(out *storage.Vector, l *vec.Lookup, operands []*storage.Vector, n int, scope *memory.Scope) error {
 	s.table.Find(l, operands, n)
 	out.Reset(BoolType, n)
 	for i, id := range l.IDs {
 		out.Ints[i] = vec.Bit[int64](id != vec.Absent)
 	}
 	if len(s.withNulls) == 0 && !slices.ContainsFunc(operands, func(v *storage.Vector) bool { return len(v.Nulls) != 0 }) {
-		return
+		return nil
 	}
 	for i := range n {
 		if s.unknown(operands, i, out.Ints[i] == 1) {
 			out.SetNull(i)
 		}
+		if len(operands) > 1 { // It may have read the whole set.
+			if err := scope.Work(s.Bytes()); err != nil {
+				return err
+			}
+		}
 	}
+	return nil
 }
 
 // unknown reports whether the row equals none of the set's for sure, but might.
@@ -80,12 +87,14 @@ func (s *Set) unknown(operands []*storage.Vector, row int, found bool) bool {
 
 type inList struct {
 	env      *Env
+	scope    *memory.Scope
 	types    []storage.Type
 	operands []Evaluator
 	items    []*Single
 	traits   Traits // of the items
 
 	set    *Set
+	hold   memory.Hold
 	epoch  uint64
 	values []*storage.Vector
 	lookup vec.Lookup
@@ -93,8 +102,9 @@ type inList struct {
 }
 
 func (c *Compiler) inList(e *Expr) Evaluator {
-	l := &inList{env: c.Env, types: Types(e.Args[:e.Width]), operands: c.CompileAll(e.Args[:e.Width]),
+	l := &inList{env: c.Env, scope: c.Meter().Scope, types: Types(e.Args[:e.Width]), operands: c.CompileAll(e.Args[:e.Width]),
 		values: make([]*storage.Vector, e.Width)}
+	l.hold = l.scope.NewHold()
 	for i, item := range e.Args[e.Width:] {
 		if t := &l.types[i%e.Width]; t.Kind == storage.Decimal && t.Scale != item.Type.Scale {
 			*t = NumberType
@@ -114,8 +124,7 @@ func (l *inList) Eval(in Input, rows []int32) (*storage.Vector, error) {
 	if err := EvalAll(l.values, l.operands, in, rows); err != nil {
 		return nil, err
 	}
-	l.set.Test(&l.out, &l.lookup, l.values, len(rows))
-	return &l.out, nil
+	return &l.out, l.set.Test(&l.out, &l.lookup, l.values, len(rows), l.scope)
 }
 
 func (l *inList) fill() error {
@@ -124,8 +133,12 @@ func (l *inList) fill() error {
 	for k, v := range batch.Columns {
 		v.Reset(l.types[k], len(l.items)/width)
 	}
+	var bytes int64
 	for i, item := range l.items {
 		value, err := item.Value()
+		if bytes += int64(len(value.Text)); err == nil {
+			err = l.hold.Set(bytes) // The set copies them.
+		}
 		if err != nil {
 			return err
 		}

@@ -65,6 +65,10 @@ var largeQueries = []string{
 	"SELECT id, CAST(max(n * 10000000000000000) OVER (ORDER BY id ROWS 99 PRECEDING) / 10000000000000000 + 0.001 AS INTEGER) FROM mid",
 	"SELECT _recno / 9 * iif(_recno > 30000, _recno / 9, 1), count(*) FROM big GROUP BY 1",
 	"SELECT id, length(long) FROM (SELECT DISTINCT id, hex(zeroblob(id % 7 * 700)) || s AS long FROM mid ORDER BY 2, 1 LIMIT 2000)",
+	// Values so wide that batches are cut up.
+	"SELECT x.id, y.id FROM mid x FULL JOIN mid y ON hex(zeroblob(1500)) || x.a = hex(zeroblob(1500)) || y.id WHERE coalesce(x.b, 0) < 40",
+	"SELECT id, length(w), substr(w, -9) FROM (SELECT id, lag(hex(zeroblob(id % 3 * 1500)) || s, 700) OVER (ORDER BY id) AS w FROM mid)",
+	"SELECT id FROM mid WHERE length(hex(zeroblob(iif(id % 500 = 0, 900000, id))) || s) % 7 = 3",
 	// Subqueries and WITH tables.
 	"SELECT id, (SELECT max(s) FROM big y WHERE y.a = x.a) FROM big x WHERE id < 500",
 	"SELECT id, (SELECT count(*) FROM big y WHERE y.a + 0 = x.id) FROM few x",

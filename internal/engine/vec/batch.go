@@ -170,11 +170,16 @@ func NewBuffer(types []storage.Type) *Buffer {
 }
 
 // Append adds the given rows of src.
-func (b *Buffer) Append(src []*storage.Vector, rows []int32) {
+func (b *Buffer) Append(src []*storage.Vector, rows []int32) { b.add(src, rows, false) }
+
+// AppendShared is Append without a copy of the texts, for a buffer that will soon be cleared.
+func (b *Buffer) AppendShared(src []*storage.Vector, rows []int32) { b.add(src, rows, true) }
+
+func (b *Buffer) add(src []*storage.Vector, rows []int32, shared bool) {
 	b.Len += len(rows)
 	b.bytes += int64(len(rows))
 	for i, column := range b.Columns {
-		b.bytes += appendRows(column, src[i], rows, b.Pinned.covers(i))
+		b.bytes += appendRows(column, src[i], rows, shared || b.Pinned.covers(i))
 	}
 }
 
@@ -196,7 +201,6 @@ func (b *Buffer) Reserve(rows int) {
 func (b *Buffer) Clear() {
 	b.Len, b.bytes = 0, 0
 	for _, column := range b.Columns {
-		clear(column.Texts)
 		column.Reset(TypeOf(column), 0)
 	}
 }
@@ -209,6 +213,7 @@ func (b *Batch) Truncate(n int) {
 	b.Len = n
 	for _, column := range b.Columns {
 		whole := *column
+		clear(whole.Texts[min(n, len(whole.Texts)):])
 		View(column, &whole, 0, n)
 	}
 }

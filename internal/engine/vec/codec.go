@@ -3,6 +3,8 @@ package vec
 import (
 	"encoding/binary"
 	"math"
+	"strings"
+	"unsafe"
 
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
@@ -45,7 +47,8 @@ func Encode(dst []byte, b *Batch) []byte {
 }
 
 // Decode fills b, which has the right number of columns, from what Encode wrote.
-func Decode(b *Batch, data []byte) {
+// With keep, the texts share the memory of data, which must never be changed again.
+func Decode(b *Batch, data []byte, keep bool) {
 	take := func(n int) []byte {
 		part := data[:n]
 		data = data[n:]
@@ -75,7 +78,10 @@ func Decode(b *Batch, data []byte) {
 			for i := range v.Texts {
 				size += int(binary.LittleEndian.Uint32(lengths[4*i:]))
 			}
-			all := string(take(size))
+			all := unsafe.String(unsafe.SliceData(take(size)), size)
+			if !keep {
+				all = strings.Clone(all)
+			}
 			for i := range v.Texts {
 				n := binary.LittleEndian.Uint32(lengths[4*i:])
 				v.Texts[i], all = all[:n], all[n:]

@@ -44,9 +44,7 @@ func TypeOf(v *storage.Vector) storage.Type {
 func Bytes(v *storage.Vector) int64 {
 	total := int64(v.Len)*formBytes[FormOf(v)] + int64(len(v.Nulls))
 	if FormOf(v) == Texts {
-		for _, s := range v.Texts {
-			total += int64(len(s))
-		}
+		total += TextBytes(v.Texts)
 	}
 	return total
 }
@@ -240,11 +238,10 @@ func appendRows(dst, src *storage.Vector, rows []int32, shareTexts bool) int64 {
 	case form == Texts:
 		dst.Texts = Grow(dst.Texts, n)
 		texts := gather(dst.Texts[start:], src.Texts, rows)
-		if !shareTexts {
+		if shareTexts {
+			textBytes = TextBytes(texts) // They count, in case their owner is the one that spills.
+		} else {
 			textBytes = ownTexts(texts)
-		}
-		for i := 0; i < len(texts) && shareTexts; i++ { // They count, in case their owner is the one that spills.
-			textBytes += int64(len(texts[i]))
 		}
 	case form == Ints && FormOf(dst) == Ints && src.Scale == dst.Scale:
 		dst.Ints = Grow(dst.Ints, n)

@@ -46,7 +46,7 @@ const (
 func newPacked(types []storage.Type) *packed {
 	p := &packed{columns: make([]packedColumn, len(types)), size: 1}
 	for k, t := range types {
-		isText := t.Kind == storage.Text || t.Kind == storage.Blob
+		isText := IsText(t)
 		if t.Scale == storage.VaryingScale || t.Kind == storage.Float || isText && len(types) == 1 {
 			return nil
 		}

@@ -197,7 +197,7 @@ func TestRowsSurviveABufferAndEncoding(t *testing.T) {
 			b := randomBatch(r, types, r.IntN(100), 1000)
 			buffer.Append(b.Columns, vec.All(b.Len))
 			want = append(want, values(b)...)
-			vec.Decode(decoded, vec.Encode(nil, &buffer.Batch))
+			vec.Decode(decoded, vec.Encode(nil, &buffer.Batch), false)
 			if diff := cmp.Diff(want, values(decoded), cmp.Comparer(slices.Equal[[]storage.Value])); diff != "" {
 				t.Fatalf("seed %d (-want +got):\n%s", seed, diff)
 			}

@@ -289,3 +289,15 @@ func TestManyClientsLeaveNothing(t *testing.T) {
 		t.Errorf("temporary files are left: %v, %v", left, err)
 	}
 }
+
+func TestQueriesShareTheMemoryThatCannotSpill(t *testing.T) {
+	const holds40MB = "SELECT n < octet_length(concat(space(20000000 + n), 'x')) FROM generate_series(1, 1) g(n)"
+	server := servetest.Start(t, firm(t), serve.Config{Limits: serve.Limits{Memory: 1 << 20}})
+	c, slow := server.LoggedIn(t), server.LoggedIn(t)
+	for range 3 { // Each gives its memory back.
+		c.Gives(holds40MB, "1")
+	}
+	slow.Command("\x03SELECT space(20000000), space(16000000) FROM generate_series(1, 1000)")
+	slow.Receive() // Its constants are computed by the time that anything is sent.
+	c.Gives(holds40MB, "error 1226")
+}

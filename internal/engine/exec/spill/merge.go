@@ -5,6 +5,7 @@ import (
 	"container/heap"
 	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -29,7 +30,7 @@ func (m *Merge) Swap(i, j int) { m.heads[i], m.heads[j] = m.heads[j], m.heads[i]
 func (m *Merge) Push(any)      {} // Runs only ever leave.
 
 func (m *Merge) Pop() any {
-	m.heads = m.heads[:len(m.heads)-1]
+	m.heads = slices.Delete(m.heads, len(m.heads)-1, len(m.heads))
 	return nil
 }
 
@@ -39,14 +40,24 @@ func (m *Merge) Less(i, j int) bool {
 	return order < 0 || order == 0 && a.run < b.run
 }
 
-// Merge starts to merge sorted runs. If they are too many to read at once, it first merges them into longer ones.
-func (s *Store) Merge(runs []*Rows, keys []vec.SortKey, stop func() error) (*Merge, error) {
-	types := runs[0].Types
-	if len(runs) > FanOut {
+// Merge starts to merge sorted runs. If they are too many to read at once, it first merges
+// them into longer ones. It needs a page of each, which hold counts if they are wide.
+func (s *Store) Merge(runs []*Rows, keys []vec.SortKey, hold *memory.Hold, stop func() error) (*Merge, error) {
+	types, page := runs[0].Types, int64(1)
+	for _, run := range runs {
+		page = max(page, run.LargestPage)
+	}
+	width := int(min(max(max(s.Share, vec.BatchBytes)/page, 2), FanOut))
+	if page > vec.BatchBytes {
+		if err := hold.Set(page * int64(min(width, len(runs))+1)); err != nil {
+			return nil, err
+		}
+	}
+	if len(runs) > width {
 		var longer []*Rows
-		for some := range slices.Chunk(runs, FanOut) {
+		for some := range slices.Chunk(runs, width) {
 			run := s.NewRows(types, 0)
-			m, err := s.Merge(some, keys, stop)
+			m, err := s.Merge(some, keys, hold, stop)
 			if err == nil {
 				err = cmp.Or(vec.Each(m.Next, run.AddAll), run.Finish())
 			}
@@ -55,7 +66,7 @@ func (s *Store) Merge(runs []*Rows, keys []vec.SortKey, stop func() error) (*Mer
 			}
 			longer = append(longer, run)
 		}
-		return s.Merge(longer, keys, stop)
+		return s.Merge(longer, keys, hold, stop)
 	}
 	m := &Merge{stop: stop, batchRows: s.BatchRows, keys: keys, types: types, out: vec.NewBatch(len(types))}
 	for i, run := range runs {
@@ -95,9 +106,8 @@ func (m *Merge) Next() (*vec.Batch, error) {
 		}
 		heap.Fix(m, 0)
 	}
-	if n == 0 {
+	if m.out.Truncate(n); n == 0 {
 		return nil, nil
 	}
-	m.out.Truncate(n)
 	return m.out, m.stop()
 }

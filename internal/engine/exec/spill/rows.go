@@ -1,7 +1,6 @@
 package spill
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -15,7 +14,11 @@ type Rows struct {
 	Len   int64
 	Bytes int64 // of the full pages, in memory or not
 
+	// LargestPage and WidestRow are of the pages in the file. The second is an average within one.
+	LargestPage, WidestRow int64
+
 	store     *Store
+	long      []int
 	allowance int64
 	extra     Reservation // beyond the allowance
 	pages     []page
@@ -33,9 +36,11 @@ type page struct {
 // pagesPerShare keeps the pages of all an operator's partitions or sorted runs within its share.
 const pagesPerShare = 4 * FanOut
 
+func (s *Store) pageBytes() int64 { return min(max(s.Share/pagesPerShare, 4<<10), vec.BatchBytes/4) }
+
 // NewRows returns an empty list, which may keep so many bytes in memory.
 func (s *Store) NewRows(types []storage.Type, allowance int64) *Rows {
-	return &Rows{store: s, Types: types, extra: s.Reserve(), allowance: allowance, tail: vec.NewBuffer(types)}
+	return &Rows{store: s, Types: types, long: vec.LongColumns(types), extra: s.Reserve(), allowance: allowance, tail: vec.NewBuffer(types)}
 }
 
 // Pin names the columns whose texts need not be copied.
@@ -47,12 +52,19 @@ func (l *Rows) Add(columns []*storage.Vector, rows []int32) error {
 	if l.Len > vec.BatchRows && (l.Bytes < l.allowance || l.extra.bytes > 0) && l.Bytes < l.Len*vec.BatchBytes/vec.BatchRows/4 { // The rows have proved short.
 		rowsAtOnce = vec.BatchRows
 	}
-	pageBytes := min(max(l.store.Share/pagesPerShare, 4<<10), vec.BatchBytes/4)
 	for len(rows) > 0 {
 		n := min(len(rows), rowsAtOnce, l.store.BatchRows-l.tail.Len)
-		l.tail.Append(columns, rows[:n])
+		var bytes int64
+		if l.long != nil {
+			n, bytes = vec.Fitting(columns, l.long, rows[:n], l.store.BatchBytes/4)
+		}
+		if bytes > vec.BatchBytes && l.allowance == 0 { // The page is about to be written.
+			l.tail.AppendShared(columns, rows[:n])
+		} else {
+			l.tail.Append(columns, rows[:n])
+		}
 		rows, l.Len = rows[n:], l.Len+int64(n)
-		if l.tail.Len == l.store.BatchRows || l.tail.Bytes() >= pageBytes {
+		if l.tail.Len == l.store.BatchRows || l.tail.Bytes() >= l.store.pageBytes() {
 			if err := l.flush(); err != nil {
 				return err
 			}
@@ -76,13 +88,28 @@ func (l *Rows) flush() (err error) {
 		l.tail.Reserve(p.batch.Len)
 		l.tail.Pinned = pinned
 	} else {
-		l.encoded = vec.Encode(l.encoded[:0], &l.tail.Batch)
-		p.size = len(l.encoded)
-		p.offset, err = l.store.write(l.encoded)
-		l.tail.Clear()
+		p.offset, p.size, err = l.writeTail()
 	}
 	l.pages = append(l.pages, p)
 	return err
+}
+
+func (l *Rows) writeTail() (offset int64, size int, err error) {
+	bytes := l.tail.Bytes()
+	l.LargestPage, l.WidestRow = max(l.LargestPage, bytes), max(l.WidestRow, bytes/int64(l.tail.Len))
+	if bytes > vec.BatchBytes {
+		const copies = 3 // the operator's, the encoded one, and at times the page's
+		if err := l.store.Account.Add(copies * bytes); err != nil {
+			return 0, 0, err
+		}
+		defer l.store.Account.Add(-copies * bytes) //nolint:errcheck // Giving back cannot fail.
+	}
+	encoded := vec.Encode(slices.Grow(l.encoded[:0], int(bytes)), &l.tail.Batch)
+	if offset, err = l.store.write(encoded); bytes <= 2*l.store.pageBytes() {
+		l.encoded = encoded
+	}
+	l.tail.Clear()
+	return offset, len(encoded), err
 }
 
 // growExtra lets a list that was given a whole share go on in memory while the pool has plenty.
@@ -127,60 +154,3 @@ func (l *Rows) Clear(allowance int64) {
 
 // Pages returns how many pages the list has, a part-filled one included.
 func (l *Rows) Pages() int { return len(l.pages) + min(l.tail.Len, 1) }
-
-// Reader reads the pages of a list, in order or by the number of a row.
-type Reader struct {
-	Rows  *Rows
-	Page  int        // the next in order
-	Batch *vec.Batch // the page in hand
-	First int64      // the number of its first row
-
-	decoded *vec.Batch
-	encoded []byte
-}
-
-// Start makes the first page of a list the next.
-func (r *Reader) Start(l *Rows) { r.Rows, r.Page, r.Batch = l, 0, nil }
-
-// SeekRow makes the page that holds a row the next.
-func (r *Reader) SeekRow(row int64) {
-	l := r.Rows
-	if r.Page = len(l.pages); row < l.Len-int64(l.tail.Len) {
-		after, _ := slices.BinarySearchFunc(l.pages, row+1, func(p page, first int64) int { return cmp.Compare(p.first, first) })
-		r.Page = after - 1
-	}
-}
-
-// Done reports whether no page is left, or no list was given.
-func (r *Reader) Done() bool { return r.Rows == nil || r.Page >= r.Rows.Pages() }
-
-// Next returns the next page, or nil at the end. It first asks stop whether to go on.
-func (r *Reader) Next(stop func() error) (*vec.Batch, error) {
-	if err := stop(); err != nil || r.Done() {
-		return nil, err
-	}
-	switch l := r.Rows; {
-	case r.Page == len(l.pages):
-		r.Batch, r.First = &l.tail.Batch, l.Len-int64(l.tail.Len)
-	case l.pages[r.Page].batch != nil:
-		r.Batch, r.First = l.pages[r.Page].batch, l.pages[r.Page].first
-	default:
-		p := l.pages[r.Page]
-		r.encoded = vec.Resize(r.encoded, p.size)
-		if err := l.store.read(r.encoded, p.offset); err != nil {
-			return nil, err
-		}
-		if r.decoded == nil {
-			r.decoded = vec.NewBatch(len(l.Types))
-		}
-		vec.Decode(r.decoded, r.encoded)
-		r.Batch, r.First = r.decoded, p.first
-	}
-	r.Page++
-	return r.Batch, nil
-}
-
-// Each gives the remaining pages to visit.
-func (r *Reader) Each(stop func() error, visit func(*vec.Batch) error) error {
-	return vec.Each(func() (*vec.Batch, error) { return r.Next(stop) }, visit)
-}

@@ -10,21 +10,25 @@ import (
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/disk"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 )
 
-// SmallestShare lets an operator hold a batch, so a tiny budget is exceeded.
+// SmallestShare lets an operator hold a batch, so a tiny budget is exceeded. Only
+// a plan with hundreds of operators that hold rows gives them less.
 const SmallestShare = 128 << 10
 
 // Limits is how a query's memory budget is divided.
 type Limits struct {
-	Share     int64 // the budget divided evenly among the operators that hold rows
-	Pool      int64 // what their reservations may add up to
-	BatchRows int   // the most rows in a batch
+	Share      int64 // the budget divided evenly among the operators that hold rows
+	Pool       int64 // what their reservations may add up to
+	BatchRows  int   // the most rows in a batch
+	BatchBytes int64 // about the most text in a batch of several rows
 }
 
 // Store is the memory budget and the temporary file of one query at a time.
 type Store struct {
 	Limits
+	Account *memory.Account // of what cannot spill
 	file
 	reserved atomic.Int64
 	query    uint64 // counts the queries that have ended
@@ -54,7 +58,7 @@ func (r *Reservation) MustSpill(bytes int64) bool {
 	if r.query != s.query {
 		r.query, r.bytes = s.query, 0
 	}
-	sure := max(s.Share/4, SmallestShare)
+	sure := max(s.Share/4, min(s.Share, SmallestShare))
 	if bytes = max(bytes-sure, 0); bytes == 0 && r.bytes == 0 {
 		return false
 	}

@@ -1,6 +1,7 @@
 package spill
 
 import (
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -22,10 +23,11 @@ type Table struct {
 
 	known, absent []int32
 
-	depth   uint64
-	spilled *Partitions // nil while the hash table has room
-	waiting []waitingPart
-	reader  Reader
+	pages, wideRow memory.Hold // what the reservation does not cover
+	depth          uint64
+	spilled        *Partitions // nil while the hash table has room
+	waiting        []waitingPart
+	reader         Reader
 }
 
 type waitingPart struct {
@@ -34,8 +36,8 @@ type waitingPart struct {
 }
 
 // NewTable returns a table for rows of these types, the first so many of which are the key.
-func (s *Store) NewTable(types []storage.Type, keyCount int, stop func() error) Table {
-	return Table{store: s, stop: stop, types: types, keyCount: keyCount, Memory: s.Reserve()}
+func (s *Store) NewTable(types []storage.Type, keyCount int, scope *memory.Scope) Table {
+	return Table{store: s, stop: scope.Stop, pages: scope.NewHold(), wideRow: scope.NewHold(), types: types, keyCount: keyCount, Memory: s.Reserve()}
 }
 
 // Start empties the table, which must be started before it is used.
@@ -50,6 +52,8 @@ func (t *Table) Release() {
 	t.Recycle()
 	t.Table, t.depth, t.spilled, t.waiting, t.reader = nil, 0, nil, nil, Reader{}
 	t.Memory.Free()
+	t.wideRow.Free()
+	t.pages.Free()
 }
 
 // Add returns the rows of the batch that it does not spill, and leaves their ids
@@ -61,6 +65,11 @@ func (t *Table) Add(batch *vec.Batch, full bool) ([]int32, error) {
 		return vec.All(batch.Len), nil
 	}
 	if t.spilled == nil {
+		if t.store.Share < SmallestShare { // The share is then too small for the partitions' last pages.
+			if err := t.pages.Set(2 * FanOut * t.store.pageBytes()); err != nil {
+				return nil, err
+			}
+		}
 		t.spilled = t.store.NewPartitions(t.types, t.types[:t.keyCount], t.depth)
 	}
 	t.Find(&t.Lookup, keys, batch.Len)
@@ -89,6 +98,7 @@ func (t *Table) NextPartition() (bool, error) {
 			}
 		}
 		t.spilled = nil
+		t.pages.Free()
 	}
 	if len(t.waiting) == 0 {
 		return false, nil
@@ -107,7 +117,11 @@ func (t *Table) EachSpilled(visit func(*vec.Batch) error) error { return t.reade
 // Fresh returns the rows of the batch whose keys are met for the first time,
 // less those that it spills.
 func (t *Table) Fresh(batch *vec.Batch) ([]int32, error) {
+	before := t.Keys.Bytes()
 	_, err := t.Add(batch, t.Memory.MustSpill(t.Bytes()))
+	if added := t.Keys.Bytes() - before; added > 2*t.store.BatchBytes && err == nil {
+		err = t.wideRow.Set(added)
+	}
 	return t.Lookup.Added, err
 }
 

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -31,20 +33,24 @@ type Accumulator interface {
 }
 
 // Results fills out, which has been reset, with the values of the groups from first on.
-func Results(a Accumulator, first int, out *storage.Vector) error {
+// It stops early once it has built so many bytes of text, and returns how many values it has set.
+func Results(a Accumulator, first int, out *storage.Vector, mostBytes int64) (n int, built int64, err error) {
 	if whole, ok := a.(interface {
 		results(int, *storage.Vector) bool
 	}); ok && whole.results(first, out) {
-		return nil
+		return out.Len, 0, nil
 	}
-	for i := range out.Len {
-		value, err := a.Result(first + i)
+	_, builds := a.(*ordered)
+	for ; n < out.Len && (n == 0 || built < mostBytes); n++ {
+		value, err := a.Result(first + n)
 		if err != nil {
-			return err
+			return 0, 0, err
 		}
-		out.Set(i, value)
+		if out.Set(n, value); builds {
+			built += int64(len(value.Text))
+		}
 	}
-	return nil
+	return n, built, nil
 }
 
 // Call is an aggregate function bound to its arguments.
@@ -65,7 +71,7 @@ type Call struct {
 	Order []vec.SortKey
 
 	// A call has one of these two.
-	New     func() Accumulator
+	New     func(*memory.Scope) Accumulator
 	Ranking *Ranking
 }
 
@@ -101,7 +107,7 @@ func Bind(name string, args []*expr.Expr) (*Call, error) {
 	var err error
 	switch name {
 	case "count":
-		call.Type, call.New = expr.IntType, func() Accumulator { return new(count) }
+		call.Type, call.New = expr.IntType, func(*memory.Scope) Accumulator { return new(count) }
 	case "min", "max":
 		call.extreme(args[0], expr.Key(args[0]), name == "max")
 	case "any_value":
@@ -118,7 +124,7 @@ func Bind(name string, args []*expr.Expr) (*Call, error) {
 		err = call.countIf(args[0])
 	case "regr_count":
 		call.Args = []*expr.Expr{expr.NewRowKey(args)}
-		call.Type, call.New = expr.IntType, func() Accumulator { return new(count) }
+		call.Type, call.New = expr.IntType, func(*memory.Scope) Accumulator { return new(count) }
 	case "arg_min", "min_by", "arg_max", "max_by":
 		err = call.valueAtExtreme(args[0], args[1], strings.Contains(name, "max"))
 	case "median", "mode", "percentile_cont", "percentile_disc", "quantile_cont", "quantile_disc":
@@ -141,7 +147,7 @@ func Bare(column *expr.Expr, by *Call) *Call {
 	if by != nil {
 		call.Args = append(call.Args, by.Args[len(by.Args)-1])
 	}
-	call.New = func() Accumulator { return &pick{greatest: greatest, keepsNull: true} }
+	call.New = func(*memory.Scope) Accumulator { return &pick{greatest: greatest, keepsNull: true} }
 	return call
 }
 
@@ -153,17 +159,17 @@ func (c *Call) extreme(value, key *expr.Expr, greatest bool) {
 		if key != nil {
 			c.Args = append(c.Args, key)
 		}
-		c.NeedsOrder, c.New = true, func() Accumulator { return &pick{greatest: greatest} }
+		c.NeedsOrder, c.New = true, func(*memory.Scope) Accumulator { return &pick{greatest: greatest} }
 	case kind == storage.Float:
-		c.New = func() Accumulator { return newFloatExtreme(greatest) }
+		c.New = func(*memory.Scope) Accumulator { return newFloatExtreme(greatest) }
 	case kind == storage.Text || kind == storage.Blob:
-		c.New = func() Accumulator { return newTextExtreme(kind, greatest) }
+		c.New = func(*memory.Scope) Accumulator { return newTextExtreme(kind, greatest) }
 	case kind == storage.Decimal:
-		c.New = func() Accumulator {
+		c.New = func(*memory.Scope) Accumulator {
 			return &decimalExtreme{units: *newIntExtreme(value.Type, greatest), wide: pick{greatest: greatest}}
 		}
 	default:
-		c.New = func() Accumulator { return newIntExtreme(value.Type, greatest) }
+		c.New = func(*memory.Scope) Accumulator { return newIntExtreme(value.Type, greatest) }
 	}
 }
 
@@ -172,7 +178,7 @@ func TakesPairs(name string) bool { return ofPairs[name] != nil || name == "regr
 
 func (c *Call) countIf(condition *expr.Expr) error {
 	counted, err := expr.NewCase([]*expr.Expr{condition}, []*expr.Expr{expr.NewInt(1), expr.NewNull(expr.IntType)})
-	c.Name, c.Args, c.Type, c.New = "count", []*expr.Expr{counted}, expr.IntType, func() Accumulator { return new(count) }
+	c.Name, c.Args, c.Type, c.New = "count", []*expr.Expr{counted}, expr.IntType, func(*memory.Scope) Accumulator { return new(count) }
 	return err
 }
 
@@ -194,7 +200,9 @@ func (c *Call) concatenation() (err error) {
 		}
 	}
 	c.Args, c.Type, c.NeedsOrder, c.showsOrder = args, expr.TextType, true, true
-	c.New = func() Accumulator { return new(concatenation) }
+	c.New = func(scope *memory.Scope) Accumulator {
+		return &concatenation{most: min(scope.Account.Largest, scalar.MaxValueSize)}
+	}
 	return nil
 }
 
@@ -214,7 +222,7 @@ func (c *Call) numeric() error {
 		default:
 			c.Shown = arg.Shown
 		}
-		c.New = func() Accumulator { return &exactSum{name: c.Name, result: c.Type.Kind} }
+		c.New = func(*memory.Scope) Accumulator { return &exactSum{name: c.Name, result: c.Type.Kind} }
 		return nil
 	}
 	if arg, err = expr.NewCoerce(arg, expr.FloatType); err != nil {
@@ -223,9 +231,9 @@ func (c *Call) numeric() error {
 	c.Args, c.Type = []*expr.Expr{arg}, expr.FloatType
 	switch c.Name {
 	case "sum", "total", "avg":
-		c.New = func() Accumulator { return &floatSum{name: c.Name} }
+		c.New = func(*memory.Scope) Accumulator { return &floatSum{name: c.Name} }
 	default:
-		c.NeedsOrder, c.New = true, func() Accumulator { return newSpread(c.Name) }
+		c.NeedsOrder, c.New = true, func(*memory.Scope) Accumulator { return newSpread(c.Name) }
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -20,8 +21,8 @@ func (c *Call) OrderBy(values []*expr.Expr, keys []vec.SortKey) {
 		c.Order = append(c.Order, key)
 	}
 	c.Args = slices.Concat(c.Args, values)
-	c.New = func() Accumulator {
-		return &ordered{inner: plain(), width: width, keys: c.Order, rows: vec.NewBuffer(expr.Types(c.Args))}
+	c.New = func(scope *memory.Scope) Accumulator {
+		return &ordered{scope: scope, inner: plain(scope), width: width, keys: c.Order, rows: vec.NewBuffer(expr.Types(c.Args))}
 	}
 }
 
@@ -31,6 +32,7 @@ type ordered struct {
 	rows            *vec.Buffer
 	keys            []vec.SortKey
 	inner           Accumulator
+	scope           *memory.Scope
 	width           int // of inner's arguments
 	scratch         []int32
 }
@@ -64,13 +66,22 @@ func (o *ordered) Merge(group int, from Accumulator, fromGroup int) error {
 
 func (o *ordered) Result(group int) (storage.Value, error) {
 	all := &o.rows.Batch
+	var stopped error
 	slices.SortFunc(o.of[group], func(a, b int32) int {
+		const workPerComparison = 256
+		if stopped != nil {
+			return 0 // A sort of equal rows ends after one pass.
+		}
+		stopped = o.scope.Work(workPerComparison)
 		if order := vec.CompareRows(o.keys, all, int(a), all, int(b)); order != 0 {
 			return order
 		}
 		return int(a - b)
 	})
-	o.inner.Resize(0)
+	if stopped != nil {
+		return storage.Value{}, stopped
+	}
+	defer o.inner.Resize(0)
 	o.inner.Resize(1)
 	args, batch := vec.Batch{Len: all.Len, Columns: all.Columns[:o.width]}, vec.NewBatch(o.width)
 	for rows := range slices.Chunk(o.of[group], vec.BatchRows) {

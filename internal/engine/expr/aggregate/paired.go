@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -69,7 +70,7 @@ func (c *Call) paired() error {
 		args[i], _ = expr.NewCoerce(number, expr.FloatType) // Every number is a Float.
 	}
 	c.Args, c.Type, c.NeedsOrder = args, expr.FloatType, true
-	c.New = func() Accumulator { return &paired{result: ofPairs[c.Name]} }
+	c.New = func(*memory.Scope) Accumulator { return &paired{result: ofPairs[c.Name]} }
 	return nil
 }
 

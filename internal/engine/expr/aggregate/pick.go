@@ -6,7 +6,6 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/vec"
-	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
@@ -197,53 +196,3 @@ func (d *decimalExtreme) results(first int, out *storage.Vector) bool {
 }
 
 func (d *decimalExtreme) Bytes() int64 { return d.units.Bytes() + d.wide.Bytes() }
-
-// concatenation is group_concat. Each value but the first follows its own row's separator.
-type concatenation struct {
-	states[joined]
-}
-
-type joined struct {
-	text []byte // starts with the first row's separator, which a merge needs
-	skip int
-	seen bool
-}
-
-func (c *concatenation) add(group int, separator, text string) error {
-	state := &c.of[group]
-	if !state.seen {
-		state.seen, state.skip = true, len(separator)
-	}
-	if len(state.text)+len(separator)+len(text) > scalar.MaxValueSize {
-		return errs.New(errs.Limit, "group_concat makes a value of more than %d MiB", scalar.MaxValueSize>>20)
-	}
-	state.text = append(append(state.text, separator...), text...)
-	c.textBytes += int64(len(separator) + len(text))
-	return nil
-}
-
-func (c *concatenation) Add(groups []int32, args []*storage.Vector) error {
-	for i, group := range groups {
-		if args[0].IsNull(i) {
-			continue
-		}
-		if err := c.add(int(group), args[1].Texts[i], args[0].Texts[i]); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *concatenation) Merge(group int, from Accumulator, fromGroup int) error {
-	if other := from.(*concatenation).of[fromGroup]; other.seen {
-		return c.add(group, string(other.text[:other.skip]), string(other.text[other.skip:]))
-	}
-	return nil
-}
-
-func (c *concatenation) Result(group int) (storage.Value, error) {
-	if state := c.of[group]; state.seen {
-		return storage.Value{Kind: storage.Text, Text: string(state.text[state.skip:])}, nil
-	}
-	return storage.Value{}, nil
-}

@@ -22,6 +22,7 @@ func (s *states[T]) Resize(n int) {
 		s.textBytes = 0
 	}
 	switch had := len(s.of); {
+	case n == had:
 	case n > had:
 		s.of = vec.Grow(s.of, n-had)
 		clear(s.of[had:])

@@ -5,7 +5,9 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unsafe"
 
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
@@ -41,6 +43,9 @@ type Func func(env *Env, args []storage.Value) (storage.Value, error)
 // arguments may still depend on it, so a plan must not keep such a result.
 type Env struct {
 	Now time.Time // fixed for a run of a statement; its zone is the local one
+
+	Meter    *memory.Meter // nil where nothing is counted
+	Compiled memory.Hold   // of the call's compiled pattern or format
 }
 
 // Class says who implements a function.
@@ -213,9 +218,22 @@ func (a Argument) constantText() (string, bool) {
 	return a.Constant.Text, true
 }
 
-// compiles binds a function that first compiles some of its arguments, such as a
-// pattern. It remembers the last result, since they seldom change from row to row.
+// compiles is compilesPattern for a name or a date format, which are short.
 func compiles[K comparable, V any](result storage.Type, keyOf func([]storage.Value) K, compile func(K) (V, error),
+	f func(compiled V, env *Env, args []storage.Value) (storage.Value, error),
+) binder {
+	return compilesPattern(result, keyOf, func(env *Env, key K) (V, error) {
+		compiled, err := compile(key)
+		if l, ok := any(compiled).(layout); ok && err == nil {
+			err = env.Compiled.Set(int64(cap(l)) * int64(unsafe.Sizeof(element{})))
+		}
+		return compiled, err
+	}, f)
+}
+
+// compilesPattern binds a function that first compiles some of its arguments.
+// It remembers the last result, since they seldom change from row to row.
+func compilesPattern[K comparable, V any](result storage.Type, keyOf func([]storage.Value) K, compile func(*Env, K) (V, error),
 	f func(compiled V, env *Env, args []storage.Value) (storage.Value, error),
 ) binder {
 	return func(call *Call, _ []Argument) error {
@@ -226,7 +244,7 @@ func compiles[K comparable, V any](result storage.Type, keyOf func([]storage.Val
 			valid := false
 			return func(env *Env, args []storage.Value) (_ storage.Value, err error) {
 				if key := keyOf(args); !valid || key != last {
-					compiled, err = compile(key)
+					compiled, err = compile(env, key)
 					if last, valid = key, err == nil; !valid {
 						return null, err
 					}

@@ -107,7 +107,7 @@ func rebase(text string, from, to int64) storage.Value {
 	return value.Text(strings.ToUpper(strconv.FormatUint(n, int(toBase))))
 }
 
-func makeSet(_ *Env, args []storage.Value) (storage.Value, error) {
+func makeSet(env *Env, args []storage.Value) (storage.Value, error) {
 	if args[0].IsNull() {
 		return null, nil
 	}
@@ -117,13 +117,13 @@ func makeSet(_ *Env, args []storage.Value) (storage.Value, error) {
 			chosen = append(chosen, item)
 		}
 	}
-	return join(",", chosen)
+	return env.join(",", chosen)
 }
 
-func exportSet(_ *Env, args []storage.Value) (storage.Value, error) {
+func exportSet(env *Env, args []storage.Value) (storage.Value, error) {
 	words := make([]storage.Value, min(uint64(optionalInt(args, 4, 64)), 64))
 	for i := range words {
 		words[i] = args[2-args[0].Int>>i&1]
 	}
-	return join(optionalText(args, 3, ","), words)
+	return env.join(optionalText(args, 3, ","), words)
 }

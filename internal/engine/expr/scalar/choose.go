@@ -40,12 +40,16 @@ func compareAll(call *Call) error {
 // extreme binds greatest, for a direction of 1, or least, for -1.
 func extreme(direction int) binder {
 	return func(call *Call, known []Argument) error {
-		err, compare := compareAll(call), Compare
+		err, compare, growth := compareAll(call), Compare, int64(0)
 		if i := slices.IndexFunc(known, func(arg Argument) bool { return arg.Collator != nil }); i >= 0 && call.Args[0].Kind == storage.Text {
 			key := known[i].Collator.Key
+			growth = known[i].Collator.Growth()
 			compare = func(a, b storage.Value) int { return strings.Compare(key(a.Text), key(b.Text)) }
 		}
-		call.set(call.Args[0], func(_ *Env, args []storage.Value) (storage.Value, error) {
+		call.set(call.Args[0], func(env *Env, args []storage.Value) (storage.Value, error) {
+			if err := env.reserve(growth * textBytes(args)); err != nil {
+				return null, err
+			}
 			return slices.MaxFunc(args, func(a, b storage.Value) int { return direction * compare(a, b) }), nil
 		})
 		return err

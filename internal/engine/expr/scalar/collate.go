@@ -109,7 +109,9 @@ func languageCollator(tag language.Tag) *Collator {
 	workers := &sync.Pool{New: func() any { return &worker{Collator: collate.New(tag)} }}
 	return &Collator{key: func(s string) string {
 		w := workers.Get().(*worker)
-		defer workers.Put(w)
+		if len(s) <= SmallValue { // Its buffers never shrink.
+			defer workers.Put(w)
+		}
 		w.buffer.Reset()
 		return string(w.KeyFromString(&w.buffer, s))
 	}}
@@ -117,6 +119,14 @@ func languageCollator(tag language.Tag) *Collator {
 
 // Key returns bytes that compare as s does under the collation.
 func (c *Collator) Key(s string) string { return c.key(s) }
+
+// Growth returns about how many times as much memory as a text it takes to make its key.
+func (c *Collator) Growth() int64 {
+	if c == noCase || c == noFinalSpaces {
+		return 1
+	}
+	return 16
+}
 
 // Folds reports whether Key is fold.String.
 func (c *Collator) Folds() bool { return c != nil && c.folds }

@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
@@ -38,14 +39,14 @@ func checksum(_ *Env, args []storage.Value) (storage.Value, error) {
 	return value.Int(int64(crc32.ChecksumIEEE([]byte(args[0].Text)))), nil
 }
 
-func toBase64(_ *Env, args []storage.Value) (storage.Value, error) {
+func toBase64(env *Env, args []storage.Value) (storage.Value, error) {
 	const bytesInLine = 57
-	if err := checkSize(int64(len(args[0].Text)) * 77 / bytesInLine); err != nil {
+	if err := env.reserve(int64(len(args[0].Text)) * 77 / bytesInLine); err != nil {
 		return null, err
 	}
-	var text []byte
+	text := make([]byte, 0, len(args[0].Text)/bytesInLine*77+77)
 	for line := range slices.Chunk([]byte(args[0].Text), bytesInLine) {
-		if text != nil {
+		if len(text) > 0 {
 			text = append(text, '\n')
 		}
 		text = base64.StdEncoding.AppendEncode(text, line)
@@ -53,8 +54,15 @@ func toBase64(_ *Env, args []storage.Value) (storage.Value, error) {
 	return value.Text(string(text)), nil
 }
 
+func dropSpace(r rune) rune {
+	if unicode.IsSpace(r) {
+		return -1
+	}
+	return r
+}
+
 func fromBase64(_ *Env, args []storage.Value) (storage.Value, error) {
-	if bytes, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(args[0].Text), "")); err == nil {
+	if bytes, err := base64.StdEncoding.DecodeString(strings.Map(dropSpace, args[0].Text)); err == nil {
 		return value.Blob(string(bytes)), nil
 	}
 	return null, nil

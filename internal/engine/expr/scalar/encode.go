@@ -30,15 +30,22 @@ func firstCodePoint(ofEmpty storage.Value) binder {
 	})
 }
 
-func hexText(s string) (string, error) {
-	if err := checkSize(2 * int64(len(s))); err != nil {
+func (env *Env) hexText(s string) (string, error) {
+	if err := env.reserve(2 * int64(len(s))); err != nil {
 		return "", err
 	}
-	return strings.ToUpper(hex.EncodeToString([]byte(s))), nil
+	const digits = "0123456789ABCDEF"
+	var out strings.Builder
+	out.Grow(2 * len(s))
+	for i := range len(s) {
+		out.WriteByte(digits[s[i]>>4])
+		out.WriteByte(digits[s[i]&15])
+	}
+	return out.String(), nil
 }
 
-func toHex(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, err := hexText(args[0].Text)
+func toHex(env *Env, args []storage.Value) (storage.Value, error) {
+	s, err := env.hexText(args[0].Text)
 	return value.Text(s), err
 }
 
@@ -50,7 +57,7 @@ func fromHex(_ *Env, args []storage.Value) (storage.Value, error) {
 		return r
 	}, optionalText(args, 1, ""))
 	var decoded []byte
-	for digits := range strings.FieldsFuncSeq(args[0].Text, func(r rune) bool { return strings.ContainsRune(ignored, r) }) {
+	for digits := range strings.FieldsFuncSeq(args[0].Text, among(ignored)) {
 		var err error
 		if decoded, err = hex.AppendDecode(decoded, []byte(digits)); err != nil {
 			return null, nil //nolint:nilerr // SQLite's answer to what is not hex.
@@ -59,31 +66,31 @@ func fromHex(_ *Env, args []storage.Value) (storage.Value, error) {
 	return value.Blob(string(decoded)), nil
 }
 
-func zeroBlob(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, err := repeated("\x00", args[0].Int)
+func zeroBlob(env *Env, args []storage.Value) (storage.Value, error) {
+	s, err := env.repeated("\x00", args[0].Int)
 	return value.Blob(s), err
 }
 
 // doubled returns s with each quote written twice.
-func doubled(s, quote string) (string, error) {
-	if err := checkSize(int64(len(s)) + int64(strings.Count(s, quote))); err != nil {
+func (env *Env) doubled(s, quote string) (string, error) {
+	if err := env.reserve(int64(len(s)) + int64(strings.Count(s, quote))); err != nil {
 		return "", err
 	}
 	return strings.ReplaceAll(s, quote, quote+quote), nil
 }
 
 // quote writes a literal that reads back as the same value.
-func quote(_ *Env, args []storage.Value) (storage.Value, error) {
+func quote(env *Env, args []storage.Value) (storage.Value, error) {
 	v := shown(args[0])
 	text := Text(v, storage.Type{})
 	switch {
 	case v.IsNull():
 		return value.Text("NULL"), nil
 	case v.Kind == storage.Blob:
-		digits, err := hexText(text)
+		digits, err := env.hexText(text)
 		return value.Text("X'" + digits + "'"), err
 	case !isNumeric(v.Kind):
-		inner, err := doubled(text, "'")
+		inner, err := env.doubled(text, "'")
 		return value.Text("'" + inner + "'"), err
 	case math.IsInf(v.Float, 0):
 		return value.Text(strings.Replace(text, "Inf", "9.0e+999", 1)), nil

@@ -142,7 +142,7 @@ var bindPrintf = seesNulls(func(call *Call, known []Argument) error {
 		return errFormatOfValue
 	}
 	call.set(textType, func(env *Env, args []storage.Value) (storage.Value, error) {
-		if hasPicture && !args[0].IsNull() && !strings.Contains(args[0].Text, "%") && valuePicture.MatchString(args[1].Text) {
+		if hasPicture && !args[0].IsNull() && !strings.Contains(args[0].Text, "%") && len(args[1].Text) <= longestLayout && valuePicture.MatchString(args[1].Text) {
 			return null, fmt.Errorf("format: %w", errFormatOfValue)
 		}
 		return printf(env, args)
@@ -158,7 +158,7 @@ var (
 // refusesPicture makes a format of % codes fail if it has none, and is a picture such as yyyy-MM.
 func refusesPicture(compile func(string) (layout, error)) func(string) (layout, error) {
 	return func(format string) (layout, error) {
-		if !strings.Contains(format, "%") && datePicture.MatchString(format) {
+		if len(format) <= longestLayout && !strings.Contains(format, "%") && datePicture.MatchString(format) {
 			return nil, fmt.Errorf("the format %s has no codes; write them as in '%%Y-%%m-%%d', or use to_char or to_date", describe(value.Text(format)))
 		}
 		return compile(format)

@@ -1,8 +1,10 @@
 package scalar
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
+	"regexp/syntax"
 	"strings"
 	"unicode/utf8"
 
@@ -11,18 +13,22 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-var bindGlob = compiles(boolType, textAt(0), compileGlob,
-	func(match func(string) bool, _ *Env, args []storage.Value) (storage.Value, error) {
-		return value.Bool(match(args[1].Text)), nil
+var bindGlob = compilesPattern(boolType, textAt(0), compileGlob,
+	func(match func(*Env, string) (bool, error), env *Env, args []storage.Value) (storage.Value, error) {
+		matches, err := match(env, args[1].Text)
+		return value.Bool(matches), err
 	})
 
 var globToLike = strings.NewReplacer("*", "%", "?", "_", "%", `\%`, "_", `\_`, `\`, `\\`)
 
 // compileGlob translates SQLite's GLOB, in which a [ that is never closed matches nothing.
-func compileGlob(pattern string) (match func(string) bool, err error) {
+func compileGlob(env *Env, pattern string) (func(*Env, string) (bool, error), error) {
 	if !strings.Contains(pattern, "[") && len(pattern) <= longestGapped { // LIKE is far quicker.
-		like, err := NewPattern(globToLike.Replace(pattern), `\`, true)
-		return like.Match, err
+		like, err := env.NewPattern(globToLike.Replace(pattern), `\`, true)
+		return func(env *Env, s string) (bool, error) { return env.Match(like, s) }, err
+	}
+	if err := env.Compiled.Set(parsingBytes(pattern)); err != nil {
+		return nil, err
 	}
 	var expression strings.Builder
 	for rest := pattern; rest != ""; {
@@ -40,11 +46,11 @@ func compileGlob(pattern string) (match func(string) bool, err error) {
 			expression.WriteString(regexp.QuoteMeta(string(r)))
 		}
 	}
-	re, err := regexp.Compile("(?s)^" + expression.String() + "$")
-	if err != nil {
+	re, err := newMatcher(env, "(?s)^"+expression.String()+"$")
+	if errors.As(err, new(*syntax.Error)) {
 		return nil, errs.New(errs.Limit, "the GLOB pattern %s is too long", describe(value.Text(pattern)))
 	}
-	return re.MatchString, nil
+	return re.matches, err
 }
 
 // globClass translates what follows a [, and returns what follows its ].

@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,6 +27,7 @@ type Pattern struct {
 	head, tail []rune
 	middle     []stretch
 	open       bool // it has a %
+	slow       bool // it has a gapped stretch
 	never      bool // it ends in its escape character
 
 	prefix, longest string
@@ -61,7 +63,7 @@ func NewPattern(pattern, escape string, matchCase bool) (*Pattern, error) {
 		case gapped && len(part) > longestGapped:
 			return nil, errs.New(errs.Limit, "a LIKE pattern may have %d characters between two %% where one is a _", longestGapped)
 		case gapped:
-			p.middle = append(p.middle, newGapped(part, matchCase))
+			p.middle, p.slow = append(p.middle, newGapped(part, matchCase)), true
 		case matchCase:
 			p.middle = append(p.middle, exact(part))
 		default:
@@ -72,6 +74,20 @@ func NewPattern(pattern, escape string, matchCase bool) (*Pattern, error) {
 		p.filter = fold.NewFinder(p.longest)
 	}
 	return p, nil
+}
+
+// NewPattern is the function NewPattern, once there is memory for the result.
+func (env *Env) NewPattern(pattern, escape string, matchCase bool) (*Pattern, error) {
+	const charBytes, stretchBytes, maskBytes = 24, 512, 64
+	size := int64(len(pattern))
+	bytes := charBytes*size + stretchBytes*int64(strings.Count(pattern, "%"))
+	if strings.Contains(pattern, "_") { // Each character of a gapped stretch may have a mask.
+		bytes += size * (maskBytes + min(size, longestGapped)/8)
+	}
+	if err := cmp.Or(env.Compiled.Set(bytes), env.work(bytes)); err != nil {
+		return nil, err
+	}
+	return NewPattern(pattern, escape, matchCase)
 }
 
 // splitPattern cuts a pattern at each run of %, and reports whether every
@@ -131,31 +147,69 @@ func (p *Pattern) Match(text string) bool {
 	if p.whole && p.filter != nil {
 		return p.filter.InString(text)
 	}
+	text, ok := p.betweenEnds(text)
+	for i := 0; ok && i < len(p.middle); i++ {
+		end := p.middle[i].End(text)
+		text, ok = text[max(end, 0):], end >= 0
+	}
+	return ok
+}
+
+// Slow reports whether the pattern takes more than a few steps for each character of a text.
+func (p *Pattern) Slow() bool { return p.slow }
+
+// Match is p.Match that ends early if the query should.
+func (env *Env) Match(p *Pattern, text string) (bool, error) {
+	if !p.slow {
+		return p.Match(text), nil
+	}
+	// Each part overlaps the next by as much as a gapped stretch can match.
+	const partBytes, overlap = 256 << 10, longestGapped * utf8.UTFMax
+	text, ok := p.betweenEnds(text)
+	for i := 0; ok && i < len(p.middle); {
+		part, workPerByte := text, int64(1)
+		if g, slow := p.middle[i].(*gapped); slow {
+			part, workPerByte = text[:runeStart(text, partBytes)], 4+int64(len(g.others))
+		}
+		if err := env.work(workPerByte * int64(len(part))); err != nil {
+			return false, err
+		}
+		if end := p.middle[i].End(part); end >= 0 {
+			text, i = text[end:], i+1
+		} else if ok = len(part) < len(text); ok {
+			text = text[runeStart(text, len(part)-overlap):]
+		}
+	}
+	return ok, nil
+}
+
+// runeStart returns the first offset from at on where a character of s starts, or its length.
+func runeStart(s string, at int) int {
+	for end := at + utf8.UTFMax; at < min(len(s), end) && !utf8.RuneStart(s[at]); at++ {
+	}
+	return min(at, len(s))
+}
+
+// betweenEnds matches the pattern's head and tail, and returns the text between them.
+func (p *Pattern) betweenEnds(text string) (string, bool) {
 	for _, want := range p.head {
 		r, size := utf8.DecodeRuneInString(text)
 		if size == 0 || !p.accepts(want, r) {
-			return false
+			return "", false
 		}
 		text = text[size:]
 	}
 	if p.never || !p.open && text != "" || p.filter != nil && len(p.head) == 0 && !p.filter.InString(text) {
-		return false
+		return "", false
 	}
 	for _, want := range slices.Backward(p.tail) {
 		r, size := utf8.DecodeLastRuneInString(text)
 		if size == 0 || !p.accepts(want, r) {
-			return false
+			return "", false
 		}
 		text = text[:len(text)-size]
 	}
-	for _, s := range p.middle {
-		end := s.End(text)
-		if end < 0 {
-			return false
-		}
-		text = text[end:]
-	}
-	return true
+	return text, true
 }
 
 func (p *Pattern) accepts(want, r rune) bool { return want == anyChar || want == p.canonical(r) }
@@ -165,63 +219,4 @@ func (p *Pattern) canonical(r rune) rune {
 		return r
 	}
 	return fold.Rune(r)
-}
-
-// exact is a literal stretch whose letter case matters.
-type exact string
-
-func (e exact) End(text string) int {
-	at := strings.Index(text, string(e))
-	if at < 0 {
-		return -1
-	}
-	return at + len(e)
-}
-
-// gapped is a stretch with a _ in it, found by the shift-and method: bit i of
-// the state says that the first i+1 characters match the text just read.
-type gapped struct {
-	length    int
-	matchCase bool
-	masks     map[rune][]uint64 // the positions that accept a character
-	others    []uint64          // the positions of _
-}
-
-func newGapped(part []rune, matchCase bool) *gapped {
-	g := &gapped{length: len(part), matchCase: matchCase, masks: map[rune][]uint64{}, others: make([]uint64, (len(part)+63)/64)}
-	for i, r := range part {
-		if r == anyChar {
-			g.others[i/64] |= 1 << (i % 64)
-		}
-	}
-	for i, r := range part {
-		if g.masks[r] == nil {
-			g.masks[r] = slices.Clone(g.others)
-		}
-		g.masks[r][i/64] |= 1 << (i % 64)
-	}
-	return g
-}
-
-func (g *gapped) End(text string) int {
-	var state [longestGapped / 64]uint64
-	last := g.length - 1
-	for at := 0; at < len(text); {
-		r, size := utf8.DecodeRuneInString(text[at:])
-		if at += size; !g.matchCase {
-			r = fold.Rune(r)
-		}
-		mask, named := g.masks[r]
-		if !named {
-			mask = g.others
-		}
-		carry := uint64(1)
-		for i, accepted := range mask {
-			state[i], carry = (state[i]<<1|carry)&accepted, state[i]>>63
-		}
-		if state[last/64]>>(last%64)&1 != 0 {
-			return at
-		}
-	}
-	return -1
 }

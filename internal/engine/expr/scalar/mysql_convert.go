@@ -124,7 +124,7 @@ func mysqlString(v storage.Value, from, to storage.Type) (storage.Value, error) 
 	case to.Kind == storage.Text:
 		return value.Text(v.Text[:skipChars(v.Text, int64(to.Size))]), nil
 	}
-	zeros, err := repeated("\x00", int64(to.Size-len(v.Text)))
+	zeros, err := new(Env).repeated("\x00", int64(to.Size-len(v.Text)))
 	return value.Blob(v.Text[:min(len(v.Text), to.Size)] + zeros), err
 }
 

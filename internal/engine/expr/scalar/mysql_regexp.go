@@ -51,6 +51,9 @@ func inEveryScript(bind binder) binder {
 			var changed []storage.Value
 			return func(env *Env, args []storage.Value) (storage.Value, error) {
 				if args[1].Text != written {
+					if err := env.Compiled.Set(parsingBytes(args[1].Text)); err != nil {
+						return null, err
+					}
 					written, widened = strings.Clone(args[1].Text), prefix+widenClasses(args[1].Text)
 				}
 				changed = append(changed[:0], args...)
@@ -62,20 +65,29 @@ func inEveryScript(bind binder) binder {
 	}
 }
 
-var backslashGroup = regexp.MustCompile(`(^|[^\\])(\\\\)*\\[^\\$]`)
+// hasBackslashGroup reports whether a replacement has a \ before anything but \ or $.
+func hasBackslashGroup(template string) bool {
+	for {
+		_, rest, _ := strings.Cut(template, `\`)
+		if rest == "" || rest[0] != '\\' && rest[0] != '$' {
+			return rest != ""
+		}
+		template = rest[1:]
+	}
+}
 
-func mysqlRegexpReplace(re *regexp.Regexp, _ *Env, args []storage.Value) (storage.Value, error) {
+func mysqlRegexpReplace(re *matcher, env *Env, args []storage.Value) (storage.Value, error) {
 	start, nth := optionalInt(args, 3, 1), optionalInt(args, 4, 0)
 	switch {
 	case start < 1:
 		return null, errors.New("regexp_replace counts positions from 1")
-	case strings.Contains(args[2].Text, `\`) && backslashGroup.MatchString(args[2].Text):
+	case hasBackslashGroup(args[2].Text):
 		return null, errors.New(`in a replacement MySQL writes a group as $1, and \ only before \ or $`)
 	}
 	at := skipChars(args[0].Text, start-1)
-	rest, err := replaceMatches(re, args[0].Text[at:], args[2].Text, nth)
+	rest, err := replaceMatches(env, re, args[0].Text[at:], args[2].Text, nth)
 	if err != nil {
 		return null, err
 	}
-	return join("", []storage.Value{value.Text(args[0].Text[:at]), rest})
+	return env.join("", []storage.Value{value.Text(args[0].Text[:at]), rest})
 }

@@ -54,7 +54,7 @@ func needsFill(bind binder) binder {
 	})
 }
 
-func insertText(_ *Env, args []storage.Value) (storage.Value, error) {
+func insertText(env *Env, args []storage.Value) (storage.Value, error) {
 	s, start, count := args[0].Text, args[1].Int, args[2].Int
 	if start < 1 || start > int64(utf8.RuneCountInString(s)) {
 		return args[0], nil
@@ -64,7 +64,7 @@ func insertText(_ *Env, args []storage.Value) (storage.Value, error) {
 	if count >= 0 {
 		end = at + skipChars(s[at:], count)
 	}
-	return join("", []storage.Value{value.Text(s[:at]), args[3], value.Text(s[end:])})
+	return env.join("", []storage.Value{value.Text(s[:at]), args[3], value.Text(s[end:])})
 }
 
 func ignoresCase(args []Argument) bool {
@@ -74,6 +74,9 @@ func ignoresCase(args []Argument) bool {
 // foldsCase makes a search ignore letter case if an argument's collation does.
 func foldsCase(bind binder) binder {
 	folding := wraps(bind, func(search Func, env *Env, args []storage.Value) (storage.Value, error) {
+		if err := env.reserve(textBytes(args)); err != nil {
+			return null, err
+		}
 		folded := slices.Clone(args)
 		for i, arg := range args {
 			if arg.Kind == storage.Text {
@@ -143,9 +146,9 @@ func firstCharBytes(env *Env, args []storage.Value) (storage.Value, error) {
 
 func bindMySQLHex(call *Call, _ []Argument) error {
 	t := call.Args[0]
-	call.set(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
+	call.set(textType, func(env *Env, args []storage.Value) (storage.Value, error) {
 		if !isNumeric(t.Kind) {
-			s, err := hexText(mysqlText(args[0], t))
+			s, err := env.hexText(mysqlText(args[0], t))
 			return value.Text(s), err
 		}
 		whole, _ := roundTo(mysqlNumber(args[0]), 0, decimal.HalfAwayFromZero)
@@ -164,12 +167,15 @@ func fromOddHex(env *Env, args []storage.Value) (storage.Value, error) {
 
 var mysqlEscapes = strings.NewReplacer(`\`, `\\`, `'`, `\'`, "\x00", `\0`, "\x1a", `\Z`)
 
-func mysqlQuote(_ *Env, args []storage.Value) (storage.Value, error) {
+func mysqlQuote(env *Env, args []storage.Value) (storage.Value, error) {
 	if args[0].IsNull() {
 		return value.Text("NULL"), nil
 	}
-	quoted := "'" + mysqlEscapes.Replace(args[0].Text) + "'"
-	return value.Text(quoted), checkSize(len(quoted))
+	s := args[0].Text
+	if err := env.reserve(int64(len(s) + 2 + strings.Count(s, `\`) + strings.Count(s, "'") + strings.Count(s, "\x00") + strings.Count(s, "\x1a"))); err != nil {
+		return null, err
+	}
+	return value.Text("'" + mysqlEscapes.Replace(s) + "'"), nil
 }
 
 // numberMarks has what a locale puts between thousands, and before the fraction.

@@ -26,7 +26,11 @@ func bindToChar(call *Call, args []Argument) error {
 var pictureLetters = strings.NewReplacer("G", ",", "D", ".")
 
 // numberPicture is PostgreSQL's to_char for numbers, such as FM9,990.00.
-func numberPicture(_ *Env, args []storage.Value) (storage.Value, error) {
+func numberPicture(env *Env, args []storage.Value) (storage.Value, error) {
+	const copies = 8
+	if err := env.reserve(copies * int64(len(args[1].Text))); err != nil {
+		return null, err
+	}
 	picture, compact := strings.CutPrefix(pictureLetters.Replace(strings.ToUpper(args[1].Text)), "FM")
 	before, after, hasPoint := strings.Cut(picture, ".")
 	if strings.Trim(before, "90,") != "" || strings.Trim(after, "90") != "" {

@@ -24,23 +24,31 @@ func (d directive) has(flag string) bool { return strings.Contains(d.flags, flag
 
 // printer walks a format and its arguments. Arguments that are missing are NULL.
 type printer struct {
+	env    *Env
 	format scanner
 	args   []storage.Value
 }
 
-func printf(_ *Env, args []storage.Value) (storage.Value, error) {
+func printf(env *Env, args []storage.Value) (storage.Value, error) {
 	if args[0].IsNull() {
 		return null, nil
 	}
-	p := printer{format: scanner{rest: args[0].Text}, args: args[1:]}
+	p := printer{env: env, format: scanner{rest: args[0].Text}, args: args[1:]}
+	const workPerDirective = 64
 	var out strings.Builder
 	for p.format.rest != "" {
 		piece, err := p.next()
 		if err == nil {
-			err = checkSize(int64(out.Len()) + int64(len(piece)))
+			err = env.reserve(int64(out.Len()) + int64(len(piece)))
+		}
+		if err == nil {
+			err = env.work(workPerDirective)
 		}
 		if err != nil {
 			return null, fmt.Errorf("printf: %w", err)
+		}
+		if out.Len() == 0 && p.format.rest == "" {
+			return value.Text(piece), nil
 		}
 		out.WriteString(piece)
 	}
@@ -73,7 +81,7 @@ func (p *printer) next() (string, error) {
 		body = "%"
 	case 's', 'z', 'c', 'q', 'Q', 'w':
 		d.flags = strings.ReplaceAll(d.flags, "0", "")
-		body, err = d.text(p.argument())
+		body, err = d.text(p.env, p.argument())
 	case 'd', 'i', 'u', 'x', 'X', 'o':
 		sign, body, err = d.integer(p.argument())
 	case 'f', 'e', 'E', 'g', 'G':
@@ -126,7 +134,7 @@ func (p *printer) size() (int, error) {
 		}
 		n = bounded(v)
 	}
-	return int(n), checkSize(max(n, -n))
+	return int(n), p.env.reserve(max(n, -n))
 }
 
 // shown returns a value without the guard places that a quotient has.
@@ -137,7 +145,7 @@ func shown(v storage.Value) storage.Value {
 	return v
 }
 
-func (d directive) text(v storage.Value) (string, error) {
+func (d directive) text(env *Env, v storage.Value) (string, error) {
 	switch {
 	case v.IsNull() && d.verb == 'Q':
 		v, d.verb = value.Text("NULL"), 's'
@@ -150,18 +158,18 @@ func (d directive) text(v storage.Value) (string, error) {
 	}
 	s := v.Text
 	if d.verb == 'c' {
-		return repeated(s[:skipChars(s, 1)], int64(max(d.precision, 1)))
+		return env.repeated(s[:skipChars(s, 1)], int64(max(d.precision, 1)))
 	}
 	if d.precision >= 0 {
 		s = s[:skipChars(s, int64(d.precision))]
 	}
 	switch d.verb {
 	case 'q':
-		return doubled(s, "'")
+		return env.doubled(s, "'")
 	case 'w':
-		return doubled(s, `"`)
+		return env.doubled(s, `"`)
 	case 'Q':
-		s, err = doubled(s, "'")
+		s, err = env.doubled(s, "'")
 		return "'" + s + "'", err
 	}
 	return s, nil

@@ -99,9 +99,10 @@ func findInSet(_ *Env, args []storage.Value) (storage.Value, error) {
 	return value.Int(0), nil
 }
 
-var bindLike = compiles(boolType,
+var bindLike = compilesPattern(boolType,
 	func(args []storage.Value) [2]string { return [2]string{args[0].Text, optionalText(args, 2, "")} },
-	func(key [2]string) (*Pattern, error) { return NewPattern(key[0], key[1], false) },
-	func(pattern *Pattern, _ *Env, args []storage.Value) (storage.Value, error) {
-		return value.Bool(pattern.Match(args[1].Text)), nil
+	func(env *Env, key [2]string) (*Pattern, error) { return env.NewPattern(key[0], key[1], false) },
+	func(pattern *Pattern, env *Env, args []storage.Value) (storage.Value, error) {
+		matches, err := env.Match(pattern, args[1].Text)
+		return value.Bool(matches), err
 	})

@@ -10,9 +10,10 @@ import (
 
 // soundCodes returns the first letter of s, and a digit for each run of
 // consonants that sound alike. The letters of separators end a run.
-func soundCodes(s, separators string) []rune {
+func soundCodes(s, separators string) string {
 	const digits = "01230120022455012623010202" // for A to Z
-	var codes []rune
+	var first string
+	var codes []byte
 	last := '0'
 	for _, r := range s {
 		if !unicode.IsLetter(r) {
@@ -26,26 +27,26 @@ func soundCodes(s, separators string) []rune {
 			digit = rune(digits[r-'A'])
 		}
 		switch {
-		case codes == nil:
-			codes, last = []rune{r}, digit
+		case first == "":
+			first, last = string(r), digit
 		case digit != '0' && digit != last:
-			codes, last = append(codes, digit), digit
+			codes, last = append(codes, byte(digit)), digit
 		case strings.ContainsRune(separators, r):
 			last = '0'
 		}
 	}
-	for codes != nil && len(codes) < 4 {
+	for first != "" && len(codes) < 3 {
 		codes = append(codes, '0')
 	}
-	return codes
+	return first + string(codes)
 }
 
 func soundex(s string) string {
 	codes := soundCodes(s, "AEIOUY")
-	return string(codes[:min(len(codes), 4)])
+	return strings.Clone(codes[:skipChars(codes, 4)])
 }
 
-func mysqlSoundex(s string) string { return string(soundCodes(s, "")) }
+func mysqlSoundex(s string) string { return soundCodes(s, "") }
 
 func soundDifference(_ *Env, args []storage.Value) (storage.Value, error) {
 	a, b, same := []rune(soundex(args[0].Text)), []rune(soundex(args[1].Text)), 0

@@ -1,7 +1,6 @@
 package scalar
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -70,6 +69,30 @@ func reverse(s string) string {
 	return string(reversed)
 }
 
+const fewChars = 64
+
+// among returns a test for the characters of set that is quick however many they are.
+func among(set string) func(rune) bool {
+	if len(set) <= fewChars {
+		return func(r rune) bool { return strings.ContainsRune(set, r) }
+	}
+	members := map[rune]bool{}
+	for _, r := range set {
+		members[r] = true
+	}
+	return func(r rune) bool { return members[r] }
+}
+
+// anyOf returns trim, or for a long set of characters, which trim would search for each, trimFunc.
+func anyOf(trim func(s, set string) string, trimFunc func(string, func(rune) bool) string) func(s, set string) string {
+	return func(s, set string) string {
+		if len(set) <= fewChars {
+			return trim(s, set)
+		}
+		return trimFunc(s, among(set))
+	}
+}
+
 // trims binds a trim of the given characters, or of spaces.
 func trims(trim func(s, cutset string) string) binder {
 	return func(call *Call, args []Argument) error {
@@ -118,7 +141,7 @@ func right(_ *Env, args []storage.Value) (storage.Value, error) {
 }
 
 func pads(before bool) binder {
-	return returns(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
+	return returns(textType, func(env *Env, args []storage.Value) (storage.Value, error) {
 		s, width, fill := args[0].Text, args[1].Int, optionalText(args, 2, " ")
 		if width < 0 {
 			return null, nil
@@ -129,7 +152,7 @@ func pads(before bool) binder {
 		}
 		fillChars := int64(utf8.RuneCountInString(fill))
 		times, part := missing/fillChars, fill[:skipChars(fill, missing%fillChars)]
-		if err := checkSize(times*int64(len(fill)) + int64(len(part)) + int64(len(s))); err != nil {
+		if err := env.reserve(times*int64(len(fill)) + int64(len(part)) + int64(len(s))); err != nil {
 			return null, err
 		}
 		if before {
@@ -139,42 +162,51 @@ func pads(before bool) binder {
 	})
 }
 
-func repeated(s string, times int64) (string, error) {
+func (env *Env) repeated(s string, times int64) (string, error) {
 	times = min(max(times, 0), MaxValueSize+1)
-	if err := checkSize(times * int64(len(s))); err != nil {
+	if err := env.reserve(times * int64(len(s))); err != nil {
 		return "", err
 	}
 	return strings.Repeat(s, int(times)), nil
 }
 
-func repeat(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, err := repeated(args[0].Text, args[1].Int)
+func repeat(env *Env, args []storage.Value) (storage.Value, error) {
+	s, err := env.repeated(args[0].Text, args[1].Int)
 	return value.Text(s), err
 }
 
-func space(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, err := repeated(" ", args[0].Int)
+func space(env *Env, args []storage.Value) (storage.Value, error) {
+	s, err := env.repeated(" ", args[0].Int)
 	return value.Text(s), err
 }
 
-func replace(_ *Env, args []storage.Value) (storage.Value, error) {
+func replace(env *Env, args []storage.Value) (storage.Value, error) {
 	s, from, to := args[0].Text, args[1].Text, args[2].Text
 	if from == "" {
 		return args[0], nil
 	}
 	if growth := int64(len(to) - len(from)); growth > 0 {
-		if err := checkSize(int64(len(s)) + growth*int64(strings.Count(s, from))); err != nil {
+		if err := env.reserve(int64(len(s)) + growth*int64(strings.Count(s, from))); err != nil {
 			return null, err
 		}
 	}
 	return value.Text(strings.ReplaceAll(s, from, to)), nil
 }
 
-func translate(_ *Env, args []storage.Value) (storage.Value, error) {
-	changes, to := map[rune]rune{}, []rune(args[2].Text)
-	for i, r := range slices.Backward([]rune(args[1].Text)) { // The first mention wins.
-		if changes[r] = -1; i < len(to) {
-			changes[r] = to[i]
+func translate(env *Env, args []storage.Value) (storage.Value, error) {
+	changes, to, growth := map[rune]rune{}, args[2].Text, 1
+	for _, r := range args[1].Text {
+		changed, size := utf8.DecodeRuneInString(to)
+		if to = to[size:]; size == 0 {
+			changed = -1
+		}
+		if _, mentioned := changes[r]; !mentioned {
+			changes[r], growth = changed, max(growth, size+1-utf8.RuneLen(r))
+		}
+	}
+	if growth > 1 {
+		if err := env.reserve(int64(growth) * int64(len(args[0].Text))); err != nil {
+			return null, err
 		}
 	}
 	s := strings.Map(func(r rune) rune {
@@ -183,20 +215,20 @@ func translate(_ *Env, args []storage.Value) (storage.Value, error) {
 		}
 		return r
 	}, args[0].Text)
-	return value.Text(s), checkSize(len(s))
+	return value.Text(s), nil
 }
 
-func concat(_ *Env, args []storage.Value) (storage.Value, error) { return join("", args) }
+func concat(env *Env, args []storage.Value) (storage.Value, error) { return env.join("", args) }
 
-func concatWith(_ *Env, args []storage.Value) (storage.Value, error) {
+func concatWith(env *Env, args []storage.Value) (storage.Value, error) {
 	if args[0].IsNull() {
 		return null, nil
 	}
-	return join(args[0].Text, args[1:])
+	return env.join(args[0].Text, args[1:])
 }
 
 // join leaves NULLs out.
-func join(separator string, values []storage.Value) (storage.Value, error) {
+func (env *Env) join(separator string, values []storage.Value) (storage.Value, error) {
 	var room [8]string
 	parts, size := room[:0], -int64(len(separator))
 	for _, v := range values {
@@ -204,7 +236,7 @@ func join(separator string, values []storage.Value) (storage.Value, error) {
 			parts, size = append(parts, v.Text), size+int64(len(separator))+int64(len(v.Text))
 		}
 	}
-	if err := checkSize(size); err != nil {
+	if err := env.reserve(size); err != nil {
 		return null, err
 	}
 	return value.Text(strings.Join(parts, separator)), nil

@@ -5,7 +5,14 @@ import "github.com/pldata-go/pldata/storage"
 // converts returns a call of one argument that needs no Env.
 func converts(from, to storage.Type, convert func(storage.Value) (storage.Value, error)) *Call {
 	call := &Call{Args: []storage.Type{from}, Strict: true}
-	call.set(to, func(_ *Env, args []storage.Value) (storage.Value, error) { return convert(args[0]) })
+	call.set(to, func(env *Env, args []storage.Value) (storage.Value, error) {
+		if to.Kind == storage.Blob && to.Size <= MaxValueSize { // BINARY(n) is padded.
+			if err := env.reserve(int64(to.Size)); err != nil {
+				return null, err
+			}
+		}
+		return convert(args[0])
+	})
 	return call
 }
 

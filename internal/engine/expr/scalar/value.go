@@ -9,14 +9,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
-
-// MaxValueSize is the most bytes of a text or BLOB that an expression may build.
-const MaxValueSize = 256 << 20
 
 // Version answers VERSION() and @@version. ORMs read it as MySQL 8.
 const Version = "8.0.36-pldata"
@@ -34,14 +30,6 @@ var (
 	timeType     = storage.Type{Kind: storage.Time}
 	dateTimeType = storage.Type{Kind: storage.DateTime}
 )
-
-// checkSize refuses a result of size bytes if that is too many.
-func checkSize[N int | int64](size N) error {
-	if size > MaxValueSize {
-		return errs.New(errs.Limit, "the result would be longer than %d MiB, the limit for one value", MaxValueSize>>20)
-	}
-	return nil
-}
 
 // Compare orders two values of one kind. NULL is least.
 func Compare(a, b storage.Value) int {

@@ -25,6 +25,10 @@ func instantOf(v storage.Value, zone *time.Location) (time.Time, error) {
 
 // ZoneNamed returns nil for a name that is no zone, and time.Local for SYSTEM.
 func ZoneNamed(name string) (*time.Location, error) {
+	const longestName = 255
+	if len(name) > longestName {
+		return nil, nil
+	}
 	if signLength(name) == 1 {
 		in := scanner{rest: name[1:]}
 		hours := in.number(1, 2)

@@ -1,0 +1,111 @@
+package exec
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/storage"
+)
+
+// keysOf returns the keys of each of a join's indexes.
+func keysOf(n *plan.Join) []plan.Keys {
+	if n.Either != nil {
+		return n.Either
+	}
+	return []plan.Keys{{Left: n.LeftKeys, Right: n.RightKeys}}
+}
+
+// joinKeys computes the keys of one side of a join.
+type joinKeys struct {
+	*exprList
+	sets []*keySet // for each index
+}
+
+// keySet is the values, for the rows in hand, that one joinIndex is searched or filled with.
+type keySet struct {
+	values          []*storage.Vector
+	ends            []*storage.Vector // two, or none without a range; one stands in for the other if that is missing
+	atMost, atLeast bool              // which ends the range has
+	lookup          vec.Lookup
+}
+
+// newJoinKeys compiles the left side's expressions, or the right's, and then any further ones.
+func (w *worker) newJoinKeys(n *plan.Join, left bool, further ...*expr.Expr) *joinKeys {
+	side, own := n.Right, func(keys plan.Keys) []*expr.Expr { return keys.Right }
+	if left {
+		side, own = n.Left, func(keys plan.Keys) []*expr.Expr { return keys.Left }
+	}
+	var list, ends []*expr.Expr
+	for _, keys := range keysOf(n) {
+		list = append(list, own(keys)...)
+	}
+	if r := n.Range; r != nil {
+		a, b := cmp.Or(r.AtMost, r.AtLeast), cmp.Or(r.AtLeast, r.AtMost)
+		ends = own(plan.Keys{Left: []*expr.Expr{a.Left, b.Left}, Right: []*expr.Expr{a.Right, b.Right}})
+	}
+	k := &joinKeys{exprList: w.newExprList(slices.Concat(list, ends, further), columnsOf(side))}
+	values := k.values
+	for _, keys := range keysOf(n) {
+		set := &keySet{values: values[:len(keys.Left)], ends: k.values[len(list):][:len(ends)]}
+		if r := n.Range; r != nil {
+			set.atMost, set.atLeast = r.AtMost.Left != nil, r.AtLeast.Left != nil
+		}
+		k.sets, values = append(k.sets, set), values[len(keys.Left):]
+	}
+	return k
+}
+
+// find looks up the keys of a left batch.
+func (k *keySet) find(x *joinIndex, batch *vec.Batch, nullsMatch bool) {
+	x.keys.Find(&k.lookup, k.values, batch.Len)
+	for _, key := range k.values {
+		for i := 0; i < len(key.Nulls) && !nullsMatch; i++ {
+			k.lookup.IDs[i] |= -int32(vec.Bit[int](key.Nulls[i])) // Absent has every bit set.
+		}
+	}
+}
+
+// partners returns the rows that may pair with a row of the left batch.
+func (k *keySet) partners(x *joinIndex, row int) []int32 {
+	id := k.lookup.IDs[row]
+	if id == vec.Absent {
+		return nil
+	}
+	from, to := int(x.starts[id]), int(x.starts[id+1])
+	if x.ends != nil {
+		if expr.HasNull(k.ends, row) {
+			return nil
+		}
+		if k.atMost {
+			to = from + countBelow(x.ends.Columns[0], x.order[from:to], k.ends[0], row, true)
+		}
+		if k.atLeast {
+			from += countBelow(x.ends.Columns[1], x.reach[from:to], k.ends[1], row, false)
+		}
+	}
+	return x.order[from:to]
+}
+
+// countBelow returns how many of rows, whose values rise, lie below limit[at], or with equal at it too.
+func countBelow(values *storage.Vector, rows []int32, limit *storage.Vector, at int, equal bool) int {
+	whole := vec.FormOf(values) == vec.Ints && vec.FormOf(limit) == vec.Ints && values.Scale == limit.Scale
+	low, high := 0, len(rows)
+	for low < high {
+		middle := (low + high) / 2
+		var order int
+		if whole {
+			order = cmp.Compare(values.Ints[rows[middle]], limit.Ints[at])
+		} else {
+			order = vec.Compare(values, int(rows[middle]), limit, at)
+		}
+		if order < vec.Bit[int](equal) {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
