@@ -29,8 +29,9 @@ import (
 )
 
 var (
-	busyMB   = flag.Int("busy.mb", 1, "the size of the file that is written during TestWhileWritten and BenchmarkWhileWritten")
-	busyRuns = flag.Int("busy.runs", 1, "how often TestWhileWritten does each job")
+	busyMB    = flag.Int("busy.mb", 1, "the size of the file that is written during TestWhileWritten and BenchmarkWhileWritten")
+	busyEvery = flag.Duration("busy.every", 100*time.Millisecond, "the time between writes in BenchmarkWhileWritten")
+	busyRuns  = flag.Int("busy.runs", 1, "how often TestWhileWritten does each job")
 )
 
 func TestMain(m *testing.M) {
@@ -235,7 +236,7 @@ func TestWhileWrittenWithoutAPause(t *testing.T) {
 	})
 }
 
-// BenchmarkWhileWritten runs one report on a file at rest and at ten writes a second. The
+// BenchmarkWhileWritten runs one report on a file at rest and while it is written. The
 // runs on the busy file start at any point between two writes.
 func BenchmarkWhileWritten(b *testing.B) {
 	const report = "SELECT id % 100, count(*), sum(amount), max(note) FROM a GROUP BY 1"
@@ -247,7 +248,7 @@ func BenchmarkWhileWritten(b *testing.B) {
 		fresh         bool // nothing is kept from one run to the next
 	}{
 		{"at rest/uncached", "?cache=off", 0, false}, {"at rest/first", "", 0, true}, {"at rest/warm", "", 0, false},
-		{"busy/again", "", 100 * time.Millisecond, false}, {"busy/first", "", 100 * time.Millisecond, true}, {"busy/stale", "?stale=1m", 100 * time.Millisecond, false},
+		{"busy/again", "", *busyEvery, false}, {"busy/first", "", *busyEvery, true}, {"busy/stale", "?stale=1m", *busyEvery, false},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			w.Every(c.period)
@@ -266,7 +267,7 @@ func BenchmarkWhileWritten(b *testing.B) {
 					db.Close()
 					db = probe.Open(b, w.Folder+c.options)
 				}
-				time.Sleep(rand.N(100 * time.Millisecond))
+				time.Sleep(rand.N(*busyEvery))
 				b.StartTimer()
 				run()
 			}

@@ -137,6 +137,9 @@ func (s *Statement) newPlan(ctx context.Context, c *Conn, params []plan.Param, r
 		snapshot.Release()
 		return nil, ctx.Err()
 	}
+	if err != nil {
+		err = cmp.Or(snapshot.Verify(), err) // Planning reads too, and a write under way can look like damage.
+	}
 	if err = cmp.Or(snapshot.Confirm(err != nil), err); err != nil {
 		snapshot.Release()
 		return nil, p.locate(err)

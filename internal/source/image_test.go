@@ -241,7 +241,7 @@ func TestStaleAsksNothingOfTheSystem(t *testing.T) {
 	path := fixture.PLDATA(t, t.TempDir(), "a.pld", fixture.Main(table))
 	for _, age := range []time.Duration{0, time.Hour} {
 		for query, rest := range map[string]string{countAll: fmt.Sprint(",", manyRows), "SELECT v FROM t WHERE id = 7": "", "SELECT v FROM a.t WHERE v = '-a-'": ""} {
-			watching(t, "stale=30s", func(t *testing.T, folder *watchedFS, p probe.Probe) {
+			watching(t, "stale=30s&idle=20ms", func(t *testing.T, folder *watchedFS, p probe.Probe) {
 				folder.write("t.tps", a)
 				folder.write("a.pld", fixture.Read(t, path))
 				folder.write("a.idx", fixture.Read(t, plfile.IndexPath(path)))
@@ -266,7 +266,7 @@ func TestStaleAsksNothingOfTheSystem(t *testing.T) {
 // TestStaleMixesNoStates reads pages that are not cached from a file that has changed.
 func TestStaleMixesNoStates(t *testing.T) {
 	a, b := letters(t, "a", ""), letters(t, "b", "")
-	watching(t, "stale=30s", func(t *testing.T, folder *watchedFS, p probe.Probe) {
+	watching(t, "stale=30s&idle=20ms", func(t *testing.T, folder *watchedFS, p probe.Probe) {
 		const two = "SELECT DISTINCT v FROM t WHERE id IN (1, ?)"
 		folder.write("t.tps", a)
 		time.Sleep(time.Hour)
@@ -275,6 +275,9 @@ func TestStaleMixesNoStates(t *testing.T) {
 		}
 		folder.write("t.tps", b)
 		p.Gives(two, "-b-", manyRows-1)
+		folder.write("t.tps", a)
+		time.Sleep(time.Second) // The file is let go of.
+		p.Gives(two, "-a-", manyRows/2)
 	})
 	watching(t, "stale=30s", func(t *testing.T, folder *watchedFS, p probe.Probe) {
 		folder.write("t.tps", a)

@@ -208,7 +208,9 @@ func (d *descent) takeLeaf(leaf *Page, in interval) {
 
 // disputes returns the ids on which two readings, a rest apart, differ or fail.
 func (r *reading) disputes(later *reading) idSet {
-	return newIDSet(slices.Concat(r.unreadable, later.unreadable, r.rows.disputes(&later.rows), r.memos.disputes(&later.memos)))
+	return newIDSet(slices.Concat(r.unreadable, later.unreadable, r.rows.disputes(&later.rows), r.memos.disputes(&later.memos),
+		// A memo that escapes one reading in a margin may be truly absent from the other, as its row comes or goes.
+		r.memos.marginsNotIn(&later.memos), later.memos.marginsNotIn(&r.memos)))
 }
 
 func (r *records) disputes(later *records) (ids []idRange) {
@@ -229,12 +231,10 @@ func (r *records) disputes(later *records) (ids []idRange) {
 	return ids
 }
 
-// doubts returns the ids of records that may have escaped both readings. A split that was under way at the first is over
+// doubts returns the ids of rows that may have escaped both readings. A split that was under way at the first is over
 // by the second, so a margin that both have is truly empty. What is left is the overlap of margins that each has alone.
 func (r *reading) doubts(later *reading) idSet {
-	rows := r.rows.marginsNotIn(&later.rows).within(later.rows.marginsNotIn(&r.rows))
-	memos := r.memos.marginsNotIn(&later.memos).within(later.memos.marginsNotIn(&r.memos))
-	return newIDSet(append(rows, memos...))
+	return r.rows.marginsNotIn(&later.rows).within(later.rows.marginsNotIn(&r.rows))
 }
 
 func (r *records) marginsNotIn(other *records) idSet {

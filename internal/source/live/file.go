@@ -109,7 +109,7 @@ func (f *File) pin() error {
 		if !f.pins.CompareAndSwap(pins, pins+1) {
 			continue
 		}
-		if pins&letGone != 0 {
+		if pins&letGone != 0 && f.pool.Stale == 0 { // Or else it may never be read; see ready.
 			if err := f.takeUp(); err != nil {
 				f.Unpin()
 				return err
@@ -160,6 +160,9 @@ func (f *File) Verify() error {
 	if f.Imaged() || f.pool.Stale > 0 && f.reads.Load() == f.verified.Load() && !f.broken.Load() {
 		return nil
 	}
+	if err := f.ready(); err != nil {
+		return err
+	}
 	for _, p := range f.parts {
 		intact, err := p.intact()
 		if heldExclusively(err) {
@@ -190,6 +193,9 @@ func (f *File) Current() error {
 		if err != nil && !IsBusy(err) {
 			f.pool.withdraw(f)
 		}
+		return err
+	}
+	if err := f.ready(); err != nil {
 		return err
 	}
 	now := int64(Now())

@@ -44,6 +44,14 @@ func (f *File) letGo() {
 	}
 }
 
+// ready is called before a pinned file's handles are used. Under stale, pinning does not take them up.
+func (f *File) ready() error {
+	if f.pool.Stale > 0 && f.pins.Load()&letGone != 0 {
+		return f.takeUp()
+	}
+	return nil
+}
+
 // takeUp opens a pinned file again. If that is not the file that was let go of,
 // it is withdrawn. One that is only busy is kept for the next try.
 func (f *File) takeUp() error {

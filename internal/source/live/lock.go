@@ -122,6 +122,9 @@ func (p *part) ReadAt(dst []byte, offset int64) (int, error) {
 	if p.content != nil {
 		return p.content.ReadAt(dst, offset)
 	}
+	if err := p.file.ready(); err != nil {
+		return 0, err
+	}
 	if p.file.pool.Stale > 0 {
 		defer p.file.reads.Add(1)
 	}

@@ -11,9 +11,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"iter"
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 	"github.com/pldata-go/pldata/internal/testkit/tpsgen"
@@ -147,4 +149,32 @@ func transact(a, b *book) error {
 	a.add(a.lastingID(), owedAt, owed)
 	b.add(b.lastingID(), owedAt, -owed)
 	return errors.Join(a.Commit(a.random), b.Commit(a.random))
+}
+
+// Stepwise makes one such file, and returns the program as a function. Each call
+// writes at most one page, and reports whether the file is then between two writes.
+func Stepwise(t testing.TB, path string, rows int, seed uint64) (step func() (whole bool)) {
+	b, err := create(path, rows, rand.New(rand.NewPCG(seed, 0)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	next, stop := iter.Pull(func(yield func(bool) bool) {
+		goOn := true
+		b.Between = func() { goOn = goOn && yield(false) }
+		for goOn {
+			b.work()
+			if err := b.Commit(b.random); err != nil {
+				t.Error(err)
+			}
+			goOn = goOn && yield(true)
+		}
+	})
+	t.Cleanup(func() {
+		stop()
+		b.Close()
+	})
+	return func() bool {
+		whole, _ := next()
+		return whole
+	}
 }

@@ -15,6 +15,9 @@ import (
 // Live is a file that is changed as Clarion does it: pages are overwritten where they
 // lie, one that outgrows its place moves to the end, and the root stays put.
 type Live struct {
+	// Between, if set, is called before each page that Commit writes.
+	Between func()
+
 	file    *os.File
 	root    *node
 	size    int64
@@ -192,6 +195,9 @@ func (l *Live) Commit(random *rand.Rand) error {
 		random.Shuffle(len(writes), func(i, j int) { writes[i], writes[j] = writes[j], writes[i] })
 	}
 	for _, w := range writes {
+		if l.Between != nil {
+			l.Between()
+		}
 		if _, err := l.file.WriteAt(w.data, w.offset); err != nil {
 			return err
 		}

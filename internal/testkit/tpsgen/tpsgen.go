@@ -16,6 +16,7 @@ import (
 	"errors"
 	"iter"
 	"os"
+	"time"
 
 	"github.com/pldata-go/pldata/internal/disk/tpsfile"
 )
@@ -125,13 +126,15 @@ func (f File) Bytes() ([]byte, error) {
 	return out, err
 }
 
-// WriteFile writes the file at path. Only its keys are held in memory.
+// WriteFile writes the file at path, dated an hour back so that it is not taken for a
+// busy one. Only its keys are held in memory.
 func (f File) WriteFile(path string) error {
 	out, err := os.Create(path)
 	if err != nil {
 		return err
 	}
-	return errors.Join(f.write(out), out.Close())
+	longAgo := time.Now().Add(-time.Hour)
+	return errors.Join(f.write(out), out.Close(), os.Chtimes(path, longAgo, longAgo))
 }
 
 type memory []byte
