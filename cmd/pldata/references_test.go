@@ -103,3 +103,24 @@ func TestFaultsOfReferences(t *testing.T) {
 		process{}.warn(t, []string{"check", "e.yaml"}, want)
 	}
 }
+
+func TestTheCollationDoesNotLeadACopyOrACheckAstray(t *testing.T) {
+	t.Chdir(t.TempDir())
+	codes := fields(cstring("T:CODE"))
+	codes.Keys = []tpsgen.Key{{Name: "T:MAIN", Primary: true, Fields: []string{"T:CODE"}}}
+	tpsFile(t, "codes.tps", 1252, codes, []any{"A"}, []any{"a"}, []any{"B"})
+	tpsFile(t, "uses.tps", 1252, fields(cstring("T:CODE")), []any{"b"})
+	writeFiles(t, map[string]string{"d.yaml": "path: .\ntables: {uses: {columns: {code: {references: codes.code}}}}"})
+	for _, command := range [][]string{{"export", "", "-", "--format", "postgres"}, {"check", ""}, {"inspect", "", "--diagram"}} {
+		command[1] = "d.yaml"
+		want := process{}.run(t, command...)
+		command[1] = "d.yaml?collation=noaccent"
+		if got := (process{}).run(t, command...); got != want {
+			t.Errorf("%s gives\n%v\nand without the option\n%v", command, got, want)
+		}
+	}
+	writeFiles(t, map[string]string{"v.yaml": "path: .\ncollation: nocase\nviews: {v: SELECT code FROM codes WHERE code = 'a'}"})
+	if dump := succeed(t, "export", "v.yaml", "-", "--format", "postgres"); strings.Contains(dump, "CREATE VIEW") {
+		t.Errorf("the view would compare exactly in\n%s", dump)
+	}
+}

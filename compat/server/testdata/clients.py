@@ -67,7 +67,7 @@ def alchemy():
     import pandas
     import sqlalchemy
 
-    engine = sqlalchemy.create_engine(f"mysql+pymysql://{user}:{password}@127.0.0.1:{port}/main?binary_prefix=true")
+    engine = sqlalchemy.create_engine(f"mysql+pymysql://{user}:{password}@127.0.0.1:{port}/main")
     for schema in sqlalchemy.inspect(engine).get_schema_names():
         metadata = sqlalchemy.MetaData()
         metadata.reflect(engine, schema=schema)
