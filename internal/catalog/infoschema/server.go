@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/memtable"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/value"
@@ -119,7 +118,7 @@ func collationRows(r *Request, add func(memtable.Row)) error {
 		isDefault := memtable.Text("Yes")
 		for _, collation := range c.Collations {
 			pads := "NO PAD"
-			if r.MySQL8 && scalar.IsPadded(collation.Name) {
+			if r.MySQL8 && collation.IsPadded() {
 				pads = "PAD SPACE"
 			}
 			add(memtable.Row{

@@ -12,6 +12,19 @@ import (
 	"github.com/pldata-go/pldata/storage/plfile"
 )
 
+// keyFlags spells each column's flags: N is NOT NULL, P the primary key and U a unique one.
+func keyFlags(columns []string) string {
+	flags := make([]string, len(columns))
+	for i, column := range columns {
+		for bit, letter := range "NPU" {
+			if binary.LittleEndian.Uint16([]byte(column[len(column)-5:]))>>bit&1 != 0 {
+				flags[i] += string(letter)
+			}
+		}
+	}
+	return strings.Join(flags, " ")
+}
+
 // .NET's DataTable.Load merges the rows that are equal in the columns flagged as primary
 // key, and refuses a NULL or a repeat where the flags rule one out.
 func TestKeyFlags(t *testing.T) {
@@ -24,8 +37,12 @@ func TestKeyFlags(t *testing.T) {
 	}
 	orders, lines := fixture.NewTable("orders", "id:int code", []any{1, "a"}), fixture.NewTable("lines", "id:int n:int", []any{1, 1}, []any{1, 2})
 	orders.Keys, lines.Keys = []plfile.Key{key("pk", "id"), key("by_code", "code")}, []plfile.Key{key("pk", "id", "n")}
-	c := servetest.Start(t, fixture.PLDATA(t, t.TempDir(), "a.pld", fixture.Main(orders, lines)), serve.Config{}).LoggedIn(t)
-	for query, want := range map[string]string{ // N is NOT NULL, P the primary key and U a unique one.
+	path := fixture.PLDATA(t, t.TempDir(), "a.pld", fixture.Main(orders, lines))
+	if _, columns := servetest.Start(t, path+"?collation=nocase", serve.Config{}).LoggedIn(t).Prepare("SELECT * FROM orders"); keyFlags(columns) != "NP " {
+		t.Errorf("in any letter case, the flags are %q", keyFlags(columns))
+	}
+	c := servetest.Start(t, path, serve.Config{}).LoggedIn(t)
+	for query, want := range map[string]string{
 		"SELECT * FROM orders": "NP U",
 		"SELECT code, id + 0, id FROM orders WHERE id IN (SELECT id FROM lines) ORDER BY 1 LIMIT 5": "U  NP",
 		"SELECT * FROM (SELECT DISTINCT n, id FROM lines) t":                                        "NP NP",
@@ -45,15 +62,7 @@ func TestKeyFlags(t *testing.T) {
 		direct, _ := c.Until()
 		c.Until()
 		for _, columns := range [][]string{prepared, direct} {
-			flags := make([]string, len(columns))
-			for i, column := range columns {
-				for bit, letter := range "NPU" {
-					if binary.LittleEndian.Uint16([]byte(column[len(column)-5:]))>>bit&1 != 0 {
-						flags[i] += string(letter)
-					}
-				}
-			}
-			if got := strings.Join(flags, " "); got != want {
+			if got := keyFlags(columns); got != want {
 				t.Errorf("%s has the flags %q, want %q", query, got, want)
 			}
 		}

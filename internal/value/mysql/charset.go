@@ -24,6 +24,11 @@ type Collation struct {
 	Name string
 }
 
+// IsPadded reports whether COLLATE with this name ignores spaces at the end, under dialect=mysql8.
+func (c Collation) IsPadded() bool {
+	return strings.HasPrefix(c.Name, "utf8mb4_") && !strings.HasPrefix(c.Name, "utf8mb4_0900_")
+}
+
 // The collations of results.
 const (
 	BinaryID   = 63 // numbers, times and bytes

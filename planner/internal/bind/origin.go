@@ -25,9 +25,9 @@ func (b *binder) origins(q *query) []plan.Origin {
 		return origins
 	}
 	for _, key := range table.Info().Keys {
+		fallsShort := func(part storage.KeyPart) bool { return !selected[part.Column] || b.blurs(table, part) }
 		// A sparse key lacks some rows, and says nothing of those.
-		if !key.Primary && (!key.Unique || len(key.Parts) > 1) || key.Sparse ||
-			slices.ContainsFunc(key.Parts, func(part storage.KeyPart) bool { return !selected[part.Column] }) {
+		if !key.Primary && (!key.Unique || len(key.Parts) > 1) || key.Sparse || slices.ContainsFunc(key.Parts, fallsShort) {
 			continue
 		}
 		for i, c := range q.columns {
@@ -37,6 +37,11 @@ func (b *binder) origins(q *query) []plan.Origin {
 		}
 	}
 	return origins
+}
+
+// blurs reports whether the option collation makes values equal that a key's part tells apart.
+func (b *binder) blurs(table storage.Table, part storage.KeyPart) bool {
+	return b.collation != nil && table.Info().Columns[part.Column].Type.Kind == storage.Text && (!part.NoCase || !b.collation.Collator.Folds())
 }
 
 // soleTable returns the table of which each row of a relation is a different row, or nil.

@@ -53,12 +53,6 @@ func MySQL8Collation(name string) string {
 	return name
 }
 
-// IsPadded reports whether one of MySQL's collations ignores spaces at the end, under dialect=mysql8.
-func IsPadded(name string) bool {
-	c, _ := Collation(MySQL8Collation(name))
-	return c == paddedBinary || c == paddedNoAccent
-}
-
 // Collation returns the collation of that name, in any letter case. It is nil
 // for one that orders by code point.
 func Collation(name string) (*Collator, error) {
