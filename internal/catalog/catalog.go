@@ -66,7 +66,7 @@ func (s finder) ping(ctx context.Context) error {
 			if err == nil || m == s.home && m.folder == nil {
 				return err
 			}
-			if first == nil || source.IsBusy(err) {
+			if first == nil || source.IsLocked(err) {
 				first = err
 			}
 		}

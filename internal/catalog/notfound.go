@@ -16,11 +16,11 @@ import (
 )
 
 // isPassing reports whether an error says nothing about a file's content or the
-// user's rights: it is a write under way, a busy file, or a failure of the system.
+// user's rights: it is a write under way, a locked file, or a failure of the system.
 // An answer that left such a file out would be a short one.
 func isPassing(err error) bool {
 	lasting := []error{errs.Corrupt, errs.Access, errs.NotFound, errs.Unsupported, errs.Limit, errs.Syntax}
-	return source.IsBusy(err) || !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
+	return source.IsLocked(err) || !slices.ContainsFunc(lasting, func(kind error) bool { return errors.Is(err, kind) })
 }
 
 // failure explains a search that found nothing.

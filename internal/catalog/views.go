@@ -138,5 +138,5 @@ func (r *Resolver) listViews(schemas, names *plan.Names) (views []*plan.Table, f
 // failure of the system.
 func isMistake(err error) bool {
 	_, isSystems := errors.AsType[*fs.PathError](err)
-	return !isSystems && !source.IsBusy(err) && !errors.Is(err, errs.Changed) && !errors.Is(err, live.ErrClosed)
+	return !isSystems && !source.IsLocked(err) && !errors.Is(err, errs.Changed) && !errors.Is(err, live.ErrClosed)
 }

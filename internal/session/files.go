@@ -57,7 +57,7 @@ type Held struct {
 	patience source.Patience
 }
 
-// Hold lists the source's files. A file that is busy is waited for, and then listed with that error.
+// Hold lists the source's files. A file that is locked is waited for, and then listed with that error.
 func (s *Source) Hold() (*Held, error) { return s.hold(context.Background(), false) }
 
 // HoldStill is Hold for work that must read all the files as they are at one moment.
@@ -79,7 +79,7 @@ func (s *Source) hold(ctx context.Context, still bool) (*Held, error) {
 			moment.Release()
 			return err
 		}
-		return busyAmong(held.Files)
+		return unavailableAmong(held.Files)
 	})
 	if held == nil {
 		return nil, err
@@ -111,9 +111,9 @@ func (h *Held) Focus(ctx context.Context, file *File) error {
 // Current returns an errs.Changed unless the files that are kept are still as they were.
 func (h *Held) Current() error { return h.moment.Current() }
 
-func busyAmong(files []File) error {
+func unavailableAmong(files []File) error {
 	for _, file := range files {
-		if source.IsBusy(file.Err) || errors.Is(file.Err, errs.Changed) {
+		if source.IsLocked(file.Err) || errors.Is(file.Err, errs.Changed) {
 			return file.Err
 		}
 	}

@@ -53,12 +53,12 @@ type View struct {
 }
 
 // List lists the source. A file that cannot be read is listed with its
-// error, but one that stays busy fails the listing, unless it is dispensable.
+// error, but one that stays locked fails the listing, unless it is dispensable.
 func (s *Source) List(ctx context.Context) (*Listing, error) {
 	return s.list(ctx, true, func(*Listing) bool { return false })
 }
 
-// ListFor is List for work on the named tables alone. If they are found, a busy
+// ListFor is List for work on the named tables alone. If they are found, a locked
 // file is not waited for, and is listed with its error.
 func (s *Source) ListFor(ctx context.Context, names []string) (*Listing, error) {
 	return s.list(ctx, true, func(l *Listing) bool {
@@ -79,9 +79,9 @@ func (s *Source) list(ctx context.Context, withViews bool, suffices func(*Listin
 		if l, err = s.listNow(withViews); err != nil || suffices(l) {
 			return err
 		}
-		return busyAmong(l.Files)
+		return unavailableAmong(l.Files)
 	})
-	if source.IsBusy(err) && l != nil && !slices.ContainsFunc(l.Files, func(f File) bool { return source.IsBusy(f.Err) && !f.Dispensable }) {
+	if source.IsLocked(err) && l != nil && !slices.ContainsFunc(l.Files, func(f File) bool { return source.IsLocked(f.Err) && !f.Dispensable }) {
 		err = nil
 	}
 	if err != nil {

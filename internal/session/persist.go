@@ -12,7 +12,7 @@ import (
 // retries is how often work starts again on a file that changed under it.
 const retries = 6
 
-// persist calls try until it neither finds a file busy nor sees one change, or
+// persist calls try until it neither finds a file locked nor sees one change, or
 // has done so for too long.
 func (s *Source) persist(ctx context.Context, try func() error) error {
 	var firstFailure time.Time
@@ -40,7 +40,7 @@ func (s *Source) persist(ctx context.Context, try func() error) error {
 	}
 }
 
-// waitOut calls try until it finds no file busy, or has done so for too long.
+// waitOut calls try until it finds no file locked, or has done so for too long.
 func (s *Source) waitOut(ctx context.Context, try func() error) error {
 	if err := try(); err != nil {
 		return s.catalog.WaitOut(ctx, err, try)

@@ -123,14 +123,14 @@ func (r *Rows) fetch(current bool) error {
 	switch read := r.run.HasRead(); {
 	case err != nil && r.ctx.Err() != nil:
 		return r.ctx.Err()
-	case source.IsBusy(err): // Checking would only wait again.
+	case source.IsLocked(err): // Checking would only wait again.
 	case current:
 		changed = r.plan.snapshot.Current()
 	case read || err != nil: // A write under way can look like damage.
 		changed = r.plan.snapshot.Verify()
 	}
 	if changed != nil || err != nil {
-		if ended := r.ctx.Err(); ended != nil && source.IsBusy(changed) {
+		if ended := r.ctx.Err(); ended != nil && source.IsLocked(changed) {
 			return ended
 		}
 		return cmp.Or(changed, r.plan.locate(err))

@@ -81,7 +81,7 @@ func (s *Statement) steadyPlan(ctx context.Context, c *Conn, params []plan.Param
 		return p, false, nil
 	}
 	switch p.snapshot.Release(); {
-	case source.IsBusy(err):
+	case source.IsLocked(err):
 		return nil, false, err
 	case wantsImages(p):
 		return s.planOnImages(ctx, c, params, args, p, err == nil)

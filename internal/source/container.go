@@ -105,7 +105,7 @@ func (w *watch) use(use func(*container) error) error {
 			return nil
 		}
 	}
-	if live.IsBusy(err) || errors.Is(err, live.ErrClosed) {
+	if live.IsLocked(err) || errors.Is(err, live.ErrClosed) {
 		return err
 	}
 	return errs.New(errs.Changed, "%s was changed while it was in use; run the query again", errs.Path(w.path))

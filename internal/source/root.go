@@ -124,7 +124,7 @@ func (r *Root) findArchive() (zip, rest string) {
 		if found == format.Zip {
 			return zip, rest
 		}
-		// Any other file may be an archive that is busy, or still being written.
+		// Any other file may be an archive that is locked, or still being written.
 		r.isPlain.Store(err == nil && rest == "" && (info.IsDir() || found != format.Other))
 		return "", ""
 	}

@@ -7,11 +7,11 @@ import (
 	"github.com/pldata-go/pldata/internal/source/live"
 )
 
-// IsBusy reports whether err says that another program holds a file, or a part of it.
-func IsBusy(err error) bool { return live.IsBusy(err) }
+// IsLocked reports whether err says that another program holds a file, or a part of it.
+func IsLocked(err error) bool { return live.IsLocked(err) }
 
 // WaitOut calls again for as long as the error, which is err at first, says that
-// a file is busy, and the option Wait and ctx allow.
+// a file is locked, and the option Wait and ctx allow.
 func (s *Source) WaitOut(ctx context.Context, err error, again func() error) error {
 	return s.timedPool().WaitOut(ctx, err, again)
 }

@@ -166,7 +166,7 @@ func (f *File) Verify() error {
 	for _, p := range f.parts {
 		intact, err := p.intact()
 		if heldExclusively(err) {
-			return p.place.busy()
+			return p.place.locked()
 		}
 		if !intact {
 			f.broken.Store(true)
@@ -190,7 +190,7 @@ func (f *File) Verify() error {
 func (f *File) Current() error {
 	if im := f.image.Load(); im != nil {
 		err := im.Current()
-		if err != nil && !IsBusy(err) {
+		if err != nil && !IsLocked(err) {
 			f.pool.withdraw(f)
 		}
 		return err
@@ -236,7 +236,7 @@ func (f *File) verifyContent() error {
 	if !changed && err == nil && !f.settled.Load() {
 		changed, err = f.settle()
 	}
-	if !changed && IsBusy(err) {
+	if !changed && IsLocked(err) {
 		return err
 	}
 	if changed || err != nil {
@@ -255,9 +255,9 @@ func (f *File) settle() (changed bool, err error) {
 
 // fail withdraws the file, so that the next query opens it again. That is also
 // the cure when the check itself failed, as it does on a share that reconnected.
-// A file that is busy has not failed.
+// A file that is locked has not failed.
 func (f *File) fail(cause error) error {
-	if IsBusy(cause) {
+	if IsLocked(cause) {
 		return cause
 	}
 	f.pool.withdraw(f)

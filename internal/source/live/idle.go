@@ -53,7 +53,7 @@ func (f *File) ready() error {
 }
 
 // takeUp opens a pinned file again. If that is not the file that was let go of,
-// it is withdrawn. One that is only busy is kept for the next try.
+// it is withdrawn. One that is only locked is kept for the next try.
 func (f *File) takeUp() error {
 	f.handles.Lock()
 	defer f.handles.Unlock()

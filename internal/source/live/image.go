@@ -82,7 +82,7 @@ func (im *Image) Current() error {
 	if err == nil && im.Copied() && !im.settled.Load() {
 		err = im.compare()
 	}
-	if IsBusy(err) {
+	if IsLocked(err) {
 		return err
 	} else if err != nil || head != im.sight.head {
 		return changedError(im.place)

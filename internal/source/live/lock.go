@@ -14,25 +14,25 @@ import (
 // defaultWait is how long a file that another program holds is waited for.
 const defaultWait = 5 * time.Second
 
-// busyError is a sharing or lock violation. It is an [errs.Access].
-type busyError struct {
+// lockedError is a sharing or lock violation. It is an [errs.Access].
+type lockedError struct {
 	path   string
 	since  time.Time     // when the file was first refused
 	waited time.Duration // zero until the wait is over
 }
 
-func (e *busyError) Error() string { return e.Unwrap().Error() }
+func (e *lockedError) Error() string { return e.Unwrap().Error() }
 
-func (e *busyError) Unwrap() error {
+func (e *lockedError) Unwrap() error {
 	if e.waited <= 0 {
 		return errs.New(errs.Access, "%s is in use by another program, which does not share it; try again when that has closed it", errs.Path(e.path))
 	}
 	return errs.New(errs.Access, "%s is in use by another program, which did not share it for %v; try again when that has closed it, or allow longer with the option wait", errs.Path(e.path), e.waited)
 }
 
-// IsBusy reports whether err says that another program holds a file, or a part of it.
-func IsBusy(err error) bool {
-	_, ok := errors.AsType[*busyError](err)
+// IsLocked reports whether err says that another program holds a file, or a part of it.
+func IsLocked(err error) bool {
+	_, ok := errors.AsType[*lockedError](err)
 	return ok
 }
 
@@ -42,18 +42,18 @@ func pause(since time.Time) time.Duration {
 }
 
 // WaitOut calls again for as long as the error, which is err at first, says that
-// a file is busy, and the pool's time for that and ctx last.
+// a file is locked, and the pool's time for that and ctx last.
 func (p *Pool) WaitOut(ctx context.Context, err error, again func() error) error {
 	for since := time.Now(); ; err = again() {
-		busy, ok := errors.AsType[*busyError](err)
+		locked, ok := errors.AsType[*lockedError](err)
 		if !ok || p.wait <= 0 {
 			return err
 		}
-		if busy.since.Before(since) {
-			since = busy.since
+		if locked.since.Before(since) {
+			since = locked.since
 		}
 		if time.Since(since) >= p.wait {
-			return &busyError{busy.path, since, p.wait}
+			return &lockedError{locked.path, since, p.wait}
 		}
 		select {
 		case <-ctx.Done():
@@ -136,10 +136,10 @@ func (p *part) ReadAt(dst []byte, offset int64) (int, error) {
 	waiters := p.file.Waiters.appendTo(pool.Waiters.appendTo(nil))
 	for rangeLocked(err) {
 		if !slices.ContainsFunc(waiters, goesOn) {
-			return n, &busyError{path: p.place.path, since: since}
+			return n, &lockedError{path: p.place.path, since: since}
 		}
 		if time.Since(since) >= pool.wait {
-			return n, &busyError{p.place.path, since, pool.wait}
+			return n, &lockedError{p.place.path, since, pool.wait}
 		}
 		time.Sleep(pause(since))
 		n, err = p.handle.ReadAt(dst, offset)
@@ -150,7 +150,7 @@ func (p *part) ReadAt(dst []byte, offset int64) (int, error) {
 // explainRead is explain for a read, which a lock can refuse.
 func (p *place) explainRead(err error) error {
 	if rangeLocked(err) {
-		return p.busy()
+		return p.locked()
 	}
 	return p.explain(err)
 }

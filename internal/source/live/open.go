@@ -22,7 +22,7 @@ const slowOpen = 20 * time.Millisecond
 // open reads the present state of a file.
 func (pool *Pool) open(p *place, past *history) (*File, error) {
 	file, now, err := pool.openAtRest(p, past, 0)
-	if err != nil && !errors.Is(err, errs.Changed) && !IsBusy(err) && past.sound.sameFile(now.stamp) && now.kind == regular && now.age() < longRest {
+	if err != nil && !errors.Is(err, errs.Changed) && !IsLocked(err) && past.sound.sameFile(now.stamp) && now.kind == regular && now.age() < longRest {
 		// It was sound a moment ago, so its writer may only have paused.
 		file, _, err = pool.openAtRest(p, past, longRest)
 	}
@@ -40,7 +40,7 @@ func (pool *Pool) openAtRest(p *place, past *history, rest time.Duration) (*File
 		f.from = Now() - 1
 		err = f.decode()
 		if moved := f.unmoved(); moved != nil {
-			if err = moved; !IsBusy(moved) {
+			if err = moved; !IsLocked(moved) {
 				if past.sawWriting(f.sight.stamp); Now()-f.from > slowOpen {
 					past.slowOpens++
 				}
@@ -100,17 +100,17 @@ func (f *File) decode() error {
 	return err
 }
 
-// unmoved fails if the file has been written since it was first seen, or is too busy to tell.
+// unmoved fails if the file has been written since it was first seen, or a lock keeps us from telling.
 func (f *File) unmoved() error {
 	if f.witness != nil {
 		if changed, err := f.witness.changed(); changed {
 			return changedError(f.place)
-		} else if IsBusy(err) {
+		} else if IsLocked(err) {
 			return err
 		}
 	}
 	now, err := look(f.place, f.parts[0].handle)
-	if IsBusy(err) {
+	if IsLocked(err) {
 		return err
 	}
 	if intact, _ := f.parts[0].intact(); err != nil || now.head != f.sight.head || !intact {
@@ -120,7 +120,7 @@ func (f *File) unmoved() error {
 }
 
 // openCompanions opens those that the file asks for. The format says what a missing
-// one means, so the only failure is that one is busy.
+// one means, so the only failure is that one is locked.
 func (f *File) openCompanions(in *format.Input) error {
 	in.Companions = make([]format.Part, len(in.Format.Companions))
 	wanted := 0
@@ -142,7 +142,7 @@ func (f *File) openCompanions(in *format.Input) error {
 			p.handle = h
 			now, _ := h.stat()
 			in.Companions[i] = p.input(now)
-		} else if IsBusy(err) {
+		} else if IsLocked(err) {
 			return err
 		}
 		f.companions = append(f.companions, stamped{p.place, p.stamp})

@@ -141,7 +141,7 @@ func (p *place) open() (handle, error) {
 	return h, nil
 }
 
-func (p *place) busy() error { return &busyError{path: p.path, since: time.Now()} }
+func (p *place) locked() error { return &lockedError{path: p.path, since: time.Now()} }
 
 func (p *place) notRegular() error {
 	return errs.New(errs.Unsupported, "%s is not an ordinary file; copy its content to one", errs.Path(p.path))
@@ -181,12 +181,12 @@ func (p *place) explain(err error) error {
 		err = pathErr.Err
 	}
 	switch {
-	case IsBusy(err):
+	case IsLocked(err):
 		return err
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ELOOP), errors.Is(err, syscall.ENAMETOOLONG):
 		return errs.New(errs.NotFound, "%s: %w%s", errs.Path(p.path), fs.ErrNotExist, p.nearest())
 	case heldExclusively(err):
-		return p.busy()
+		return p.locked()
 	case errors.Is(err, fs.ErrPermission):
 		return errs.New(errs.Access, "%s cannot be read: %w", errs.Path(p.path), err)
 	case errors.Is(err, io.EOF):

@@ -54,7 +54,7 @@ type Pool struct {
 // Timing is how a pool gets along with other programs. Zero means the default.
 type Timing struct {
 	Idle time.Duration // within which an unused file is let go of; negative for never
-	Wait time.Duration // for a file that is busy; negative for not at all
+	Wait time.Duration // for a file that is locked; negative for not at all
 }
 
 // NewPool returns a pool of files in fsys, or in the operating system if that is nil.
@@ -89,7 +89,7 @@ func (p *Pool) OpenSince(path string, since Instant) (*File, error) {
 			}
 			file.Unpin()
 		}
-		if IsBusy(err) {
+		if IsLocked(err) {
 			return nil, err
 		}
 	}

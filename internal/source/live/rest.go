@@ -46,7 +46,7 @@ func readHead(p *place, h handle) ([headSize]byte, error) {
 	if clear(head[n:]); errors.Is(err, io.EOF) {
 		err = nil
 	} else if rangeLocked(err) {
-		err = p.busy()
+		err = p.locked()
 	}
 	return *head, err
 }

@@ -312,7 +312,7 @@ type moving struct {
 func (m moving) ReadAt(dst []byte, offset int64) (n int, err error) {
 	read := func() error {
 		if n, err = m.handle.ReadAt(dst, offset); rangeLocked(err) {
-			return m.place.busy()
+			return m.place.locked()
 		}
 		return err
 	}

@@ -94,7 +94,7 @@ func (j *Job) Run(ctx context.Context) (Summary, error) {
 
 func (j *Job) run(ctx context.Context) (Summary, error) {
 	var err error
-	switch { // A busy file is waited for only if it may be wanted.
+	switch { // A locked file is waited for only if it may be wanted.
 	case j.Query != "":
 		j.listing, err = j.Source.ListFor(ctx, nil)
 	case len(j.Tables) > 0:
