@@ -45,6 +45,7 @@ func Take(ctx context.Context, refs []Ref, how Taking) ([]*Image, error) {
 		takes[i] = &take{fileCopy: ref.Pool.copyOf(ref.Path), past: ref.Pool.history(ref.Path), lasting: how.Lasting}
 		defer takes[i].leave()
 	}
+	start := time.Now()
 	for _, t := range slices.SortedFunc(slices.Values(takes), func(a, b *take) int { return cmp.Compare(a.serial, b.serial) }) {
 		select {
 		case t.lock <- struct{}{}:
@@ -60,7 +61,7 @@ func Take(ctx context.Context, refs []Ref, how Taking) ([]*Image, error) {
 		}
 		return images, nil
 	}
-	moment, err := awaitPause(ctx, takes, how.Patience)
+	moment, err := awaitPause(ctx, takes, how.Patience, time.Since(start))
 	for i := 0; i < len(takes) && err == nil; i++ {
 		images[i], err = takes[i].finish(ctx, moment)
 	}
@@ -120,7 +121,7 @@ func reusable(takes []*take, since Instant) bool {
 
 // awaitPause returns the moment at which all the files were ready. Under
 // consistency=row it may give up without an error, and leave some of them not ready.
-func awaitPause(ctx context.Context, takes []*take, patience time.Duration) (Instant, error) {
+func awaitPause(ctx context.Context, takes []*take, limit, queued time.Duration) (Instant, error) {
 	var deadline time.Time
 	for round := 0; ; round++ {
 		moment := Now()
@@ -138,8 +139,8 @@ func awaitPause(ctx context.Context, takes []*take, patience time.Duration) (Ins
 		if restless == nil {
 			return moment, nil
 		}
-		if round == 1 { // The first copy is not waiting.
-			deadline = time.Now().Add(cmp.Or(patience, restless.patience()))
+		if round == 1 { // The first copy does not count as waiting, but the time behind another take does.
+			deadline = time.Now().Add(max(cmp.Or(limit, restless.patience())-queued, patience))
 		}
 		// A file that has not moved gets its passes, however long they take.
 		if round > 1 && time.Now().After(deadline) && (anyMoved || restless.parts[0].still.After(deadline)) {
