@@ -58,7 +58,7 @@ func (c *Cursor) Seek(f *File, low, high []byte, reverse bool) {
 }
 
 // bulkShare is the part of the cache that the long values of one file may fill.
-const bulkShare = 16
+const bulkShare = 64
 
 // SetBulk says whether the leaves to come hold a long value. One pass over a
 // table of pictures would otherwise fill the whole cache with them.
