@@ -2,6 +2,7 @@ package relation
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/tool/common/terminal"
 )
@@ -54,10 +55,24 @@ func (f *finder) proposeByValues(keys []*candidate) {
 					c.add(doubtful, fmt.Sprintf("only the values agree: %d of %s found", found, terminal.Count(int64(sought), "value")))
 					if bits >= guidBits && isGeneric(k.key.table.short[k.key.column()]) && isMarked(from.table.names[from.columns[0]]) {
 						c.add(likely-doubtful, "they are GUIDs")
+					} else if word := c.sharedWord(); word != "" {
+						c.points, c.evidence = likely, []string{"both names have " + word, fmt.Sprintf("%d of %s found", found, terminal.Count(int64(sought), "value"))}
 					}
 					from.table.candidates = append(from.table.candidates, c)
 				}
 			}
 		}
 	}
+}
+
+// sharedWord returns what a column is about, if that is within the name of its key or of that key's table.
+func (c *candidate) sharedWord() string {
+	parent := c.key.table
+	for _, s := range stemsOf(c.table.short[c.column()]) {
+		if length(s.word) > 4 && parent != c.table && c.key.main && !isGeneric(s.word) && !attributeWords.borders(s.word) &&
+			(strings.Contains(parent.name, s.word) || strings.Contains(parent.short[c.key.column()], s.word)) {
+			return s.word
+		}
+	}
+	return ""
 }

@@ -11,6 +11,7 @@ import (
 type finder struct {
 	tables []*table
 	index  map[indexKey][]entry
+	uses   map[string]int // how many tables have a column of each name
 
 	unnamed []*candidate // text that leads a key and that no name explains; their key is nil
 }
@@ -25,6 +26,7 @@ const (
 	bySkeleton           // whole
 	bySkeletonStart      // each start of its skeleton
 	byPrefix             // of the table's fields
+	byEnd                // the name without the mark of its module
 	byKeyColumn          // the name of a key's anchor
 )
 
@@ -76,12 +78,22 @@ func (f *finder) lookUp(from *table, how form, spelling string) ([]entry, float6
 }
 
 func newFinder(tables []Table) *finder {
-	f := &finder{index: map[indexKey][]entry{}}
+	f := &finder{index: map[indexKey][]entry{}, uses: map[string]int{}}
+	counted := words{} // A folder for each year repeats its tables.
 	for _, from := range tables {
 		t := newTable(from)
 		f.tables = append(f.tables, t)
 		f.addWords(t, t.ownWords())
 		f.add(byPrefix, t.prefix, entry{table: t, word: t.prefix})
+		for _, word := range t.endings() {
+			f.add(byEnd, root(word), entry{table: t, word: word})
+		}
+		for name := range t.byName {
+			if !counted[t.name] {
+				f.uses[name]++
+			}
+		}
+		counted[t.name] = true
 	}
 	for _, t := range f.tables {
 		t.keys = slices.DeleteFunc(slices.Clone(t.keys), func(k *key) bool { return !f.settle(k) })

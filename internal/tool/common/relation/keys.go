@@ -2,6 +2,7 @@ package relation
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/pldata-go/pldata/storage"
@@ -76,6 +77,9 @@ func (f *finder) settle(k *key) bool {
 		if k.declared && named.bestBut(t) < exact && slices.ContainsFunc(stemsOf(t.short[column]), func(s stem) bool { return s.marked && abbreviates(s.word, t.name) }) {
 			named.keep(t, naming{points: abbreviated}) // apptId, in appointments
 		}
+		if k.declared && len(k.columns) == 1 && named[t].points >= abbreviated {
+			maps.DeleteFunc(named, func(other *table, _ naming) bool { return other != t && f.goesByAnother(other, t.names[column]) })
+		}
 		if own := named[t]; own.points >= max(vague, k.owned) && own.points > named.bestBut(t)-nearlyAsGood && !own.qualified && !t.isAttribute(column) {
 			k.anchor, k.owned = part, own.points
 		}
@@ -90,6 +94,15 @@ func (f *finder) settle(k *key) bool {
 	default:
 		return len(k.columns) == 1 && isGeneric(name) && !slices.ContainsFunc(t.keys, func(other *key) bool { return other.declared })
 	}
+}
+
+// goesByAnother reports whether a table has no column of a name, and others refer to it by a name of its own.
+func (f *finder) goesByAnother(t *table, name string) bool {
+	_, has := t.byName[name]
+	return !has && slices.ContainsFunc(t.keys, func(k *key) bool {
+		column := k.columns[0]
+		return k.main && len(k.columns) == 1 && !isGeneric(t.short[column]) && f.uses[t.names[column]] > 1
+	})
 }
 
 // isBorrowed reports whether a key that seems named after its table is rather another's:

@@ -6,7 +6,6 @@ import (
 	"unicode"
 
 	"github.com/pldata-go/pldata/internal/value/fold"
-	"github.com/pldata-go/pldata/storage"
 )
 
 // The points for a name with a key word in it. A bare one, such as customer, gets one fewer.
@@ -78,6 +77,7 @@ func (f *finder) named(from *table, s stem) namings {
 		}
 		return abbreviated
 	})
+	try(byEnd, root(word), always(qualified+0.5))
 	if s.marked {
 		try(byPrefix, word, always(abbreviated+0.75))
 	}
@@ -87,7 +87,12 @@ func (f *finder) named(from *table, s stem) namings {
 		}
 	}
 	if bones := skeleton(word); length(bones) > 2 && bones == word && s.marked || length(bones) > 3 && size > 6 && !endsInDigit(word) {
-		try(bySkeletonStart, bones, always(qualified+0.5))
+		try(bySkeletonStart, bones, func(e entry) float64 {
+			if length(bones) < 5 && !abbreviates(word, e.word) { // So few letters fit many whole words.
+				return 0
+			}
+			return qualified + 0.5
+		})
 		for start := range cuts(bones) {
 			try(bySkeleton, start, func(e entry) float64 {
 				if length(start) < 4 || length(e.word) != dosName || strings.HasPrefix(word, e.word[:6]) {
@@ -199,8 +204,14 @@ func (f *finder) addQualified(found namings, t *table, s stem) {
 					points--
 				case after && !inner.marked: // customerSiteId is more often another thing's key.
 					points -= 0.5
+				case how.points < exact && (!after || strings.HasSuffix(part, inner.word)): // One word may have been cut in two: idProv|incia.
+					points--
 				}
-				if how.points >= abbreviated {
+				if other == t && !isRole && !marked { // Many languages call each column after its table, as in title_of_book.
+					points = min(points, vague)
+				}
+				// The rest of a table's own name qualifies nothing: cableType is no "cab" of a "leType".
+				if how.points >= abbreviated && (!after || isRole || !strings.HasPrefix(other.name, part+string([]rune(qualifier)[0]))) {
 					found.keep(other, naming{points: points, qualified: true})
 				}
 			}
@@ -210,44 +221,6 @@ func (f *finder) addQualified(found namings, t *table, s stem) {
 		try(tail, head, false)
 		try(head, tail, true)
 	}
-}
-
-// namedByKey returns the tables that the name of a key stands for, as in KeyCustomer and FK_Orders_Customer.
-func (f *finder) namedByKey(t *table, stored storage.Key) namings {
-	found, name := namings{}, squeeze(stored.Name)
-	name = strings.TrimPrefix(name, strings.TrimSuffix(t.names[stored.Parts[0].Column], t.short[stored.Parts[0].Column]))
-	add := func(word string, points float64) {
-		for other, how := range f.named(t, stem{word, true}) {
-			if how.points >= abbreviated && other != t {
-				found.keep(other, naming{points: points + how.points - exact, key: stored.Name})
-			}
-		}
-	}
-	if rest, isForeign := cutForeignMark(name); isForeign {
-		add(rest, abbreviated)
-		for head, tail := range cuts(rest) {
-			if f.named(t, stem{head, true})[t].points >= abbreviated {
-				add(tail, exact)
-			} else if f.named(t, stem{tail, true})[t].points >= abbreviated {
-				add(head, exact)
-			}
-		}
-	} else if len(stored.Parts) == 1 && !stored.Unique {
-		for _, rest := range indexWords.without(name) {
-			for _, s := range stemsOf(rest) {
-				add(s.word, qualified)
-			}
-		}
-	}
-	return found
-}
-
-// cutForeignMark knows "foreign key", and the Croatian "vanjski ključ".
-func cutForeignMark(name string) (string, bool) {
-	if rest, ok := strings.CutSuffix(name, "fk"); ok {
-		return rest, true
-	}
-	return name[min(2, len(name)):], strings.HasPrefix(name, "fk") || strings.HasPrefix(name, "vk")
 }
 
 // kin returns the tables that a table is named after, as detfact is after facturas.

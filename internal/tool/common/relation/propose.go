@@ -68,7 +68,8 @@ func (f *finder) propose(t *table) {
 			continue // It is the row's own number.
 		}
 		before, named := len(o.found), f.namedByColumn(t, column)
-		isKeyName := f.offerSameNames(&o, column, named)
+		isKeyName := f.offerSameNames(&o, column, named, byKey[column])
+		f.addTree(&o, column, named)
 		o.offerNamedTables(column, named, byKey[column], isKeyName)
 		if _, leads := t.keyed([]int{column}); len(o.found) == before && t.class(column) == text && !t.IsUnique([]int{column}) && (leads || isMarked(name)) {
 			f.unnamed = append(f.unnamed, &candidate{table: t, columns: []int{column}})
@@ -86,7 +87,7 @@ func (f *finder) propose(t *table) {
 }
 
 // offerSameNames offers the keys whose anchor has the same name, and reports whether one of them is owned.
-func (f *finder) offerSameNames(o *offers, column int, named namings) (owned bool) {
+func (f *finder) offerSameNames(o *offers, column int, named, byKey namings) (owned bool) {
 	t := o.table
 	for _, name := range slices.Compact([]string{t.names[column], t.short[column]}) {
 		entries, distance := f.lookUp(t, byKeyColumn, name)
@@ -95,7 +96,7 @@ func (f *finder) offerSameNames(o *offers, column int, named namings) (owned boo
 		for _, e := range entries {
 			k, points := e.key, abbreviated
 			switch anonymous := isGeneric(name) || t.isAttribute(column); {
-			case anonymous && t.IsUnique([]int{column}): // Two tables' own serial numbers are no relation.
+			case (anonymous || twofoldWords[name]) && t.IsUnique([]int{column}): // Two tables' own serial numbers are no relation.
 				continue
 			case len(k.columns) > 1 && k.owned == 0:
 				points = vague + 0.5
@@ -105,6 +106,8 @@ func (f *finder) offerSameNames(o *offers, column int, named namings) (owned boo
 				points = vague
 			case anonymous:
 				points = vague - 1.5
+			case k.owned < exact && byKey[e.table].points == 0 && byKey.bestBut(e.table) > abbreviated: // Its key says which table is meant.
+				points = vague
 			case k.owned > 0:
 				points, owned = exact+0.5, true
 			case k.borrowed, max(named.bestBut(e.table), named[t].points) >= abbreviated: // The name is a third table's, to which both refer.
@@ -131,6 +134,19 @@ func (f *finder) offerSameNames(o *offers, column int, named namings) (owned boo
 	return owned
 }
 
+// addTree adds a column's own table, if it is called as a link within a tree is.
+func (f *finder) addTree(o *offers, column int, named namings) {
+	t, points := o.table, qualified
+	if f.uses[t.short[column]] > 2 { // Where many tables have a parent, it is often a row of another.
+		points = vague
+	}
+	for _, s := range stemsOf(t.short[column]) {
+		if treeWords[s.word] && len(o.kin) == 0 && !partWords[t.name] {
+			named.keep(t, naming{points: points, qualified: true})
+		}
+	}
+}
+
 // offerNamedTables offers the keys of the tables that a column's name, or its key's, stands for.
 func (o *offers) offerNamedTables(column int, named, byKey namings, isKeyName bool) {
 	t, all := o.table, maps.Clone(named)
@@ -140,11 +156,6 @@ func (o *offers) offerNamedTables(column int, named, byKey namings, isKeyName bo
 			all[parent] = both
 		} else if !t.isAttribute(column) {
 			all[parent] = how
-		}
-	}
-	for _, s := range stemsOf(t.short[column]) {
-		if treeWords[s.word] && len(o.kin) == 0 && !partWords[t.name] {
-			all.keep(t, naming{points: qualified, qualified: true})
 		}
 	}
 	for parent, how := range all {
@@ -165,6 +176,9 @@ func (o *offers) offerNamedTables(column int, named, byKey namings, isKeyName bo
 			why = "named as a link within the table"
 		}
 		twin, hasTwin := parent.byName[t.names[column]]
+		if !hasTwin {
+			twin, hasTwin = parent.byName[t.short[column]]
+		}
 		for _, k := range parent.keys {
 			switch {
 			case k.borrowed:

@@ -3,7 +3,7 @@
 // Names propose: a column that is called as another table's key, or after that table. Keys,
 // types and values then add or take away points. Each column keeps its best candidate, which
 // is likely if it has enough points and no close rival. Values alone never make one likely,
-// unless they are GUIDs, because small integers always agree.
+// unless they are GUIDs, because small integers always agree; text that agrees needs only a word in common.
 package relation
 
 import (

@@ -92,6 +92,18 @@ func (t *table) ownWords() []string {
 	return own
 }
 
+// endings returns what may be left of the table's name without the mark of its module: accounts, of glAccounts or fin01_accounts.
+func (t *table) endings() (found []string) {
+	first, _, _ := strings.Cut(strings.TrimLeft(t.Name, "_"), "_")
+	for head, tail := range cuts(t.name) {
+		if (length(head) <= 3 && length(tail) > 4 || head == squeeze(first) && length(tail) > 3) && !attributeWords[head] && !partWords[head] && head != "sub" &&
+			!attributeWords[tail] && !partWords[tail] {
+			found = append(found, tail)
+		}
+	}
+	return found
+}
+
 // resembles reports whether two tables have nearly the same columns, as a leftover copy has.
 func (t *table) resembles(other *table) bool {
 	same := 0

@@ -29,7 +29,7 @@ var (
 		naam omschrijving beskrywing aantal bedrag prijs prys soort srt laatste jaar`)
 
 	// twofoldWords may name a table, but alone they are as often a place in a list or a quantity.
-	twofoldWords = wordSet(`order orden ordem item line linea linha position stock serie`)
+	twofoldWords = wordSet(`order orden ordem item line linea linha position stock serie vat iva pdv`)
 
 	// roleWords say what a row is to the one that refers to it: billRegion, cuentaDestino.
 	roleWords = wordSet(`bill billing billto ship shipping shipto from to home work old new default def main parent source src dest
@@ -115,6 +115,9 @@ func (set words) borders(word string) bool {
 
 const vowels = "aeiouyjаеёиоуыэюяйь"
 
+// fleetingVowels may drop out before a word's last letter. The rest tell words apart: factor and factura.
+const fleetingVowels = "aeoаеёо"
+
 func isVowel(r rune) bool { return strings.ContainsRune(vowels, r) }
 
 // root returns what the singular, the plural and the genitive of a word share, in most of the
@@ -138,7 +141,7 @@ func root(word string) string {
 	if plain, varies := map[rune]rune{'v': 'f', 'z': 'c', 'm': 'n'}[letters[n-1]]; varies {
 		letters[n-1] = plain
 	}
-	if n > 4 && isVowel(letters[n-2]) && !ends("tus") {
+	if n > 4 && strings.ContainsRune(fleetingVowels, letters[n-2]) {
 		letters = slices.Delete(letters, n-2, n-1)
 	}
 	return string(letters)
