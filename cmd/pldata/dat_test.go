@@ -72,3 +72,33 @@ func TestUnreadableDATFailsNoCopyOfItsFolder(t *testing.T) {
 		t.Errorf("check exited with %d and printed %s", got.code, got.stdout)
 	}
 }
+
+func TestUnreadableDATFailsACopyOfAFolderOfSuchFiles(t *testing.T) {
+	dosFolder(t)
+	writeFiles(t, map[string]string{"data/cut.dat": textOf(t, "data/CUST.DAT")[:200]})
+	if err := os.Remove("data/new.tps"); err != nil {
+		t.Fatal(err)
+	}
+	fail(t, exitFailure, "--skip-unreadable", "export", "data", "all.sqlite")
+	fail(t, exitFailure, "cut.dat is damaged", "import", "all.pld", "data")
+	process{}.warn(t, []string{"export", "data", "all.sqlite", "--skip-unreadable"}, "cut.dat is damaged")
+	writeFiles(t, map[string]string{"d.yaml": "{path: data, charset: 866, files: {cut.dat: {skip_unreadable: true}}}"})
+	process{}.warn(t, []string{"import", "all.pld", "d.yaml"}, "cut.dat is damaged")
+	expectCSV(t, "n\n4\n", "query", "all.pld", "SELECT count(*) AS n FROM cust")
+}
+
+func TestADictionaryDescribesDATTablesByTheirCutNames(t *testing.T) {
+	t.Chdir(t.TempDir())
+	file := datgen.File{Rows: slices.Values([][]any{{1, 72687, 72688, 360001}})}
+	for _, name := range []string{"APP:ID", "APP:APPOINTMENTS", "APP:APPOINTMENTS", "APP:APPOINTMENTS"} {
+		file.Fields = append(file.Fields, datgen.Field{Name: name, Type: datgen.Long})
+	}
+	writeFiles(t, map[string]string{"data/app.txd": "[FILES]\nAppointments FILE,DRIVER('Clarion'),PRE(APP)\nRecord RECORD\nId LONG\n" +
+		"AppointmentSerial LONG\n!!>PICTURE(@n9)\nAppointmentSetOn LONG\n!!>PICTURE(@d6)\nAppointmentStart LONG\n!!>PICTURE(@t1)\n END\n END\n"})
+	if err := file.WriteFile("data/APPOINTM.DAT"); err != nil {
+		t.Fatal(err)
+	}
+	mentions(t, succeed(t, "inspect", "data"), "app.txd")
+	succeed(t, "inspect", "data", "--dictionary", "data/app.txd", "--save", "d.yaml")
+	expectCSV(t, "id,appointments,appointments_2,appointments_3\n1,72687,2000-01-02,01:00:00\n", "query", "d.yaml", "SELECT * FROM appointments")
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/pldata-go/pldata/internal/engine/cache"
@@ -31,7 +32,7 @@ type File struct {
 	Tables     []*plan.Table  // that the user may find; each adds its file to the snapshot when it is first read
 
 	// SkipUnreadable lets a copy of the whole source go on without what cannot be read of the file: a description
-	// says so, or it is Dispensable, as a folder's file of a common extension is. Such a one fails no listing either.
+	// says so, or it is Dispensable, as a folder's file of a common extension is beside other data. Such a one fails no listing either.
 	SkipUnreadable, Dispensable bool
 
 	// Err says why the file, or a schema or table of it, is left out of listings.
@@ -86,6 +87,12 @@ func (r *Resolver) Files() ([]File, error) {
 				seen[real] = true
 				files = append(files, r.listFile(m, name, f))
 			}
+		}
+	}
+	// Such files alone are what the source was named for, so a copy cannot do without one.
+	if !slices.ContainsFunc(files, func(f File) bool { return !f.Dispensable }) {
+		for i := range files {
+			files[i].Dispensable, files[i].SkipUnreadable = false, files[i].file.maySkip()
 		}
 	}
 	return files, nil

@@ -72,7 +72,7 @@ func (r *Report) findDictionaries() (paths []string) {
 	searched := map[string]bool{}
 	for _, file := range r.Files {
 		folder := filepath.Dir(file.Path)
-		if searched[folder] || file.Linked || file.Format != format.TPS.Name {
+		if searched[folder] || file.Linked || !file.Stored.Kind.IsClarion() {
 			continue
 		}
 		searched[folder] = true

@@ -84,7 +84,7 @@ func (j *job) openSource(ctx context.Context, cfg *session.Options) error {
 	}
 	j.warnOfTextFiles(cfg.Path)
 	for _, file := range s.files {
-		if file.Err == nil && file.Dispensable && len(s.files) > 1 {
+		if file.Err == nil && file.Dispensable {
 			if err := readCells(ctx, s, file); errors.Is(err, errs.Corrupt) {
 				file.Err, file.Tables = err, nil
 			}

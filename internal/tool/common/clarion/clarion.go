@@ -17,7 +17,7 @@ import (
 	"github.com/pldata-go/pldata/internal/value/charset"
 )
 
-// Dictionary is what a dictionary says of its TopSpeed tables.
+// Dictionary is what a dictionary says of its TopSpeed and .DAT tables.
 type Dictionary struct {
 	Tables    []*Table
 	Relations []Relation
@@ -90,17 +90,19 @@ func Read(path string, usual *charset.Charset) (*Dictionary, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	declared := len(d.Tables)
-	if d.Tables = slices.DeleteFunc(d.Tables, func(t *Table) bool { return !t.isTopSpeed() }); len(d.Tables) == 0 {
-		return nil, fmt.Errorf("%s has no TopSpeed table among its %d entries", path, declared)
+	if d.Tables = slices.DeleteFunc(d.Tables, func(t *Table) bool { return !t.isReadable() }); len(d.Tables) == 0 {
+		return nil, fmt.Errorf("%s has no TopSpeed table, nor a Clarion .DAT one, among its %d entries", path, declared)
 	}
 	d.Assumed = assumed
 	return d, nil
 }
 
-// isTopSpeed is false too for globals and pools, which are declared like tables.
-func (t *Table) isTopSpeed() bool {
-	return strings.EqualFold(t.driver, "topspeed") && !strings.EqualFold(t.usage, "global") && !strings.EqualFold(t.usage, "pool")
+// isReadable is false for other drivers' tables, and for globals and pools, which are declared like tables.
+func (t *Table) isReadable() bool {
+	return (strings.EqualFold(t.driver, "topspeed") || t.isDAT()) && !strings.EqualFold(t.usage, "global") && !strings.EqualFold(t.usage, "pool")
 }
+
+func (t *Table) isDAT() bool { return strings.EqualFold(t.driver, "clarion") }
 
 var (
 	startsFiles      = regexp.MustCompile(`(?im)^\s*\[(FILES|DICTIONARY)\]`)

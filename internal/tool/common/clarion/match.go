@@ -3,8 +3,10 @@ package clarion
 import (
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/pldata-go/pldata/internal/format"
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/value/fold"
 	"github.com/pldata-go/pldata/storage"
@@ -33,7 +35,7 @@ func (d *Dictionary) Match(t *session.Table) (best *Match) {
 }
 
 // StoredField returns the name, with its prefix, of the field that a column of
-// a TPS table is, and whether it is an element of that.
+// a Clarion table is, and whether it is an element of that.
 func StoredField(c storage.Column) (name string, element bool) {
 	for _, alias := range c.Aliases {
 		if field, subscripts, _ := strings.Cut(alias, "$"); subscripts != "" && strings.Trim(subscripts, "$0123456789") == "" {
@@ -81,6 +83,20 @@ func (s storedFields) columns(f *Field) []int {
 	return nil
 }
 
+// columnsInDAT is columns for a file that cuts names short, and numbers those that then repeat.
+// seen counts the cut names of the earlier fields.
+func (s storedFields) columnsInDAT(f *Field, seen map[string]int) []int {
+	const longest = 16
+	whole := []rune(f.Prefix + ":" + f.Name)
+	name := fold.String(string(whole[:min(len(whole), longest)]))
+	if seen[name]++; seen[name] > 1 {
+		return s.full[name+"_"+strconv.Itoa(seen[name])]
+	} else if columns := s.full[name]; columns != nil {
+		return columns
+	}
+	return s.columns(f)
+}
+
 // match scores 0 for a declaration that is another table's. Fields come and go
 // between a program's versions, so they need not all agree.
 func (s storedFields) match(t *session.Table, declared *Table) (*Match, float64) {
@@ -89,8 +105,13 @@ func (s storedFields) match(t *session.Table, declared *Table) (*Match, float64)
 	if !prefixed && !m.Named {
 		return nil, 0
 	}
+	isDAT, seen := t.File.Kind == format.ClarionDAT, map[string]int{}
 	for _, f := range declared.Fields {
-		if columns := s.columns(f); columns != nil {
+		columns := s.columns(f)
+		if isDAT {
+			columns = s.columnsInDAT(f, seen)
+		}
+		if columns != nil {
 			m.Columns[f] = columns
 		}
 	}
@@ -106,6 +127,9 @@ func (s storedFields) match(t *session.Table, declared *Table) (*Match, float64)
 	}
 	if m.Named {
 		score += 0.5
+	}
+	if declared.isDAT() == isDAT { // A program that converts a table declares it for both drivers.
+		score += 0.25
 	}
 	return m, score
 }

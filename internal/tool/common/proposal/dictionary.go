@@ -41,7 +41,7 @@ func (p *Proposal) learn(d *clarion.Dictionary) (summary string, err error) {
 	var unknown []string
 	declared := map[*clarion.Table]bool{}
 	for _, t := range p.tables {
-		if t.of.Stored.File.Kind != session.TPS {
+		if !t.of.Stored.File.Kind.IsClarion() {
 			continue
 		}
 		if m := d.Match(t.of.Stored); m != nil {
