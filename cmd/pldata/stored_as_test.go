@@ -69,10 +69,13 @@ func TestATableNamedLikeAFileNeedsNoQuotes(t *testing.T) {
 	tpsFile(t, "parts.tps", 1252, fields(long("A:ID")), []any{3})
 	for _, source := range []string{".", "tool.tps"} {
 		expectCSV(t, "id\n1\n", "query", source, "SELECT * FROM job.tps")
+		expectCSV(t, "id,id\n1,1\n", "query", source, "SELECT job.tps.id, job.tps.* FROM job.tps")
+		fail(t, exitFailure, `no table "jab.tps" in this query`, "query", source, "SELECT jab.tps.id FROM job.tps")
 		expectCSV(t, "id\n2\n", "query", source, "SELECT t.id FROM tool.old t")
 		fail(t, exitFailure, `no schema "jab"`, "query", source, "SELECT * FROM jab.tps")
 	}
 	expectCSV(t, "id\n3\n", "query", ".", "SELECT * FROM parts.tps")
+	expectCSV(t, "id,id\n1,3\n", "query", ".", "SELECT job.tps.id, parts.tps.id FROM job.tps JOIN parts.tps ON job.tps.id < parts.tps.id")
 }
 
 func TestQuotesThatAreNotDoubled(t *testing.T) {

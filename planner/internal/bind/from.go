@@ -102,7 +102,13 @@ func (b *binder) tableName(name *syntax.TableName, at place) (*from, error) {
 	if table.View != nil {
 		return b.view(table, name)
 	}
-	return b.storedTable(table, cmp.Or(name.Alias, name.Name)), nil
+	stored := b.storedTable(table, cmp.Or(name.Alias, name.Name))
+	if name.Schema != "" && name.Alias == "" {
+		for _, c := range stored.scope.columns {
+			c.namedSchema = name.Schema
+		}
+	}
+	return stored, nil
 }
 
 func (b *binder) storedTable(table *plan.Table, alias string) *from {

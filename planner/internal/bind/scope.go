@@ -16,6 +16,7 @@ import (
 // column is something that a name can stand for, or a column of a result.
 type column struct {
 	schema, table, name string
+	namedSchema         string // as FROM has it: job, for a table that is called job.tps
 	aliases             []string
 	written             []syntax.Expr // what each SELECT of a set operation has for it, for their ORDER BY
 	value               *expr.Expr
@@ -70,7 +71,7 @@ func (s *scope) candidates(name string) []*column {
 }
 
 func (c *column) belongsTo(schema, table string) bool {
-	return fold.Equal(c.table, table) && (schema == "" || fold.Equal(c.schema, schema))
+	return fold.Equal(c.table, table) && (schema == "" || fold.Equal(c.schema, schema) || fold.Equal(c.namedSchema, schema))
 }
 
 // find returns the column with that name, or nil.
@@ -142,7 +143,14 @@ func (s *scope) star(star *syntax.Star) ([]*column, error) {
 	case star.Table == "":
 		return nil, invalid(star.Pos, "* needs a table; add a FROM clause")
 	}
-	return nil, noColumn(star.Pos, "no table %q in this query%s", star.Table, errs.Suggest(star.Table, s.tables()))
+	return nil, noTable(star.Pos, star.Schema, star.Table, "in this query", s.tables())
+}
+
+func noTable(pos syntax.Pos, schema, table, where string, tables []string) error {
+	if schema != "" {
+		table = schema + "." + table
+	}
+	return noColumn(pos, "no table %q %s%s", table, where, errs.Suggest(table, tables))
 }
 
 func (s *scope) tables() (names []string) {
@@ -209,10 +217,10 @@ func (c *clause) column(ref *syntax.Column) (*column, error) {
 		}
 	}
 	if ref.Table != "" && len(names) == 0 && c.name == "ON" {
-		return nil, noColumn(ref.Pos, "no table %q among those joined so far%s", ref.Table, errs.Suggest(ref.Table, tables))
+		return nil, noTable(ref.Pos, ref.Schema, ref.Table, "among those joined so far", tables)
 	}
 	if ref.Table != "" && len(names) == 0 {
-		return nil, noColumn(ref.Pos, "no table %q in this query%s", ref.Table, errs.Suggest(ref.Table, tables))
+		return nil, noTable(ref.Pos, ref.Schema, ref.Table, "in this query", tables)
 	}
 	remedy := cmp.Or(foreignRemedy(ref, errs.Suggest(ref.Name, names)), "; DESCRIBE lists a table's columns")
 	if ref.Table == "" && (c.name == "WHERE" || c.name == "ON") {
