@@ -56,7 +56,8 @@ func (b *tab) agrees(statement string) {
 		for n, cell := range row {
 			whole := want[i+1][n]
 			start, cut := strings.CutSuffix(cell.Text, "…")
-			if start = strings.ReplaceAll(start, "\r\n", "\n"); start != whole && !(cut && strings.HasPrefix(whole, strings.TrimSuffix(start, "\n"))) && !(cell.Binary && strings.HasPrefix(whole, "0x")) {
+			start = strings.ReplaceAll(start, "\r\n", "\n")
+			if right := start == whole || cut && strings.HasPrefix(whole, strings.TrimSuffix(start, "\n")) || cell.Binary && strings.HasPrefix(whole, "0x"); !right {
 				b.t.Fatalf("%s, row %d, column %s: shows %q, want %.300q", statement, i+1, want[0][n], cell.Text, whole)
 			}
 		}
