@@ -89,6 +89,7 @@ func TestNoRoomForAnImage(t *testing.T) {
 	fixture.Write(t, dir, "t.tps", letters(t, "a", ""))
 	useTemp(t, filepath.Join(dir, "missing"))
 	probe.DSN(t, dir).Gives(countAll, fmt.Sprint("-a-,", manyRows))
+	probe.DSN(t, dir+"?memory=128KiB").Fails(countAll, pldata.ErrLimit, "no room") // A small memory keeps images out of a large cache.
 	p := probe.DSN(t, dir+"?cache=128KiB")
 	p.Fails(countAll, pldata.ErrLimit, "t.tps", "no room", "cache")
 	p.Gives("SELECT v FROM t WHERE id = 7", "-a-") // A look-up needs no image.

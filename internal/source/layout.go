@@ -66,7 +66,7 @@ func (s *Source) load() (l *Layout, err error) {
 	}
 	if err == nil {
 		l.budgets = newBudgets(cmp.Or(l.Options().Cache, s.extras.Cache), s.extras.Brief)
-		l.images.Budget = l.budgets.pages
+		l.images.Budget, l.images.Most = l.budgets.pages, l.Options().Memory/2 // Whoever sets memory wants a small process.
 		l.Decoder, err = s.newDecoder(l)
 	}
 	if err != nil {

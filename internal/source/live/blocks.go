@@ -20,6 +20,9 @@ const blockSize = 64 << 10
 // else in one temporary file, which goes with the last of them.
 type Store struct {
 	Budget *budget.Budget
+	Most   int64 // bytes in memory, however large the budget; 0 for no such limit
+
+	inMemory atomic.Int64
 
 	mu    sync.Mutex
 	temp  *disk.Temp
@@ -48,7 +51,9 @@ func sumOf(data []byte) uint64 { return maphash.Bytes(sumSeed, data) }
 func (s *Store) put(data []byte, sum uint64, fileSize int64) (*block, error) {
 	b := &block{store: s, sum: sum, size: len(data)}
 	b.refs.Store(1)
-	if s.Budget.CouldReserve(fileSize) && s.Budget.Reserve(int64(b.size)) {
+	allowed := s.Most == 0 || max(fileSize, s.inMemory.Load()+int64(b.size)) <= s.Most
+	if allowed && s.Budget.CouldReserve(fileSize) && s.Budget.Reserve(int64(b.size)) {
+		s.inMemory.Add(int64(b.size))
 		b.data = bytes.Clone(data)
 		return b, nil
 	}
@@ -60,7 +65,7 @@ func (s *Store) put(data []byte, sum uint64, fileSize int64) (*block, error) {
 		b.release()
 	}
 	// Only the text is kept, so that it cannot pass for an error about the file that is copied.
-	return nil, errs.New(errs.Limit, "there is no room for a copy of it (%s); make room in the folder for temporary files, or allow more memory with the option cache",
+	return nil, errs.New(errs.Limit, "there is no room for a copy of it (%s); make room in the folder for temporary files, or allow more memory with the options cache and memory",
 		errs.Wording{Path: errs.Path.Base}.Text(err))
 }
 
@@ -89,6 +94,7 @@ func (b *block) release() {
 	s := b.store
 	if b.temp == nil {
 		s.Budget.Unreserve(int64(b.size))
+		s.inMemory.Add(-int64(b.size))
 		b.data = nil // A cached plan may still lead here.
 		return
 	}
