@@ -19,7 +19,8 @@ func newFindCommand(a *app) *cobra.Command {
 A number or a date also matches the columns of its type that hold that value.`,
 		Example: `  pldata find data smith
   pldata find data 1249.50 --table invoices
-  pldata find data 2024-03-05 --guess --format csv`,
+  pldata find data 2024-03-05 --guess --format csv
+  pldata find data -- -12.50`,
 		Args: arguments(0, "SOURCE", "TEXT"),
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			if job.Term, err = find.NewTerm(args[1]); err != nil {

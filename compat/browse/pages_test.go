@@ -199,3 +199,22 @@ func TestTheEditor(t *testing.T) {
 	b.load(run)
 	b.agrees("SELECT name FROM customers WHERE country = 'DE'")
 }
+
+func TestTheBarRunsUntilADownloadBegins(t *testing.T) {
+	b := open(t, shop)
+	b.visit("/table", "table", "orders")
+	// The event and the fetch are what a click causes, less the file that it would leave.
+	got := evaluate[[]bool](b, `(async () => {
+		const bar = document.getElementById("working"), rest = () => new Promise(done => setTimeout(done, 500));
+		const running = [!bar.hidden];
+		dispatchEvent(new Event("beforeunload"));
+		await rest();
+		running.push(!bar.hidden);
+		await fetch(document.querySelector(".downloads a").href);
+		for (let i = 0; i < 60 && !bar.hidden; i++) await rest();
+		return [...running, !bar.hidden];
+	})()`)
+	if diff := cmp.Diff([]bool{false, true, false}, got); diff != "" {
+		t.Errorf("before, while and after it is waited for: %s", diff)
+	}
+}

@@ -123,7 +123,7 @@ func leaveOut(c *Catalog, list *errs.Warnings, cause error) error {
 	return nil
 }
 
-func leftOut(cause error) error { return errs.New(nil, "left out of the listing: %w", cause) }
+func leftOut(cause error) error { return errs.New(errs.LeftOut, "left out of the listing: %w", cause) }
 
 // groupNamed returns the schemas of files that make the schema of this name.
 func (r *Resolver) groupNamed(name string) (*group, error) {

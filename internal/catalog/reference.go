@@ -23,7 +23,7 @@ func (s finder) references(t *table) []plan.Reference {
 		if err == nil {
 			all = append(slices.DeleteFunc(all, r.Replaces), r)
 		} else if !s.hidesAnything() {
-			s.catalog.WarnAt(s.Warnings, stated.Place, "the reference to %s is left out: %v", stated.Target(), err)
+			s.catalog.WarnAt(s.Warnings, stated.Place, "%w", errs.New(errs.LeftOut, "the reference to %s is left out: %v", stated.Target(), err))
 		}
 	}
 	return all

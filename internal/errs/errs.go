@@ -44,6 +44,14 @@ var (
 	WrongLogin      = New(Access, "the user or password is wrong")
 )
 
+// The codes of warnings that a caller words or places in its own way.
+//
+//nolint:staticcheck // As above.
+var (
+	NoCodePage = errors.New("the file does not state its code page")
+	LeftOut    = errors.New("a listing lacks something")
+)
+
 // Path is the path of a file or folder on this machine. Give it this type as an
 // argument of [New], so that a server can keep it from its clients.
 type Path string

@@ -22,6 +22,8 @@ type Listing struct {
 	Tables []*Table
 	Unions []*Table // which repeat the rows of some of Tables
 	Views  []*Table // that the user can read
+
+	Warnings []error // as [Rows.Warnings] has them
 }
 
 // Table is a table and the file that it lies in, or a view.
@@ -121,6 +123,7 @@ func (s *Source) listNow(withViews bool) (*Listing, error) {
 		l.Views = append(l.Views, describe(from, new(File)))
 	}
 	qualify(slices.Concat(l.Tables, l.Unions, l.Views), held.Database())
+	l.Warnings = held.Warnings.Append(nil)
 	return l, err
 }
 

@@ -166,7 +166,8 @@ func (d *Decoder) appendText(text []byte) State {
 }
 
 func (f *File) warnOfGuess() {
-	f.Warnf("the file does not say what code page its text is in, so it is read as %s; if letters look wrong, set charset=", f.Charset.Name())
+	f.Warnf("%w", errs.New(errs.NoCodePage, "the file does not say what code page its text is in, so it is read as %s; if letters look wrong, %s",
+		f.Charset.Name(), errs.Remedy("set charset=")))
 }
 
 // absent returns nil if a cell without a value is NULL, and otherwise its error.
@@ -197,5 +198,5 @@ func (d *Decoder) absent(index int, record []byte, found State) error {
 		d.notice(index, err)
 		return nil
 	}
-	return errs.New(errs.Corrupt, "%s: %w; %s", errs.Path(t.File.Name()), err, remedy)
+	return errs.New(errs.Corrupt, "%s: %w; %s", errs.Path(t.File.Name()), err, errs.Remedy(remedy))
 }

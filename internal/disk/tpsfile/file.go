@@ -51,10 +51,10 @@ func Open(name string, source io.ReaderAt, size int64, passwords [][]byte) (*Fil
 	case len(passwords) == 0:
 		return nil, errs.New(errs.NeedsOwner, "%s seems to be an encrypted TopSpeed file: %s", errs.Path(name), errs.Remedy("give its password with owner="))
 	default:
-		return nil, errs.New(errs.NeedsOwner, "%s seems to be an encrypted TopSpeed file, and no password given with owner= opens it (letter case matters)", errs.Path(name))
+		return nil, errs.New(errs.NeedsOwner, "%s seems to be an encrypted TopSpeed file, and no password given opens it (letter case matters): %s", errs.Path(name), errs.Remedy("give its password with owner="))
 	}
 	if size < HeaderSize {
-		return nil, errs.New(errs.Corrupt, "%s is damaged: it ends at offset %d, inside its header; restore it from a copy, as not even recover=true can read it", errs.Path(name), size)
+		return nil, errs.New(errs.Corrupt, "%s is damaged: it ends at offset %d, inside its header; %s", errs.Path(name), size, errs.Remedy("restore it from a copy, as not even recover=true can read it"))
 	}
 	return f, nil
 }

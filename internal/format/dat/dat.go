@@ -91,7 +91,7 @@ func Open(data io.ReaderAt, size int64, options Options) (_ *Reader, err error) 
 const lockedRemark = "the file is marked as locked, so a transaction is under way or its program crashed"
 
 func (r *Reader) damage(format string, args ...any) error {
-	return errs.New(errs.Corrupt, "%s is damaged: %w", errs.Path(r.file.Name()), errs.New(nil, format, args...))
+	return errs.New(errs.Corrupt, "%s is damaged: %w", errs.Path(r.file.Name()), errs.New(errs.Corrupt, format, args...))
 }
 
 // readAt fills dst, or fails.
@@ -116,9 +116,9 @@ func (r *Reader) checkCounts(recovering bool) error {
 		r.file.Warnf("the file is damaged, and only %d of its %d records are left", room, r.Slots)
 		r.Slots, r.Deleted = uint32(room), 0
 	case int64(r.Slots) > room:
-		return r.damage("it ends at offset %d, in record %d of the %d that its header counts; recover=true reads what is left", r.size, room+1, r.Slots)
+		return r.damage("it ends at offset %d, in record %d of the %d that its header counts; %s", r.size, room+1, r.Slots, errs.Remedy("recover=true reads what is left"))
 	case r.Deleted > r.Slots && !recovering:
-		return r.damage("its header, at offset 9, counts %d deleted records of %d in all; recover=true reads it even so", r.Deleted, r.Slots)
+		return r.damage("its header, at offset 9, counts %d deleted records of %d in all; %s", r.Deleted, r.Slots, errs.Remedy("recover=true reads it even so"))
 	case int64(r.Slots) < room:
 		var next [1]byte
 		if err := r.readAt(next[:], r.offsetOf(int64(r.Slots)+1)); err != nil {

@@ -102,7 +102,7 @@ func (r *Reader) readDefinition(passwords []string) (*definition, error) {
 			fault = cmp.Or(fault, err)
 		}
 	}
-	return nil, cmp.Or(fault, errs.New(errs.NeedsOwner, "%s is a Clarion .DAT file with an owner, and no password given with owner= opens it (letter case matters)", name))
+	return nil, cmp.Or(fault, errs.New(errs.NeedsOwner, "%s is a Clarion .DAT file with an owner, and no password given opens it (letter case matters): %s", name, errs.Remedy("give its password with owner=")))
 }
 
 // startsWell reports whether the first field lies at the start of the record, or is cut off. Many masks

@@ -27,7 +27,8 @@ func (e *lockedError) Unwrap() error {
 	if e.waited <= 0 {
 		return errs.New(errs.Access, "%s is in use by another program, which does not share it; try again when that has closed it", errs.Path(e.path))
 	}
-	return errs.New(errs.Access, "%s is in use by another program, which did not share it for %v; try again when that has closed it, or allow longer with the option wait", errs.Path(e.path), e.waited)
+	return errs.New(errs.Access, "%s is in use by another program, which did not share it for %v; %s", errs.Path(e.path), e.waited,
+		errs.Remedy("try again when that has closed it, or allow longer with the option wait"))
 }
 
 // IsLocked reports whether err says that another program holds a file, or a part of it.

@@ -40,7 +40,7 @@ type fact struct{ Name, Value string }
 type commonValue struct {
 	cell
 	Rows, Of int64
-	Filtered string // the address of its rows
+	Filtered string // the address of its rows, if one can hold the value
 }
 
 // columnPage sums up one column of the selected rows.
@@ -149,7 +149,11 @@ func (s *summary) findCommonest(rows, different int64) error {
 		if row.Cells[1].value.Int == 1 && different > commonestValues {
 			break
 		}
-		s.Commonest = append(s.Commonest, commonValue{c, row.Cells[1].value.Int, rows, address("/table", s.filtered(exactly(s.Column.Type, c.value)))})
+		common := commonValue{cell: c, Rows: row.Cells[1].value.Int, Of: rows}
+		if !c.tooLong {
+			common.Filtered = address("/table", s.filtered(exactly(s.Column.Type, c.value)))
+		}
+		s.Commonest = append(s.Commonest, common)
 	}
 	return nil
 }

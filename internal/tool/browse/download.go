@@ -1,6 +1,7 @@
 package browse
 
 import (
+	"crypto/rand"
 	"mime"
 	"net/http"
 	"net/url"
@@ -66,6 +67,8 @@ func (a *attachment) Write(data []byte) (int, error) {
 	v := a.visit
 	if !v.begun {
 		v.begun = true
+		// A page is not told when its download starts, so its script watches for this cookie to change.
+		http.SetCookie(v.w, &http.Cookie{Name: "pldata-download", Value: rand.Text(), Path: "/", SameSite: http.SameSiteStrictMode})
 		v.w.Header().Set("Content-Type", a.mediaType)
 		v.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": a.name}))
 	}

@@ -1,6 +1,8 @@
 package browse
 
 import (
+	"math"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -90,6 +92,9 @@ func bounds(kind storage.Kind, text string) (low, high storage.Value, err error)
 }
 
 func parseNumber(kind storage.Kind, text string) (storage.Value, error) {
+	if f, err := strconv.ParseFloat(text, 64); kind == storage.Float && err == nil && !math.IsNaN(f) { // It may be 1e+300, which no DECIMAL holds.
+		return value.Float(f), nil
+	}
 	numbers := typed.Numbers(text)
 	if len(numbers) == 0 {
 		return storage.Value{}, errs.New(errBadFilter, "%q is not a number; write 5, >5 or 5..10", text)

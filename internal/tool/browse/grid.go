@@ -48,7 +48,8 @@ type cell struct {
 	Name        string // of the row that it refers to
 	Picture     string // the address of one
 
-	value     storage.Value // NULL if it is too long to keep
+	value     storage.Value // NULL if tooLong
+	tooLong   bool          // for an address to hold
 	isPicture bool
 }
 
@@ -90,7 +91,7 @@ func (c cell) shortened() cell {
 		}
 	}
 	if c.Text = strings.Clone(c.Text); len(c.value.Text) > longestKept {
-		c.value = storage.Value{}
+		c.value, c.tooLong = storage.Value{}, true
 	}
 	return c
 }

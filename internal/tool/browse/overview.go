@@ -106,18 +106,26 @@ func (v *visit) troubles() (all []*trouble) {
 		switch reported := v.reading.reportOn(&v.listing.Files[i]); {
 		case file.Err != nil:
 			p := v.explain(file.Err)
+			if errors.Is(file.Err, errs.NotFound) {
+				p.Advice = "Put it back, or correct the description or the file that names it."
+			}
 			add(*p, p.Message)
 		case reported != nil && reported.Recover && file.Options.Recover:
 			add(problem{Title: "Damaged, and read as far as possible", Advice: "Rows may be missing. A sound copy is better.", Remedy: refusalForm}, file.Name)
 		}
 	}
 	for _, item := range v.leftOut() {
-		p := problem{Title: "Left out"}
+		p := problem{Title: "Left out", Advice: "To see one of these, drop it on pldata."}
 		if (item.Readable || item.Kind != nil && item.Kind.IsData()) && !v.reading.choices.reach && !v.reading.choices.isDescription() {
 			p = problem{Title: "More data that is not shown", Remedy: reachForm}
-			item.Reason, _, _ = strings.Cut(item.Reason, ";")
 		}
-		add(p, item.Name+" "+item.Reason)
+		reason, _, _ := strings.Cut(item.Reason, ";") // The rest is advice for the command line.
+		add(p, item.Name+" "+reason)
+	}
+	for _, warning := range v.listing.Warnings {
+		if errors.Is(warning, errs.LeftOut) {
+			add(problem{Title: "Declared, but cannot be shown", Advice: "Correct what is named here, and reload the page."}, onPages.Text(warning))
+		}
 	}
 	if err := v.reading.unguessed; err != nil && v.frame.Problem == nil {
 		add(problem{Title: "Nothing could be guessed, so tables are shown as they are stored"}, onPages.Text(err))

@@ -238,5 +238,6 @@ func TestSearch(t *testing.T) {
 	matches := len(s.get(more.attribute("href")).all(".matches tbody tr"))
 	s.says("/table?table=orders&f.status=shipped", http.StatusOK, fmt.Sprint(" of ", matches))
 	s.says("/search?text=2024-01-05", http.StatusOK, "ship_date")
+	s.says("/search?text=kettle+", http.StatusOK, "The Copper Kettle") // as it is pasted
 	s.says("/search?text=atlantis", http.StatusOK, "Nothing matches")
 }

@@ -56,10 +56,16 @@ var onPages = errs.Wording{
 	Path: errs.Path.Base,
 	Remedy: func(e *errs.Error) errs.Remedy {
 		switch {
-		case errors.Is(e.Code, errs.Access):
+		case errors.Is(e.Code, errs.NeedsOwner):
 			return "enter the password to open it"
+		case errors.Is(e.Code, errs.NeedsLogin), errors.Is(e.Code, errs.WrongLogin):
+			return "log in as one of its users"
 		case errors.Is(e.Code, errs.Corrupt):
 			return "restore it from a copy if you can"
+		case errors.Is(e.Code, errs.Access), errors.Is(e.Code, errs.Changed): // Another program is using the file.
+			return "try again in a moment"
+		case errors.Is(e.Code, errs.NoCodePage):
+			return "choose another code page on the overview, or in the description"
 		}
 		return e.Remedy
 	},
@@ -74,6 +80,9 @@ func (v *visit) explain(err error) *problem {
 		}
 	}
 	p.Message, p.Return = onPages.Text(err), v.r.URL.RequestURI()
+	if errors.Is(err, errs.NotFound) && len(v.listing.Files) == 0 { // The source itself is missing or empty.
+		p.Advice = "Close pldata, and drop the folder that has the program's data files onto it."
+	}
 	if p.Remedy == loginForm && v.server.config.Options.User != "" { // The user is the one that the command was given.
 		p.Remedy, p.Advice = "", "Start pldata again with a user and password that this file knows."
 	}

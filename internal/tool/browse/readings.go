@@ -64,6 +64,7 @@ func (r *readings) choose(change func(*choices)) error {
 		close(r.done)
 		return err
 	}
+	r.current.visits.Add(1) // The next choice must not close it under the guessing.
 	go r.guess(ctx, r.choices, r.current, r.done)
 	return nil
 }
@@ -71,6 +72,7 @@ func (r *readings) choose(change func(*choices)) error {
 func (r *readings) guess(ctx context.Context, c choices, stored *reading, done chan struct{}) {
 	defer close(done)
 	proposed, report, err := propose(ctx, c, stored.source)
+	stored.release()
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if ctx.Err() != nil {

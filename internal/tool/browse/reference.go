@@ -37,12 +37,17 @@ func (r reference) fromNames() string { return namesOf(r.From, r.Columns) }
 // anyCase reports whether a part of the reference matches in any letter case.
 func (r reference) anyCase(part int) bool { return r.IgnoresCase(r.Key[part]) }
 
-// keySQL is a part of the key, as it is compared.
+// keySQL is a part of the key, as it is compared. That is for the key to say, and not the
+// option collation, under which a row could match two rows of a unique key and count twice.
 func (r reference) keySQL(part int) string {
-	if r.anyCase(part) {
-		return r.To.ColumnSQL(r.Key[part]) + " COLLATE nocase"
+	name := r.To.ColumnSQL(r.Key[part])
+	switch {
+	case r.anyCase(part):
+		return name + " COLLATE nocase"
+	case r.To.Columns[r.Key[part]].Type.Kind == storage.Text:
+		return name + " COLLATE binary"
 	}
-	return r.To.ColumnSQL(r.Key[part])
+	return name
 }
 
 // rowsReferringTo selects the rows that refer to the one with these cells, and is false if none can.

@@ -85,7 +85,7 @@ func (v *visit) findRow(s *selection, columns string) ([]result.Column, result.R
 	attempts := []statement{selected.then(s.from(sql("_recno = ").value(value.Int(number))))}
 	if s.table.View != nil {
 		attempts[0] = selected.then(s.from()).add(s.orderBy(false) + " LIMIT 1 OFFSET ").value(value.Int(number - 1))
-	} else if len(s.filters) > 0 {
+	} else if len(s.filters) > 0 && len(s.filters) == len(identifying(s.table)) { // A part of the key could find another row.
 		attempts = append(attempts, selected.then(s.from()).add(" LIMIT 1"))
 	}
 	for _, query := range attempts {

@@ -147,8 +147,9 @@ func TestOnlyPlainPicturesAreShownInline(t *testing.T) {
 	}
 }
 
+const endless = "SELECT count(*) FROM order_lines a, order_lines b, order_lines c, order_lines d WHERE a.line + b.line + c.line + d.line = 0"
+
 func TestQueriesHaveLimits(t *testing.T) {
-	const endless = "SELECT count(*) FROM order_lines a, order_lines b, order_lines c, order_lines d WHERE a.line + b.line + c.line + d.line = 0"
 	hasty := start(t, shop, func(c *browse.Config) { c.QueryTime = 300 * time.Millisecond })
 	hasty.says(at("/sql", "sql", endless), http.StatusGatewayTimeout, "took too long")
 	s := start(t, shop, func(c *browse.Config) { c.Memory = 4 << 20 })

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/pldata-go/pldata/internal/session"
 	"github.com/pldata-go/pldata/internal/tool/find"
@@ -30,7 +31,7 @@ type searchEnd struct {
 
 // searchPage writes each match as it is found.
 func searchPage(v *visit) error {
-	form := searchForm{v.params.Get("text"), v.params.Get("table")}
+	form := searchForm{strings.TrimSpace(v.params.Get("text")), v.params.Get("table")}
 	if v.frame.Title = "Search"; form.Text == "" {
 		return v.show("search", form, nil)
 	}

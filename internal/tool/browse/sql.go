@@ -106,7 +106,7 @@ func chartOf(g *grid) *chart {
 // faultIn returns where an error lies in a statement, or nil if that is elsewhere, as in a view, or nowhere.
 func faultIn(text string, err error) *fault {
 	place := errs.PlaceOf(err)
-	if place == nil || syntax.Locate(text, syntax.Pos(place.Offset)).Excerpt() != place.Excerpt() || place.Offset > len(text) {
+	if place == nil || place.Offset > len(text) || syntax.Locate(text, syntax.Pos(place.Offset)).Excerpt() != place.Excerpt() {
 		return nil
 	}
 	before, rest := text[:place.Offset], text[place.Offset:]

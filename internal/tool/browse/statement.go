@@ -2,7 +2,9 @@ package browse
 
 import (
 	"encoding/hex"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/session"
@@ -29,6 +31,10 @@ func (s statement) then(next statement) statement {
 func (s statement) value(v storage.Value) statement {
 	literal := result.Text(storage.Type{Kind: v.Kind}, v)
 	switch v.Kind {
+	case storage.Float:
+		if math.IsInf(v.Float, 0) { // SQL has no word for it.
+			literal = strconv.Itoa(int(math.Copysign(1, v.Float))) + "e999"
+		}
 	case storage.Blob:
 		literal = "x'" + hex.EncodeToString([]byte(v.Text)) + "'"
 	case storage.Text, storage.Date, storage.Time, storage.DateTime:

@@ -201,7 +201,7 @@ func (t *totals) addressOf(group gridRow) string {
 	for i, g := range t.by {
 		c := group.Cells[i]
 		text := exactly(g.column.Type, c.value)
-		if g.via != nil || c.Cut {
+		if g.via != nil || c.tooLong {
 			return ""
 		} else if g.period != nil {
 			text = cmp.Or(c.Text, "=")

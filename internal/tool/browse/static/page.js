@@ -2,20 +2,24 @@
 
 const working = document.getElementById("working");
 
-/** @param {boolean} on */
+let downloadWatch = 0;
+
+/**
+ * The bar runs from when a page or a download is asked for until it comes. A download brings
+ * no page, but changes a cookie; from then on the browser shows its progress.
+ * @param {boolean} on
+ */
 function showWorking(on) {
   if (working) working.hidden = !on;
+  clearInterval(downloadWatch);
+  if (!on) return;
+  const before = document.cookie;
+  downloadWatch = setInterval(() => {
+    if (document.cookie !== before) showWorking(false);
+  }, 200);
 }
 
-// The bar runs from when a page is asked for until it comes. A download brings no page.
-let downloading = false;
-document.addEventListener("click", (event) => {
-  downloading = event.target instanceof Element && event.target.closest("[data-download]") !== null;
-});
-document.addEventListener("submit", () => {
-  downloading = false;
-});
-window.addEventListener("beforeunload", () => showWorking(!downloading));
+window.addEventListener("beforeunload", () => showWorking(true));
 window.addEventListener("pageshow", () => showWorking(false));
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") showWorking(false);
