@@ -44,8 +44,8 @@ func application(b *testing.B) string {
 	for i := range 197 {
 		var fields []tpsgen.Field
 		for _, parent := range []int{i - 1 - random.IntN(12), random.IntN(8)}[:random.IntN(3)] {
-			if name := ""; parent >= 0 && parent < i {
-				if name = "X:" + names[parent] + "_ID"; len(fields) == 0 || fields[0].Name != name {
+			if parent >= 0 && parent < i {
+				if name := "X:" + names[parent] + "_ID"; len(fields) == 0 || fields[0].Name != name {
 					fields = append(fields, tpsgen.Field{Name: name, Type: tpsgen.Long})
 				}
 			}

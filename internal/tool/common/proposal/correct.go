@@ -82,7 +82,7 @@ func (p *Proposal) Relations() (guesses []RelationGuess) {
 func (p *Proposal) SetRelation(name string, applied bool) {
 	for _, t := range p.tables {
 		for _, r := range t.references {
-			if r.found != nil && r.found.Found.Reference.String() == name {
+			if r.found != nil && r.found.Found.String() == name {
 				r.doubtful = !applied
 			}
 		}
