@@ -2,6 +2,7 @@ package serve_test
 
 import (
 	"encoding/binary"
+	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -89,9 +90,30 @@ func TestIdleConnectionsAreClosed(t *testing.T) {
 	c := servetest.Start(t, firm(t), serve.Config{Limits: serve.Limits{Idle: 50 * time.Millisecond}}).LoggedIn(t)
 	c.Expect(servetest.Failure(4031))
 	c.Gives("SELECT 1", "closed")
+}
 
-	// A query that takes longer than the limit is not idleness.
-	c = servetest.Start(t, firm(t), serve.Config{Limits: serve.Limits{Idle: time.Second, Query: 1200 * time.Millisecond}}).LoggedIn(t)
-	c.Gives("SELECT count(*) FROM generate_series(1, 9000) a, generate_series(1, 9000) b, generate_series(1, 9000) c WHERE a.value + b.value < c.value - 9000", "error 3024")
-	c.Gives("SELECT @@wait_timeout", "1")
+func TestALongQueryIsNotIdleness(t *testing.T) {
+	// Unlike a recursive query, this meets no limit but that of time.
+	const long = "SELECT count(*) FROM generate_series(1, 9000) a, generate_series(1, 9000) b, generate_series(1, 9000) c WHERE a.value + b.value < c.value - 9000"
+	var got []string
+	// On a loaded machine the test itself may be idle for too long. Then it allows itself more.
+	for _, idle := range []time.Duration{200 * time.Millisecond, 2 * time.Second, 10 * time.Second} {
+		server := servetest.Start(t, firm(t), serve.Config{Limits: serve.Limits{Idle: idle, Query: idle + idle/4}})
+		c := server.LoggedIn(t)
+		got = nil
+		for _, query := range []string{long, "SELECT @@wait_timeout"} {
+			c.Command("\x03" + query)
+			if got = append(got, c.Result()); slices.Contains(got, "error 4031") {
+				break
+			}
+		}
+		server.Stop()
+		if slices.Equal(got, []string{"error 3024", fmt.Sprint(max(int(idle.Seconds()), 1))}) {
+			return
+		}
+		if !slices.Contains(got, "error 4031") {
+			break
+		}
+	}
+	t.Errorf("got %q, want error 3024 and then the limit in seconds", got)
 }
