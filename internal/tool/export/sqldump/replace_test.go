@@ -40,3 +40,27 @@ func TestReplacingDumpLoadsAgain(t *testing.T) {
 		}
 	})
 }
+
+func TestReplacingDumpLoadsWhenDataTurnsAViewIntoATable(t *testing.T) {
+	exporttest.EachServer(t, func(t *testing.T, s *exporttest.Server) {
+		// In MySQL, a view that groups by text with trailing spaces is a table.
+		for _, name := range []string{"a", "b ", "c"} {
+			rows := new(exporttest.Table).Add("name", storage.Type{Kind: storage.Text, Size: 10}, name).Source()
+			var script strings.Builder
+			err := WriteReplacing(&script, map[string]*Dialect{"sqlite": SQLite, "postgres": Postgres, "mysql": MySQL}[s.Dialect], []Table{
+				{Name: "people", Rows: rows, Spellings: []string{"people"}},
+				{Name: "seen", Rows: rows, View: &View{Query: "SELECT name FROM people GROUP BY name"}},
+			}, func(string) {})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if isView := strings.Contains(script.String(), "CREATE VIEW"); isView != (s.Dialect != "mysql" || name != "b ") {
+				t.Fatalf("with %q, seen is a view: %v", name, isView)
+			}
+			s.Run(script.String())
+			if got := strings.TrimRight(s.Run("SELECT name FROM seen"), "\r\n"); got != name {
+				t.Errorf("seen holds %q, want %q", got, name)
+			}
+		}
+	})
+}

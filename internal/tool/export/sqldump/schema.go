@@ -107,19 +107,25 @@ func (d *dump) fitKey(t *table, key storage.Key) (x index, refusal string) {
 func (d *dump) dropAll() {
 	names := map[string][]string{}
 	for _, t := range d.tables {
-		kind := "TABLE"
-		if t.isView {
-			kind = "VIEW"
-		}
+		// The rows decide whether a view stays one, so MySQL drops it as whichever it was.
+		either := d.Dialect == MySQL && t.View != nil
 		for _, p := range t.parts {
-			names[kind] = append(names[kind], d.quote(p.name))
+			if t.isView || either {
+				names["VIEW"] = append(names["VIEW"], d.quote(p.name))
+			}
+			if !t.isView || either {
+				names["TABLE"] = append(names["TABLE"], d.quote(p.name))
+			}
 		}
 	}
-	if d.Dialect == MySQL { // It drops one table at a time, and minds their foreign keys.
+	kinds := []string{"VIEW", "TABLE"}
+	if d.Dialect == MySQL {
+		slices.Reverse(kinds) // Its DROP TABLE passes over a view, but its DROP VIEW may refuse a table.
+		// It drops one table at a time, and minds their foreign keys.
 		fmt.Fprint(d.w, "SET foreign_key_checks = 0;\n")
 		defer fmt.Fprint(d.w, "SET foreign_key_checks = 1;\n")
 	}
-	for _, kind := range []string{"VIEW", "TABLE"} {
+	for _, kind := range kinds {
 		atOnce := max(len(names[kind]), 1)
 		if d.Dialect == SQLite {
 			atOnce = 1
