@@ -19,11 +19,13 @@ func TestAgreesWithRealFiles(t *testing.T) {
 		Rows: slices.Values(slices.Repeat([][]any{{1, 1, 1, 1.0, 100, "5555555555"}}, 7)),
 	}
 	const memoName, descriptors, secondSlot = 49, 85, 283 // From the first to the second, the header has padding and a time.
+	const firstSlot, revised = 247, 0x04
 	for _, name := range []string{"test3.dat", "test2.dat", "test1.dat"} {
 		if name != "test3.dat" {
 			file.Password, file.Encrypted = "_TST_", name == "test1.dat"
 		}
 		real := fixture.Read(t, sharedtest.Path(t, "dat/"+name))
+		real[firstSlot] &^= revised // The generator's rows are all new.
 		made, _ := file.Bytes()
 		if len(made) != len(real) || !bytes.Equal(made[:memoName], real[:memoName]) || !bytes.Equal(made[descriptors:secondSlot], real[descriptors:secondSlot]) {
 			t.Errorf("%s is\n%x\nand not\n%x", name, real[:secondSlot], made[:secondSlot])
