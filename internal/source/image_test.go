@@ -247,8 +247,9 @@ func TestStaleAsksNothingOfTheSystem(t *testing.T) {
 				folder.write("a.pld", fixture.Read(t, path))
 				folder.write("a.idx", fixture.Read(t, plfile.IndexPath(path)))
 				time.Sleep(age + time.Second)
-				for range 4 { // The caches fill.
-					p.Gives(query, "-a-"+rest)
+				// The caches fill. A page is kept at its second reading, and one statement's cursor would read it only once.
+				for _, padding := range []string{" ", "  ", "", "", "", ""} {
+					p.Gives(query+padding, "-a-"+rest)
 				}
 				folder.write("t.tps", b)
 				time.Sleep(20 * time.Second)
