@@ -14,7 +14,7 @@ import (
 
 // briefly is how long after the guessing has begun a page still waits for it. That
 // spares the reader of a small source a first sight of it as it is stored.
-const briefly = 150 * time.Millisecond
+const briefly = 100 * time.Millisecond
 
 // choices is what the user has said of how to read the source.
 type choices struct {

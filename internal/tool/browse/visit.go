@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/session"
@@ -21,9 +22,12 @@ import (
 //go:embed templates
 var templateFiles embed.FS
 
-var templates = template.Must(template.New("").Funcs(template.FuncMap{
-	"number": terminal.Number, "count": terminal.Count, "size": sizeText,
-}).ParseFS(templateFiles, "templates/*.html"))
+// templates are parsed when they are first needed, so that other commands do not start later for them.
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"number": terminal.Number, "count": terminal.Count, "size": sizeText,
+	}).ParseFS(templateFiles, "templates/*.html"))
+})
 
 // visit is one request for a page. All its queries read the source in the same way.
 type visit struct {
@@ -154,7 +158,7 @@ func (v *visit) sourceName() string {
 }
 
 func (v *visit) write(name string, content any) error {
-	return templates.ExecuteTemplate(v.w, name, content)
+	return templates().ExecuteTemplate(v.w, name, content)
 }
 
 // mixedNotice is for a page whose rows came from a file that was never at rest.
