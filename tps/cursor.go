@@ -41,9 +41,9 @@ type cursor struct {
 	ids     []storage.RowID // the block
 	records [][]byte
 
-	chunk              chunk
-	ownIDs             []storage.RowID
-	ownRecords, picked [][]byte
+	chunk      chunk
+	ownIDs     []storage.RowID
+	ownRecords [][]byte
 }
 
 func (t *Table) newCursor() *cursor {
@@ -174,12 +174,12 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 	if c.table.err != nil {
 		return c.table.err
 	}
-	return c.Decode(column, c.pick(rows), dst)
+	return c.Decode(column, c.Pick(c.records, rows), dst)
 }
 
 // ReadStored is Read for the bytes of a text column's cells, with their padding, as a Blob.
 func (c *cursor) ReadStored(column int, rows []int32, dst *storage.Vector) error {
-	return c.DecodeStored(column, c.pick(rows), dst)
+	return c.DecodeStored(column, c.Pick(c.records, rows), dst)
 }
 
 func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
@@ -192,21 +192,9 @@ func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, erro
 func rowID(record []byte) storage.RowID { return binary.BigEndian.Uint32(record[tpsfile.PrefixSize:]) }
 
 func (c *cursor) readIDs(rows []int32, dst *storage.Vector) {
-	records := c.pick(rows)
+	records := c.Pick(c.records, rows)
 	dst.Reset(storage.Type{Kind: storage.Int}, len(records))
 	for i, record := range records {
 		dst.Ints[i] = int64(rowID(record))
 	}
-}
-
-// pick returns the records of some rows of the block.
-func (c *cursor) pick(rows []int32) [][]byte {
-	if rows == nil {
-		return c.records
-	}
-	c.picked = c.picked[:0]
-	for _, row := range rows {
-		c.picked = append(c.picked, c.records[row])
-	}
-	return c.picked
 }

@@ -96,8 +96,10 @@ func (a *app) browse(ctx context.Context, dsn string, port uint16, open bool) er
 // withBrowseImplied makes `pldata PATH` browse that path, which is what Explorer runs when
 // something is dropped on the program. A double click browses the program's own folder.
 func (a *app) withBrowseImplied(root *cobra.Command, args []string) []string {
-	if program, err := os.Executable(); len(args) == 0 && a.fromExplorer && err == nil {
-		args = []string{filepath.Dir(program)}
+	if len(args) == 0 && a.fromExplorer {
+		if program, err := os.Executable(); err == nil {
+			args = []string{filepath.Dir(program)}
+		}
 	}
 	if len(args) == 0 || strings.HasPrefix(args[0], "-") || args[0] == "help" || args[0] == "completion" ||
 		slices.ContainsFunc(root.Commands(), func(c *cobra.Command) bool { return c.Name() == args[0] || c.HasAlias(args[0]) }) {

@@ -1,4 +1,4 @@
-// Pldata queries, inspects, converts and builds PLDATA and Clarion TopSpeed
+// Pldata queries, inspects, converts and builds PLDATA and Clarion
 // files. Run "pldata help" for its commands.
 //
 // This package holds flags and printing; the work is in internal packages.

@@ -28,8 +28,12 @@ func (r *Reference) IgnoresCase(column int) bool {
 
 // String gives both ends, as in "lines (customer, number) to orders (customer, number)".
 func (r *Reference) String() string {
-	return r.From.Label() + " (" + strings.Join(r.From.ColumnNames(r.Columns), ", ") + ") to " +
-		r.To.Label() + " (" + strings.Join(r.To.ColumnNames(r.Key), ", ") + ")"
+	return r.From.LabelWith(r.Columns) + " to " + r.To.LabelWith(r.Key)
+}
+
+// LabelWith names the table and some of its columns, as in "orders (customer, number)".
+func (t *Table) LabelWith(columns []int) string {
+	return t.Label() + " (" + strings.Join(t.ColumnNames(columns), ", ") + ")"
 }
 
 // ColumnNames returns the names of some columns.

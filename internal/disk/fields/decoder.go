@@ -33,11 +33,24 @@ type Decoder struct {
 	MemoBytes int
 
 	notice func(column int, err error) // if set, is told of every invalid cell, which then is NULL
+	picked [][]byte
 	padded []byte
 	joined []byte         // the values of a Text or Blob column, back to back
 	ends   []int          // where each of them ends
 	words  map[int]*words // by column
 	sieve  sieve
+}
+
+// Pick returns the records of some rows of a block, or all of them for nil. The result is valid until the next call.
+func (d *Decoder) Pick(records [][]byte, rows []int32) [][]byte {
+	if rows == nil {
+		return records
+	}
+	d.picked = d.picked[:0]
+	for _, row := range rows {
+		d.picked = append(d.picked, records[row])
+	}
+	return d.picked
 }
 
 // Cell returns a column's bytes, which are valid until the next call.

@@ -42,8 +42,8 @@ type cursor struct {
 	buffer []byte
 	held   struct{ first, last int64 } // the slots that a scan has in buffer
 
-	ids             []storage.RowID // the block
-	records, picked [][]byte
+	ids     []storage.RowID // the block
+	records [][]byte
 }
 
 // Cursor returns a new cursor over the table's rows.
@@ -181,7 +181,7 @@ func (c *cursor) Fetch(ids []storage.RowID) (int, error) {
 
 func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 	if column != storage.RowIDColumn {
-		return c.Decode(column, c.pick(rows), dst)
+		return c.Decode(column, c.Pick(c.records, rows), dst)
 	}
 	if rows == nil {
 		dst.Reset(storage.Type{Kind: storage.Int}, len(c.ids))
@@ -199,23 +199,11 @@ func (c *cursor) Read(column int, rows []int32, dst *storage.Vector) error {
 
 // ReadStored is Read for the bytes of a text column's cells, with their padding, as a Blob.
 func (c *cursor) ReadStored(column int, rows []int32, dst *storage.Vector) error {
-	return c.DecodeStored(column, c.pick(rows), dst)
+	return c.DecodeStored(column, c.Pick(c.records, rows), dst)
 }
 
 func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
 	return c.Decoder.Sift(test, c.records, rows)
-}
-
-// pick returns the records of some rows of the block.
-func (c *cursor) pick(rows []int32) [][]byte {
-	if rows == nil {
-		return c.records
-	}
-	c.picked = c.picked[:0]
-	for _, row := range rows {
-		c.picked = append(c.picked, c.records[row])
-	}
-	return c.picked
 }
 
 // RowID is needed only for messages, so a search will do.

@@ -85,7 +85,7 @@ func overviewPage(v *visit) error {
 		}
 		for _, r := range g.relations {
 			content.Guesses.Relations = append(content.Guesses.Relations, relationForm{
-				endOf(r.From, r.Columns).Text, endOf(r.To, r.Key).Text, r.Evidence, r.Applied,
+				r.From.LabelWith(r.Columns), r.To.LabelWith(r.Key), r.Evidence, r.Applied,
 				hiddenFields(url.Values{"relation": {r.String()}, "return": {"/#relations"}}),
 			})
 		}

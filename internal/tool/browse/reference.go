@@ -28,11 +28,7 @@ func readable(t *session.Table, columns ...int) bool {
 	return !slices.ContainsFunc(columns, func(column int) bool { return !slices.Contains(t.Readable, column) })
 }
 
-func namesOf(t *session.Table, columns []int) string {
-	return strings.Join(t.ColumnNames(columns), ", ")
-}
-
-func (r reference) fromNames() string { return namesOf(r.From, r.Columns) }
+func (r reference) fromNames() string { return strings.Join(r.From.ColumnNames(r.Columns), ", ") }
 
 // anyCase reports whether a part of the reference matches in any letter case.
 func (r reference) anyCase(part int) bool { return r.IgnoresCase(r.Key[part]) }

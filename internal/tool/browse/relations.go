@@ -54,5 +54,5 @@ func relationsPage(v *visit) (err error) {
 }
 
 func endOf(t *session.Table, columns []int) link {
-	return link{Text: t.Label() + " (" + namesOf(t, columns) + ")", Address: address("/table", paramsOf(t))}
+	return link{Text: t.LabelWith(columns), Address: address("/table", paramsOf(t))}
 }

@@ -244,7 +244,7 @@ func (j *Job) skips(file *session.File) bool {
 
 // views returns the views of a whole export. Only a database has a place for them.
 func (j *Job) views() []*session.Table {
-	if j.Format == Database || dialects[j.Format] != nil {
+	if j.Format == Database || j.Format.IsDump() {
 		return j.listing.Views
 	}
 	if len(j.listing.Views) > 0 {

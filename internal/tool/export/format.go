@@ -55,7 +55,7 @@ func ChooseFormat(name, out string) (Format, error) {
 	}
 	extension := func(path string) string { return strings.TrimPrefix(filepath.Ext(path), ".") }
 	if strings.EqualFold(extension(out), "sql") {
-		if format, _ := formatNamed(extension(out[:len(out)-len(".sql")])); dialects[format] != nil {
+		if format, _ := formatNamed(extension(out[:len(out)-len(".sql")])); format.IsDump() {
 			return format, nil
 		}
 		return SQLite, nil
@@ -63,7 +63,7 @@ func ChooseFormat(name, out string) (Format, error) {
 	if NamesDatabase(out) {
 		return Database, nil
 	}
-	if format, ok := formatNamed(extension(out)); ok && dialects[format] == nil {
+	if format, ok := formatNamed(extension(out)); ok && !format.IsDump() {
 		return format, nil
 	}
 	return "", fmt.Errorf("the name %q does not tell the format; end it in .csv, .json, .jsonl, .xlsx, .parquet, .sqlite or .sql, "+
@@ -77,13 +77,13 @@ func NamesDatabase(path string) bool {
 
 // Description names the format in a sentence.
 func (f Format) Description() string {
-	if dialects[f] != nil {
+	if f.IsDump() {
 		return "SQL for " + string(f)
 	}
 	return string(f)
 }
 
-func (f Format) holdsSeveralTables() bool { return f == XLSX || f == Database || dialects[f] != nil }
+func (f Format) holdsSeveralTables() bool { return f == XLSX || f == Database || f.IsDump() }
 
 // IsDump reports whether the format is a script of SQL.
 func (f Format) IsDump() bool { return dialects[f] != nil }
