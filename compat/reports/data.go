@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"log"
 	"os"
 	"path/filepath"
@@ -80,35 +81,34 @@ func (d *dataset) keys(t table) (primary, foreign []string) {
 	return primary, foreign
 }
 
-// references runs some queries of a suite on DuckDB, or recalls them if that is not built in.
-func (d *dataset) references(s *suite, names []string) (references []*reference, err error) {
+// complete gives queries DuckDB's answers and times, those of an earlier run if it is not built in.
+func (d *dataset) complete(queries []*reference) error {
 	dir, _, err := d.generated()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var db *sql.DB
 	if slices.Contains(sql.Drivers(), "duckdb") {
 		const settings = "?access_mode=read_only&max_temp_directory_size=4GB&integer_division=true&default_null_order=nulls_first_on_asc_last_on_desc"
 		if db, err = sql.Open("duckdb", filepath.Join(dir, "data.duckdb")+settings); err != nil {
-			return nil, err
+			return err
 		}
 		defer db.Close()
 	} else {
 		log.Print("DuckDB's answers and times are those of an earlier run")
 	}
-	for _, name := range names {
-		ref, path := &reference{Name: name, SQL: s.own[name]}, filepath.Join(dir, "query-"+name+".json")
+	for _, ref := range queries {
+		path := filepath.Join(dir, fmt.Sprintf("query-%s-%x.json", ref.Name, crc32.ChecksumIEEE([]byte(ref.SQL))))
 		if db == nil {
 			err = readJSON(path, ref)
 		} else if err = d.consult(db, ref); err == nil {
 			err = writeJSON(path, ref)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s/%s on DuckDB: %w", s.name, name, err)
+			return fmt.Errorf("%s on DuckDB: %w", ref.Name, err)
 		}
-		references = append(references, ref)
 	}
-	return references, nil
+	return nil
 }
 
 func (d *dataset) consult(db *sql.DB, ref *reference) (err error) {

@@ -1,8 +1,9 @@
-// Command reports runs TPC-H, TPC-DS and some awkward shapes of query through
-// the driver and through DuckDB, checks that the answers agree, and prints how
-// their times compare. docs/performance.md explains the method.
+// Command reports runs TPC-H, TPC-DS, some awkward shapes of query, and reports
+// generated from seeds through the driver and through DuckDB. It checks that the
+// answers agree, and prints how their times compare, with the worst.
+// docs/performance.md explains the method.
 //
-// The generators and the queries come from DuckDB, so it needs the tag duckdb.
+// The rows and the TPC queries come from DuckDB, so it needs the tag duckdb.
 // Built without that, it takes DuckDB's answers and times from an earlier run
 // in the same -dir, which is quicker for profiling.
 package main
@@ -14,7 +15,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"regexp"
 	"runtime"
@@ -31,6 +31,10 @@ var (
 	keep       = flag.String("dir", "", "keep the generated data in this `folder` and reuse it")
 	only       = flag.String("only", "", "run only the queries whose `regexp` matches suite/name, such as 'tpch/5$'")
 	options    = flag.String("options", "cache=2GiB&memory=2GiB,", "the DSN options of each set of runs, separated by commas")
+	seed       = flag.Int("seed", 1, "the seed of the first generated report")
+	count      = flag.Int("count", 60, "how many reports to generate")
+	worst      = flag.Int("worst", 5, "how many of the slowest queries to list")
+	earlier    = flag.String("earlier", "", "also time each query in this `program`: compat/earlier, built with another release")
 	explain    = flag.Bool("explain", false, "print EXPLAIN ANALYZE after each query")
 	cpuProfile = flag.String("cpuprofile", "", "write a profile to this `file`")
 )
@@ -69,18 +73,17 @@ func run() error {
 	fmt.Printf("scale factor %g, %s/%s, %d cores, %s, best of %d\n", *scale, runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), runtime.Version(), *runs)
 	var failures []error
 	for _, s := range suites {
-		if names := s.matching(wanted); len(names) > 0 {
-			failures = append(failures, s.run(dir, names))
+		if queries := s.matching(wanted); len(queries) > 0 {
+			failures = append(failures, s.run(dir, queries))
 		}
 	}
 	return errors.Join(failures...)
 }
 
-func (s *suite) run(dir string, names []string) error {
+func (s *suite) run(dir string, references []*reference) error {
 	data := s.dataIn(dir)
-	references, err := data.references(s, names)
-	if err != nil {
-		return err
+	if err := data.complete(references); err != nil {
+		return fmt.Errorf("%s: %w", s.name, err)
 	}
 	path, err := s.store(data)
 	if err != nil {
@@ -94,56 +97,26 @@ func (s *suite) run(dir string, names []string) error {
 	return errors.Join(failures...)
 }
 
-// race prints a Markdown table of times, and fails if an answer is not DuckDB's.
-func (s *suite) race(dsn string, references []*reference) error {
-	db, err := sql.Open("pldata", dsn)
-	if err != nil {
-		return err
-	}
-	defer db.Close()
-	fmt.Print("| query | DuckDB, ms | ours, ms | DuckDB's time over ours | first run, ms |\n|---|---|---|---|---|\n")
-	var failures []error
-	logSum, least, slowest := 0.0, math.Inf(1), ""
-	for _, ref := range references {
-		got, first, best, err := measure(db, ref.SQL)
-		if err == nil {
-			err = ref.check(db, got)
-		}
-		if err != nil {
-			failures = append(failures, fmt.Errorf("%s/%s: %w", s.name, ref.Name, err))
-			fmt.Printf("| %s | failed |\n", ref.Name)
-			continue
-		}
-		ratio := float64(ref.Time) / float64(best)
-		if logSum += math.Log(ratio); ratio < least {
-			least, slowest = ratio, ref.Name
-		}
-		fmt.Printf("| %s | %.1f | %.1f | %.2f | %.0f |\n", ref.Name, 1e3*ref.Time.Seconds(), 1e3*best.Seconds(), ratio, 1e3*first.Seconds())
-		if *explain {
-			plan, _, err := ask(db, "EXPLAIN ANALYZE "+ref.SQL)
-			if err != nil {
-				return err
-			}
-			for _, line := range plan.Rows {
-				fmt.Println(line[0])
-			}
-		}
-	}
-	agreeing := len(references) - len(failures)
-	fmt.Printf("\n%d of %d agree. Geometric mean %.2f; the slowest, %s, takes %.1f times DuckDB's time.\n",
-		agreeing, len(references), math.Exp(logSum/float64(agreeing)), slowest, 1/least)
-	return errors.Join(failures...)
-}
-
 // measure runs a query once for its answer and to warm up, and then for the best time.
 func measure(db *sql.DB, query string) (got answer, first, best time.Duration, err error) {
-	got, first, err = ask(db, query)
+	first, best, err = bestOf(func() (time.Duration, error) {
+		answered, took, err := ask(db, query)
+		if got.Columns == nil {
+			got = answered
+		}
+		return took, err
+	})
+	return got, first, best, err
+}
+
+func bestOf(timed func() (time.Duration, error)) (first, best time.Duration, err error) {
+	first, err = timed()
 	best = first
 	for run := 0; run < *runs && err == nil; run++ {
 		var took time.Duration
-		if _, took, err = ask(db, query); run == 0 || took < best {
+		if took, err = timed(); run == 0 || took < best {
 			best = took
 		}
 	}
-	return got, first, best, err
+	return first, best, err
 }

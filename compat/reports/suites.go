@@ -39,56 +39,34 @@ type suite struct {
 	store    func(*dataset) (path string, err error)
 	fraction float64 // of the scale factor
 
-	numbered int               // how many queries DuckDB has for the schema
-	own      map[string]string // or ours, by name
+	numbered int                      // how many queries DuckDB has for the schema
+	own      func() map[string]string // or ours, by name
 }
 
 var suites = []*suite{
 	{name: "tpch", schema: tpch, store: (*dataset).pldata, fraction: 1, numbered: 22},
 	{name: "tpch-tps", schema: tpch, store: (*dataset).tps, fraction: 1, numbered: 22},
 	{name: "tpcds", schema: tpcds, store: (*dataset).pldata, fraction: 1, numbered: 99},
-	{name: "shapes", schema: tpch, store: (*dataset).pldata, fraction: 0.1, own: shapes},
+	{name: "shapes", schema: tpch, store: (*dataset).pldata, fraction: 0.1, own: func() map[string]string { return shapes }},
+	{name: "everyday", schema: tpch, store: (*dataset).pldata, fraction: 1, own: func() map[string]string { return everyday }},
+	{name: "generated", schema: tpch, store: (*dataset).pldata, fraction: 1, own: func() map[string]string { return generatedQueries(*seed, *count) }},
 }
 
-func (s *suite) matching(wanted *regexp.Regexp) []string {
-	names := slices.Sorted(maps.Keys(s.own))
+// matching returns the queries whose names are wanted. Those that DuckDB has lack their SQL.
+func (s *suite) matching(wanted *regexp.Regexp) (queries []*reference) {
 	for i := range s.numbered {
-		names = append(names, strconv.Itoa(i+1))
+		queries = append(queries, &reference{Name: strconv.Itoa(i + 1)})
 	}
-	return slices.DeleteFunc(names, func(name string) bool { return !wanted.MatchString(s.name + "/" + name) })
+	if s.own != nil {
+		own := s.own()
+		for _, name := range slices.Sorted(maps.Keys(own)) {
+			queries = append(queries, &reference{Name: name, SQL: own[name]})
+		}
+	}
+	return slices.DeleteFunc(queries, func(q *reference) bool { return !wanted.MatchString(s.name + "/" + q.Name) })
 }
 
 func (s *suite) dataIn(dir string) *dataset {
 	factor := *scale * s.fraction
 	return &dataset{schema: s.schema, scale: factor, dir: filepath.Join(dir, fmt.Sprintf("%s-%.3g", s.schema.name, factor))}
-}
-
-// shapes are everyday queries that are quadratic, or nearly, under a planner that knows nothing of values.
-var shapes = map[string]string{
-	"repeated-subquery": `SELECT count(*) FROM orders a
-		WHERE o_totalprice > (SELECT avg(o_totalprice) FROM orders b WHERE b.o_orderstatus = a.o_orderstatus)`,
-	"unequal-subquery": `SELECT count(*) FROM orders a
-		WHERE o_totalprice > (SELECT avg(o_totalprice) FROM orders b WHERE b.o_orderpriority <> a.o_orderpriority)`,
-	"latest-subquery": `SELECT count(*), sum((SELECT o_totalprice FROM orders WHERE o_custkey = c_custkey
-		ORDER BY o_orderdate DESC, o_orderkey LIMIT 1)) FROM customer`,
-	"range-join-key": `SELECT count(*) FROM orders a JOIN orders b ON b.o_orderkey BETWEEN a.o_orderkey + 1 AND a.o_orderkey + 5`,
-	"range-join":     `SELECT count(*) FROM orders a JOIN orders b ON b.o_totalprice BETWEEN a.o_totalprice AND a.o_totalprice + 10`,
-	"band-join": `SELECT count(*), sum(o_totalprice) FROM orders
-		JOIN (SELECT c_custkey * 30 AS low, c_custkey * 30 + 45 AS high FROM customer) bands ON o_totalprice >= low AND o_totalprice < high`,
-	"or-join": `SELECT count(*) FROM orders JOIN customer ON c_custkey = o_custkey OR c_custkey = o_orderkey - 1000`,
-	"many-to-many": `SELECT count(*) FROM orders a, orders b, lineitem
-		WHERE a.o_orderstatus = b.o_orderstatus AND l_orderkey = a.o_orderkey AND b.o_orderkey = l_partkey + 1000`,
-	"wide-look-up": `SELECT count(*), sum(l_quantity) FROM supplier JOIN lineitem ON l_suppkey = s_suppkey WHERE s_suppkey < 300`,
-	"selective-in": `SELECT count(*) FROM orders o WHERE o_custkey IN (SELECT c_custkey FROM customer WHERE c_nationkey = 7)
-		AND o_totalprice > 3 * (SELECT max(l_extendedprice) FROM lineitem WHERE l_orderkey = o.o_orderkey)`,
-	"small-semi-join": `SELECT count(*) FROM orders o WHERE o_custkey < 20
-		AND EXISTS (SELECT 1 FROM lineitem WHERE l_orderkey = o.o_orderkey AND l_partkey <> o.o_custkey)`,
-	"or-of-filters": `SELECT count(*) FROM orders JOIN customer ON c_custkey = o_custkey
-		WHERE (c_nationkey = 7 AND o_totalprice > 300000) OR (c_nationkey = 8 AND o_totalprice > 350000)`,
-	"shared-with": `WITH totals AS (SELECT o_custkey, o_orderstatus, sum(o_totalprice) AS total FROM orders GROUP BY o_custkey, o_orderstatus)
-		SELECT count(*) FROM totals a JOIN totals b ON a.o_custkey = b.o_custkey
-		WHERE a.o_orderstatus = 'P' AND b.o_orderstatus = 'F' AND a.total > b.total`,
-	"deep-offset": `SELECT * FROM lineitem ORDER BY l_orderkey, l_linenumber LIMIT 1 OFFSET 550000`,
-	"not-exists-later": `SELECT count(*) FROM orders a
-		WHERE NOT EXISTS (SELECT 1 FROM orders b WHERE b.o_clerk = a.o_clerk AND b.o_totalprice > a.o_totalprice)`,
 }
