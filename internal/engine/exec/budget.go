@@ -36,11 +36,11 @@ func (d *demand) add(n plan.Node) {
 	case *plan.Aggregate:
 		d.pooled += min(len(n.Keys), 1)
 		for _, call := range n.Calls {
-			d.pooled += vec.Bit[int](call.Distinct != nil)
+			d.pooled += vec.Bit[int](call.Distinct != nil) + vec.Bit[int](call.Ranking != nil)
 		}
-	case *plan.Join, *plan.Sort, *plan.Distinct:
+	case *plan.Join, *plan.Sort, *plan.Distinct, *plan.Window, *plan.Shared:
 		d.pooled++
-	case *plan.Window, *plan.Shared, *plan.Recursive:
+	case *plan.Recursive:
 		d.fixed++
 	}
 	d.steps, d.values = d.steps+1, d.values+len(columnsOf(n))
@@ -83,10 +83,6 @@ func ownShares(n plan.Node) (shares int) {
 	switch n := n.(type) {
 	case *plan.Recursive:
 		shares += vec.Bit[int](n.Keys != nil)
-	case *plan.Aggregate:
-		for _, call := range n.Calls {
-			shares += vec.Bit[int](call.Ranking != nil)
-		}
 	case *plan.Window:
 		for _, call := range n.Calls {
 			if a := call.Aggregate; a != nil {

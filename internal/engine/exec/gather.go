@@ -19,8 +19,8 @@ const (
 	waitingBytes = 12 << 20
 )
 
-// sourceOf returns the Scan, Shared or Concat that starts a pipeline: steps that each turn a batch into
-// batches with no regard to the others. It is nil if n is not a pipeline.
+// sourceOf returns the Scan, Shared, Concat or Sort that starts a pipeline: steps that each turn a span's
+// rows into rows with no regard to the other spans. It is nil if n is not a pipeline.
 func sourceOf(n plan.Node) plan.Node {
 	switch n := n.(type) {
 	case *plan.Scan, *plan.Shared:
@@ -28,6 +28,14 @@ func sourceOf(n plan.Node) plan.Node {
 	case *plan.Concat:
 		if scansOf(n) != nil {
 			return n
+		}
+	case *plan.Sort:
+		if n.Limit == nil && n.Estimate >= fewestParallelRows/10 && !n.Varies {
+			return n
+		}
+	case *plan.Window:
+		if len(n.Partition) > 0 { // Its sort keeps each partition in one span.
+			return sourceOf(n.Input)
 		}
 	case *plan.Filter:
 		return sourceOf(n.Input)
@@ -47,6 +55,8 @@ func worthParallel(n plan.Node) bool {
 		return !n.Base().Varies && source.Table.Info().Rows >= fewestParallelRows
 	case *plan.Concat:
 		return !n.Base().Varies && slices.ContainsFunc(scansOf(source), func(scan *plan.Scan) bool { return worthParallel(scan) })
+	case *plan.Sort:
+		return !n.Base().Varies
 	case *plan.Shared: // Its rows are counted when it has run.
 		return !n.Base().Varies && source.Estimate >= fewestParallelRows/100
 	}
@@ -73,19 +83,22 @@ type streaming interface{ upstream() operator }
 type pipeline struct {
 	worker *worker
 	root   operator
+	first  source
+	joins  []*join // from the root down
+
+	// source is first, or else the last join that has spilled: all its rows must meet in its partitions.
 	source source
-	joins  []*join
 }
 
 func pipelineOf(w *worker, root operator) *pipeline {
 	p := &pipeline{worker: w, root: root}
 	for op := root; ; op = op.(streaming).upstream() {
 		switch op := op.(type) {
-		case source:
-			p.source = op
-			return p
 		case *join:
 			p.joins = append(p.joins, op)
+		case source:
+			p.first, p.source = op, op
+			return p
 		case *gather:
 			return op.lead
 		}
@@ -94,10 +107,21 @@ func pipelineOf(w *worker, root operator) *pipeline {
 
 // divide returns how many spans an open pipeline can run in.
 func (p *pipeline) divide() (spans int, err error) {
-	if slices.ContainsFunc(p.joins, func(j *join) bool { return j.spilled != nil }) { // A spilled join must see all its rows at once.
-		return 0, nil
+	p.source = p.first
+	if i := slices.IndexFunc(p.joins, func(j *join) bool { return j.spilled != nil }); i >= 0 {
+		p.source = p.joins[i]
 	}
 	return p.source.divide()
+}
+
+func (p *pipeline) follow(lead *pipeline) {
+	p.source = p.first
+	for i, j := range p.joins {
+		if j.follows = false; lead.source == lead.joins[i] {
+			p.source = j
+		}
+	}
+	p.source.follow(lead.source)
 }
 
 // gather runs a pipeline on the spans of its table at once, and yields the rows
@@ -186,7 +210,7 @@ func (g *gather) readyFollowers(n int) ([]*pipeline, error) {
 	}
 	for _, follower := range g.followers[:n] {
 		follower.worker.halted.Store(false)
-		follower.source.follow(g.lead.source)
+		follower.follow(g.lead)
 		env := follower.worker.env
 		env.Env, env.Params, env.Run = parent.env.Env, parent.env.Params, parent.env.Run
 		env.OuterRun++

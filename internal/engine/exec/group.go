@@ -68,8 +68,13 @@ func (g *group) consume() error {
 }
 
 func anyOrder(n *plan.Aggregate) bool {
-	return !slices.ContainsFunc(n.Calls, func(c *aggregate.Call) bool { return c.NeedsOrder || c.Distinct != nil }) &&
+	return !slices.ContainsFunc(n.Calls, func(c *aggregate.Call) bool { return c.NeedsOrder || c.Distinct != nil && !isOwnDistinct(c) }) &&
 		!slices.ContainsFunc(n.Keys, func(e *expr.Expr) bool { return e.Type.Scale == storage.VaryingScale })
+}
+
+// isOwnDistinct reports whether the values that a call has seen are also all that it reads.
+func isOwnDistinct(c *aggregate.Call) bool {
+	return len(c.Args) == 1 && c.Args[0].Equals(c.Distinct) && c.Distinct.Type.Scale != storage.VaryingScale
 }
 
 func (g *group) consumeParallel(parallel *gather) error {
@@ -93,7 +98,10 @@ func (g *group) consumeParallel(parallel *gather) error {
 		}
 		all[i].release()
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return g.groups.finishPartition()
 }
 
 func (g *group) next(int) (*vec.Batch, error) {

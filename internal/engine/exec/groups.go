@@ -144,7 +144,10 @@ func (g *groups) add(row *vec.Batch) error {
 	}
 	for _, call := range g.calls {
 		call.accumulator.Resize(g.count())
-		if err := call.add(ids, row.Columns[call.from:call.to]); err != nil {
+		if g.mustFit && call.Distinct != nil && call.seen.Memory.MustSpill(call.seen.Bytes()) {
+			return errOverBudget
+		}
+		if err := call.add(ids, row.Columns[call.from:call.to], !g.mustFit); err != nil {
 			return err
 		}
 	}
@@ -172,7 +175,7 @@ func (g *groups) countBeyond() error {
 // spillsDistinct reports whether the call may get some of its rows late, and so out of order.
 func (c *groupCall) spillsDistinct() bool { return !c.NeedsOrder || c.Ranking != nil }
 
-func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
+func (c *groupCall) add(ids []int32, columns []*storage.Vector, maySpill bool) error {
 	if c.Distinct == nil {
 		return c.accumulator.Add(ids, columns)
 	}
@@ -181,7 +184,7 @@ func (c *groupCall) add(ids []int32, columns []*storage.Vector) error {
 		c.tags.Ints[i] = int64(id)
 	}
 	c.tagged.Len, c.tagged.Columns = len(ids), append(append(c.tagged.Columns[:0], &c.tags), columns...)
-	full := c.spillsDistinct() && c.seen.Memory.MustSpill(c.seen.Bytes())
+	full := maySpill && c.spillsDistinct() && c.seen.Memory.MustSpill(c.seen.Bytes())
 	if _, err := c.seen.Add(&c.tagged, full); err != nil {
 		return err
 	}
@@ -233,25 +236,44 @@ func (g *groups) nextPartition() (bool, error) {
 
 // merge adds the groups of another goroutine.
 func (g *groups) merge(other *groups) error {
-	all := &vec.Batch{Len: 1}
+	ids := onlyGroup[:1]
 	if g.keyed {
-		all = &other.table.Keys.Batch
-	}
-	for first, keys := range all.Chunks(vec.BatchRows) {
-		ids := onlyGroup[:1]
-		if g.keyed {
+		ids = vec.Take[int32](other.count())[:0]
+		defer func() { vec.Recycle(ids) }()
+		for _, keys := range other.table.Keys.Chunks(vec.BatchRows) {
 			g.table.Insert(&g.table.Lookup, keys.Columns, keys.Len)
-			ids = g.table.Lookup.IDs
-		}
-		for c, call := range g.calls {
-			call.accumulator.Resize(g.count())
-			for i, id := range ids {
-				if err := call.accumulator.Merge(int(id), other.calls[c].accumulator, first+i); err != nil {
-					return err
-				}
+			ids = append(ids, g.table.Lookup.IDs...)
+			if err := g.worker.stop(); err != nil {
+				return err
 			}
 		}
-		if err := g.worker.stop(); err != nil {
+	}
+	for c, call := range g.calls {
+		call.accumulator.Resize(g.count())
+		if err := call.merge(ids, other.calls[c], g.worker.env.Stop); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// merge adds each group of another goroutine's call to the group that ids has for it.
+func (c *groupCall) merge(ids []int32, other *groupCall, stop func() error) (err error) {
+	if c.Distinct == nil {
+		for i := 0; i < len(ids) && err == nil; i++ {
+			if err = c.accumulator.Merge(int(ids[i]), other.accumulator, i); err == nil && i%vec.BatchRows == 0 {
+				err = stop()
+			}
+		}
+		return err
+	}
+	var groups []int32
+	for _, seen := range other.seen.Keys.Chunks(vec.BatchRows) {
+		groups = groups[:0]
+		for _, id := range seen.Columns[0].Ints {
+			groups = append(groups, ids[id])
+		}
+		if err := cmp.Or(c.add(groups, []*storage.Vector{seen.Columns[1], seen.Columns[1]}, true), stop()); err != nil {
 			return err
 		}
 	}

@@ -29,6 +29,11 @@ type join struct {
 	spilled *spilledJoin // nil unless the right side was spilled
 	reorder *reorder     // nil until a join that keeps its order has spilled
 
+	// Once it has spilled, a join is the source of its pipeline; see join_spilled.go.
+	wholeLeft *subplan        // the left side, run by workers of its own
+	spans     []partitionPair // nil unless the work is divided
+	follows   bool
+
 	matched  []bool  // by left row
 	proposed int     // left rows whose every partner has been proposed
 	settled  int     // left rows that have been yielded or dropped
@@ -51,11 +56,12 @@ func (w *worker) newJoin(n *plan.Join) *join {
 	left, right := columnsOf(n.Left), columnsOf(n.Right)
 	j := &join{
 		worker: w, node: n,
-		left:    w.buildStreamed(n, n.Left),
-		builder: w.newJoinBuilder(n),
-		pairs:   pairs{leftWidth: len(left)},
-		out:     vec.Batch{Columns: make([]*storage.Vector, len(n.Columns))},
-		own:     vec.NewBatch(len(n.Columns)),
+		left:      w.buildStreamed(n, n.Left),
+		wholeLeft: w.newSubplan(n.Left),
+		builder:   w.newJoinBuilder(n),
+		pairs:     pairs{leftWidth: len(left)},
+		out:       vec.Batch{Columns: make([]*storage.Vector, len(n.Columns))},
+		own:       vec.NewBatch(len(n.Columns)),
 	}
 	both := w.compiler(left, right)
 	j.conditions = newConditions(both, n.Conditions)
@@ -82,6 +88,14 @@ func (j *join) open() error {
 		if err := j.useHashTable(); err != nil {
 			return err
 		}
+	}
+	switch {
+	case j.follows:
+		j.spilled.input = j.wholeLeft // It is not opened, and so has no rows.
+		return nil
+	case j.spilled != nil && j.worker.run.threads > 1 && worthParallel(j.node.Left):
+		j.spilled.input = j.wholeLeft
+		return j.wholeLeft.open()
 	}
 	return j.left.open()
 }

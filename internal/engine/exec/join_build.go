@@ -26,6 +26,7 @@ type rightSide struct {
 
 func (r *rightSide) release() {
 	r.table.recycle()
+	r.spilled.Recycle()
 	r.table, r.spilled = nil, nil
 	r.fetched.Store(0)
 	for i := range r.filters {
@@ -54,7 +55,7 @@ func (w *worker) newJoinBuilder(n *plan.Join) joinBuilder {
 	}
 	b.onlyFirst = (n.Kind == plan.Semi || n.Kind == plan.Anti) && len(n.Conditions) == 0
 	// A subquery probes with one row at a time, and loads a partition for each.
-	if b.partitionBytes = w.run.Share / 2; n.Left.Base().Estimate <= 1 && n.Varies {
+	if b.partitionBytes = b.roundBytes() / 2; n.Left.Base().Estimate <= 1 && n.Varies {
 		b.partitionBytes = 16 << 10
 	}
 	if !n.Right.Base().Varies {
@@ -64,6 +65,12 @@ func (w *worker) newJoinBuilder(n *plan.Join) joinBuilder {
 	b.side = new(rightSide)
 	w.releasers = append(w.releasers, b.side)
 	return b
+}
+
+// roundBytes is how much of a spilled right side each worker holds at a time.
+func (b *joinBuilder) roundBytes() int64 {
+	run := b.worker.run
+	return max(run.Share/int64(run.threads), min(run.Share, spill.SmallestShare))
 }
 
 func (r *Run) rightSideOf(n *plan.Join) *rightSide {
@@ -189,6 +196,7 @@ func (b *joinBuilder) refine(p *spill.Partitions, rows int64) error {
 		if err != nil {
 			return err
 		}
+		part.Recycle()
 		p.Parts[i], p.Finer[i] = nil, finer
 	}
 	return nil

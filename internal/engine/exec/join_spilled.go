@@ -12,6 +12,7 @@ import (
 // as much of one right partition as fits, and reads the whole left partition.
 type spilledJoin struct {
 	join        *join
+	input       operator // of the left rows
 	left, right *spill.Partitions
 	leftRead    bool // the left side is all on disk
 
@@ -30,7 +31,7 @@ type partitionPair struct {
 }
 
 func newSpilledJoin(j *join, right *spill.Partitions) *spilledJoin {
-	return &spilledJoin{join: j, right: right, left: j.worker.run.store.NewPartitions(j.spilledLeftTypes(), j.builder.keyTypes, 0)}
+	return &spilledJoin{join: j, input: j.left, right: right, left: j.worker.run.store.NewPartitions(j.spilledLeftTypes(), j.builder.keyTypes, 0)}
 }
 
 func (p *spilledJoin) addLeft(batch *vec.Batch) error {
@@ -52,6 +53,24 @@ func (p *spilledJoin) addLeftInHand(part *vec.Batch) error {
 	return err
 }
 
+// divide makes a span of each pair of partitions.
+func (j *join) divide() (spans int, err error) {
+	if j.node.KeepsOrder {
+		return 0, nil
+	}
+	if _, err := j.spilled.next(0); err != nil {
+		return 0, err
+	}
+	j.spans, j.leftEnded = j.spilled.waiting, true
+	return len(j.spans), nil
+}
+
+func (j *join) follow(lead source) { j.spans, j.follows = lead.(*join).spans, true }
+
+func (j *join) startSpan(span int) {
+	j.spilled.waiting, j.spilled.leftRead, j.leftEnded = j.spans[span:span+1:span+1], true, true
+}
+
 func (*spilledJoin) open() error { return nil }
 
 // next returns the next left rows of the round. Before the first round it
@@ -60,7 +79,7 @@ func (p *spilledJoin) next(int) (*vec.Batch, error) {
 	if p.leftRead {
 		return p.leftReader.Next(p.join.worker.env.Stop)
 	}
-	err := each(p.join.left, p.addLeft)
+	err := each(p.input, p.addLeft)
 	p.leftRead = true
 	p.queue(p.left, p.right)
 	return nil, err
@@ -79,8 +98,8 @@ func (p *spilledJoin) lastOfPartition() bool { return p.rightReader.Done() && p.
 // nextPartition starts on another pair, and returns false if none is left.
 func (p *spilledJoin) nextPartition() (bool, error) {
 	for len(p.waiting) > 0 {
-		pair := p.waiting[len(p.waiting)-1]
-		if p.waiting = p.waiting[:len(p.waiting)-1]; pair.finer == nil {
+		pair := p.waiting[0]
+		if p.waiting = p.waiting[1:]; pair.finer == nil {
 			p.leftReader.Start(pair.left)
 			p.rightReader.Start(pair.right)
 			p.matched = vec.Extend(p.matched[:0], int(pair.left.Len))
@@ -90,7 +109,11 @@ func (p *spilledJoin) nextPartition() (bool, error) {
 		if err != nil {
 			return false, err
 		}
+		pair.left.Recycle()
+		later := p.waiting
+		p.waiting = nil
 		p.queue(left, pair.finer)
+		p.waiting = append(p.waiting, later...)
 	}
 	return false, nil
 }
@@ -101,14 +124,17 @@ func (p *spilledJoin) nextRound() (bool, error) {
 	j.table.recycle()
 	j.table, j.rightMatched = nil, nil
 	if p.lastOfPartition() {
+		p.leftReader.Rows.Recycle()
 		if more, err := p.nextPartition(); !more {
+			input := p.input
 			*p = *newSpilledJoin(j, p.right) // Ready for a gather's next span.
+			p.input = input
 			return false, err
 		}
 	}
 	p.leftReader.Start(p.leftReader.Rows)
 	table := j.builder.newTable()
-	for (table.rows.Len == 0 || table.bytes() < j.worker.run.Share) && !p.lastOfPartition() {
+	for (table.rows.Len == 0 || table.bytes() < j.builder.roundBytes()) && !p.lastOfPartition() {
 		if p.rightRest.batch == nil {
 			page, err := p.rightReader.Next(j.worker.env.Stop)
 			if p.rightRest.batch = page; err != nil {

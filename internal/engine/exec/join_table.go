@@ -53,7 +53,10 @@ type joinIndex struct {
 }
 
 func (x *joinIndex) bytes() int64 {
-	total := x.keys.Bytes() + 4*int64(x.keys.Len()+2*len(x.ids)+len(x.order))
+	total := x.keys.Bytes() + 4*int64(len(x.ids)+len(x.order))
+	if len(x.ids) != x.keys.Len() { // Some key repeats, so the rows will be listed.
+		total += 4 * int64(x.keys.Len()+len(x.ids))
+	}
 	if x.ends != nil {
 		total += x.ends.Bytes() + int64(x.ends.Len)*(8+vec.SortBytesPerRow)
 	}

@@ -11,9 +11,9 @@ import (
 
 // pinnedColumns says which of some values over a step's rows are texts that the run
 // holds to its end anyway, so that a buffer need not copy them. That stops being
-// so once anything has spilled.
+// so once any rows have been encoded.
 func (r *Run) pinnedColumns(n plan.Node, values []*expr.Expr) *vec.Pinned {
-	pinned := &vec.Pinned{Columns: make([]bool, len(values)), Ended: &r.store.Spilled}
+	pinned := &vec.Pinned{Columns: make([]bool, len(values)), Ended: &r.store.Encoded}
 	for i, e := range values {
 		pinned.Columns[i] = e.Type.Kind == storage.Text && !n.Base().Varies && isHeld(n, e)
 	}

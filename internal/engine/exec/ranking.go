@@ -3,6 +3,7 @@ package exec
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr/aggregate"
 	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -19,7 +21,9 @@ func (w *worker) newAccumulator(call *aggregate.Call) aggregate.Accumulator {
 		return call.New(&w.memory)
 	}
 	columns := append([]*expr.Expr{expr.NewInt(0)}, call.Args...)
-	return &ranking{worker: w, call: call, fraction: w.newFraction(call), columns: columns, texts: w.memory.NewHold(), rows: w.run.store.NewRows(expr.Types(columns), 0)}
+	r := &ranking{worker: w, call: call, fraction: w.newFraction(call), columns: columns, texts: w.memory.NewHold()}
+	r.lists = []rankedList{r.newList()}
+	return r
 }
 
 func (w *worker) newFraction(call *aggregate.Call) *expr.Single {
@@ -34,7 +38,7 @@ type ranking struct {
 	fraction *expr.Single
 	columns  []*expr.Expr // of rows: the group, then the arguments
 
-	rows    *spill.Rows
+	lists   []rankedList // its own, and then those that it has merged
 	counts  []int64
 	results []storage.Value // nil until the rows so far are sorted
 
@@ -44,9 +48,24 @@ type ranking struct {
 	present []int32
 }
 
+// rankedList is the rows that one goroutine has added.
+type rankedList struct {
+	rows   *spill.Rows
+	from   *ranking
+	groups []int32 // what each of its groups is called here; nil if the same
+}
+
+func (r *ranking) newList() rankedList {
+	return rankedList{rows: r.worker.run.store.NewRows(expr.Types(r.columns), 0), from: r}
+}
+
 func (r *ranking) Resize(n int) {
 	if n == 0 {
-		r.rows.Clear(r.worker.run.Share / 2)
+		for _, merged := range r.lists[1:] {
+			merged.rows.Recycle()
+		}
+		r.lists = slices.Delete(r.lists, 1, len(r.lists))
+		r.lists[0].rows.Clear(0)
 		r.texts.Free()
 	}
 	if r.results = nil; n <= len(r.counts) {
@@ -65,12 +84,23 @@ func (r *ranking) Add(groups []int32, args []*storage.Vector) error {
 			r.present = append(r.present, int32(i))
 		}
 	}
-	return r.rows.Add(append([]*storage.Vector{&r.groups}, args...), r.present)
+	rows := &vec.Batch{Len: len(groups), Columns: append([]*storage.Vector{&r.groups}, args...)}
+	if len(r.present) == rows.Len {
+		return r.lists[0].rows.AddAll(rows)
+	}
+	return r.lists[0].rows.Add(rows.Columns, r.present)
 }
 
-// Merge is never needed: a call that NeedsOrder has all its rows added on one goroutine.
-func (r *ranking) Merge(int, aggregate.Accumulator, int) error {
-	return errors.New("internal error: the groups of " + r.call.Name + " cannot be merged")
+// Merge takes all the other's rows away when it is given the first of its groups, so it must then be given the rest.
+func (r *ranking) Merge(group int, from aggregate.Accumulator, fromGroup int) error {
+	other := from.(*ranking)
+	if r.lists[len(r.lists)-1].from != other {
+		r.lists = append(r.lists, rankedList{other.lists[0].rows, other, make([]int32, len(other.counts))})
+		other.lists[0] = other.newList()
+	}
+	r.lists[len(r.lists)-1].groups[fromGroup] = int32(group)
+	r.counts[group] += other.counts[fromGroup]
+	return nil
 }
 
 func (r *ranking) Bytes() int64 {
@@ -86,24 +116,49 @@ func (r *ranking) Result(group int) (storage.Value, error) {
 	return r.results[group], nil
 }
 
+func (r *ranking) sortKey() vec.SortKey {
+	return vec.SortKey{Column: len(r.columns) - 1, Descending: r.call.Ranking.Descending}
+}
+
+// errOutside says that a percentile does not lie where a sample showed it.
+var errOutside = errors.New("outside its bounds")
+
 func (r *ranking) pickAll() error {
 	fraction, err := r.fraction.Value()
 	if err != nil {
 		return err
 	}
-	sorted := r.worker.newOwnSort(&replay{worker: r.worker, rows: &r.rows}, r.columns,
-		vec.SortKey{Column: 0}, vec.SortKey{Column: len(r.columns) - 1, Descending: r.call.Ranking.Descending})
+	rows := &rankedRows{ranking: r}
+	if share := decimal.Float(fraction.Number); !fraction.IsNull() && share >= 0 && share <= 1 {
+		if err := cmp.Or(rows.open(), rows.guessBounds(share)); err != nil {
+			return err
+		}
+	}
+	if err := r.pickAmong(rows, fraction); !errors.Is(err, errOutside) {
+		return err
+	}
+	return r.pickAmong(&rankedRows{ranking: r}, fraction)
+}
+
+func (r *ranking) pickAmong(rows *rankedRows, fraction storage.Value) (err error) {
+	sorted := r.worker.newOwnSort(rows, r.columns, vec.SortKey{Column: 0}, r.sortKey())
 	defer sorted.release()
 	walk := rankWalk{rows: sorted, batch: new(vec.Batch), err: sorted.open()}
+	if walk.err == nil {
+		walk.err = sorted.consumeOnce()
+	}
 	results, bytes := make([]storage.Value, len(r.counts)), int64(0)
 	for group, n := range r.counts {
+		if walk.below, walk.within = 0, n; rows.bounds != nil {
+			walk.below, walk.within = rows.bounds[group].below, rows.bounds[group].within
+		}
 		results[group], err = r.call.Ranking.Pick(n, fraction, walk.at)
 		bytes += int64(len(results[group].Text))
 		if err = cmp.Or(walk.err, err, r.texts.Set(bytes)); err != nil {
 			return err
 		}
 		results[group].Text = strings.Clone(results[group].Text)
-		walk.first += n
+		walk.first += walk.within
 	}
 	r.results = results
 	return nil
@@ -115,9 +170,14 @@ type rankWalk struct {
 	batch *vec.Batch
 	first int64 // the place of the group's first row, counted from the start of batch
 	err   error
+
+	below, within int64 // how many of the group's rows were left out before those that were sorted, and those
 }
 
 func (w *rankWalk) at(place int64) aggregate.Ranked {
+	if place -= w.below; w.err == nil && (place < 0 || place >= w.within) {
+		w.err = errOutside
+	}
 	for w.err == nil && w.first+place >= int64(w.batch.Len) {
 		w.first -= int64(w.batch.Len)
 		w.first -= w.rows.skip(w.first + place)

@@ -3,6 +3,7 @@
 package exec
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -154,6 +155,22 @@ func (r *Run) guard(err *error) {
 		r.failed = true
 		*err = errs.Panicked(cause)
 	}
+}
+
+// atOnce does each part of a job on a goroutine of its own, and returns the failure of the first that fails.
+func (r *Run) atOnce(parts int, do func(part int) error) error {
+	failures := make([]error, parts)
+	guarded := func(part int) {
+		defer r.guard(&failures[part])
+		failures[part] = do(part)
+	}
+	var active sync.WaitGroup
+	for part := 1; part < parts; part++ {
+		active.Go(func() { guarded(part) })
+	}
+	guarded(0)
+	active.Wait()
+	return cmp.Or(failures...)
 }
 
 // Close stops the run's goroutines and removes its temporary file.

@@ -32,7 +32,7 @@ func (s *sharedReader) open() error {
 	s.rows.mu.Lock()
 	defer s.rows.mu.Unlock()
 	if s.rows.rows == nil {
-		rows := s.worker.run.store.NewRows(typesOf(s.input.node), s.worker.run.Share)
+		rows := s.worker.run.store.NewRows(typesOf(s.input.node), s.worker.run.Sure())
 		rows.Pin(s.worker.run.pinnedColumns(s.input.node, columnsOf(s.input.node)))
 		if err := drain(s.input, rows.AddAll); err != nil {
 			return err

@@ -11,7 +11,7 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// sort orders its input in memory, or in runs on disk that it then merges.
+// sort orders its input at once, or a range at a time; wide rows that outgrow its memory, in runs that it then merges.
 // Under a limit it keeps only the rows that may be among those wanted.
 type sort struct {
 	worker *worker
@@ -36,6 +36,11 @@ type sort struct {
 	order  []int32 // the rows of held still to yield
 	merge  *spill.Merge
 	out    *vec.Batch
+
+	mostHeld int  // past so many rows it divides them; 0 if it must not
+	ofRange  bool // its rows are a range of another sort's
+	unsorted *spill.Unsorted
+	ranges   sortedRanges
 }
 
 func (w *worker) newSort(n *plan.Sort) *sort {
@@ -45,7 +50,7 @@ func (w *worker) newSort(n *plan.Sort) *sort {
 	}
 	s := w.newSortOf(n, w.build(n.Input))
 	s.cutoff = &cutoff{Cutoff: source.Cutoff}
-	pipelineOf(w, s.input).source.(*scan).cutoff = s.cutoff
+	pipelineOf(w, s.input).first.(*scan).cutoff = s.cutoff
 	return s
 }
 
@@ -56,11 +61,15 @@ func (w *worker) newOwnSort(input operator, columns []*expr.Expr, keys ...vec.So
 }
 
 func (w *worker) newSortOf(n *plan.Sort, input operator) *sort {
-	return &sort{worker: w, node: n, types: typesOf(n), input: input, bounds: w.newBounds(n.Bounds),
-		memory: w.run.store.Reserve(), wide: w.memory.NewHold(), sorter: vec.Sorter{Keys: n.Keys, Stop: w.stop, Threads: w.run.threads}, out: vec.NewBatch(len(n.Columns))}
+	return &sort{worker: w, node: n, types: typesOf(n), input: input, bounds: w.newBounds(n.Bounds), mostHeld: mostSortedAtOnce,
+		memory: w.run.store.Reserve(), wide: w.memory.NewHold(), sorter: vec.Sorter{Keys: n.Keys, Stop: w.stop}, out: vec.NewBatch(len(n.Columns))}
 }
 
 func (s *sort) open() error {
+	if s.ranges.follows {
+		s.sorted = true
+		return nil
+	}
 	limit, offset, err := s.bounds.values()
 	if err != nil {
 		return err
@@ -68,22 +77,33 @@ func (s *sort) open() error {
 	s.release()
 	if s.held == nil {
 		s.held = vec.NewBuffer(s.types)
-		s.held.Pinned = s.worker.run.pinnedColumns(s.node.Input, s.node.Columns)
+		if s.held.Pinned = vec.AllPinned; !s.ofRange || s.node.Best > 0 { // Keeping a whole range keeps no text of other rows.
+			s.held.Pinned = s.worker.run.pinnedColumns(s.node.Input, s.node.Columns)
+		}
 	}
 	s.wanted, s.last, s.sorted = limit+offset, nil, false
-	if s.node.Best.Rows > 0 {
+	if s.node.Best > 0 {
 		s.top = newPartitionTop(s.node)
 	}
 	if s.cutoff != nil {
 		s.cutoff.wanted = s.wanted
 		s.cutoff.last.Store(nil)
 	}
-	return s.input.open()
+	if err := s.input.open(); err != nil || !s.worker.run.statement.Analyze {
+		return err
+	}
+	return s.consumeOnce() // The time of divide would be no step's.
 }
 
 // release keeps small buffers, for the next run.
 func (s *sort) release() {
-	s.runs, s.merge, s.order, s.top = nil, nil, nil, nil
+	s.unsorted.Recycle()
+	s.ranges.release()
+	s.runs, s.merge, s.order, s.top, s.unsorted = nil, nil, nil, nil, nil
+	s.dropHeld()
+}
+
+func (s *sort) dropHeld() {
 	s.memory.Free()
 	s.wide.Free()
 	if s.held != nil && s.held.Len <= vec.BatchRows && s.wanted <= vec.BatchRows {
@@ -97,10 +117,13 @@ func (s *sort) release() {
 	}
 }
 
-func (s *sort) consume() error {
-	for {
+func (s *sort) consumeOnce() error {
+	if s.sorted {
+		return nil
+	}
+	for s.sorted = true; ; {
 		want := int64(vec.BatchRows)
-		if s.last == nil && s.wanted > int64(s.held.Len) {
+		if s.last == nil && s.unsorted == nil && s.wanted > int64(s.held.Len) {
 			want = min(want, s.wanted-int64(s.held.Len))
 		} else if s.cutoff != nil {
 			want = firstBlockRows // So that the cutoff tightens soon.
@@ -119,19 +142,26 @@ func (s *sort) consume() error {
 }
 
 func (s *sort) add(batch *vec.Batch) error {
+	if s.unsorted != nil {
+		return s.unsorted.Add(batch)
+	}
 	rows := vec.All(batch.Len)
 	if first := s.node.Keys[0]; s.last != nil {
 		s.rows = keepBefore(s.rows, rows, batch.Columns[first.Column], s.last, first, len(s.node.Keys) > 1)
 		rows = s.rows
 	}
 	if s.top != nil {
-		if rows = s.top.add(batch); s.top.bytes() > s.worker.run.Share/4 {
+		if rows = s.top.add(batch); !s.top.pays(s.worker.run.Share / 4) {
 			s.top = nil
 		}
 	}
 	s.held.Append(batch.Columns, rows)
 	held := int64(s.held.Len)
-	if s.memory.MustSpill(s.held.Bytes() + held*vec.SortBytesPerRow) {
+	full := s.memory.MustSpill(s.held.Bytes() + held*vec.SortBytesPerRow)
+	if err := s.startDividing(full); err != nil || s.unsorted != nil {
+		return err
+	}
+	if full {
 		if held == 1 && len(s.runs) == 0 { // It may be the only row, and spilling would copy it several times.
 			return s.wide.Set(s.held.Bytes())
 		}
@@ -192,6 +222,9 @@ func (s *sort) writeRun() error {
 const rowsInCache = 1 << 15
 
 func (s *sort) finish() (err error) {
+	if s.unsorted != nil {
+		return s.finishDividing()
+	}
 	if s.top != nil {
 		all := s.held
 		s.held = vec.NewBuffer(s.types)
@@ -212,11 +245,11 @@ func (s *sort) finish() (err error) {
 }
 
 func (s *sort) next(want int) (*vec.Batch, error) {
-	if !s.sorted {
-		s.sorted = true
-		if err := s.consume(); err != nil {
-			return nil, err
-		}
+	if err := s.consumeOnce(); err != nil {
+		return nil, err
+	}
+	if s.ranges.all != nil {
+		return s.nextOfRanges(want)
 	}
 	if s.merge != nil {
 		return s.merge.Next()

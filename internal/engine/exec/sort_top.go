@@ -11,11 +11,11 @@ import (
 // partitionTop drops, ahead of a sort, rows that cannot be among the first few of their
 // partition. It keeps each partition's least codes of the sort's key; see vec.SortKey.Codes.
 type partitionTop struct {
-	plan.Best
+	rows int // wanted of each partition
 	keys []vec.SortKey
 
 	partitions *vec.Table
-	codes      []uint64 // Rows for each partition, rising
+	codes      []uint64 // so many for each partition, rising
 	lookup     vec.Lookup
 	columns    []*storage.Vector
 	batchCodes []uint64
@@ -23,8 +23,8 @@ type partitionTop struct {
 }
 
 func newPartitionTop(n *plan.Sort) *partitionTop {
-	t := &partitionTop{Best: n.Best, keys: n.Keys, columns: make([]*storage.Vector, n.Best.PartitionKeys)}
-	types := make([]storage.Type, t.PartitionKeys)
+	t := &partitionTop{rows: n.Best, keys: n.Keys, columns: make([]*storage.Vector, n.PartitionKeys)}
+	types := make([]storage.Type, n.PartitionKeys)
 	for k := range types {
 		types[k] = n.Columns[n.Keys[k].Column].Type
 	}
@@ -32,7 +32,11 @@ func newPartitionTop(n *plan.Sort) *partitionTop {
 	return t
 }
 
-func (t *partitionTop) bytes() int64 { return t.partitions.Bytes() + 8*int64(len(t.codes)) }
+// pays reports whether the partitions are few enough to keep track of.
+func (t *partitionTop) pays(mostBytes int64) bool {
+	const mostPartitions = 1 << 18 // Past that, workers that each take a range of them are quicker.
+	return t.partitions.Len() <= mostPartitions && t.partitions.Bytes()+8*int64(len(t.codes)) <= mostBytes
+}
 
 // read finds the partition and the code of each row.
 func (t *partitionTop) read(batch *vec.Batch) {
@@ -41,11 +45,11 @@ func (t *partitionTop) read(batch *vec.Batch) {
 	}
 	t.partitions.Insert(&t.lookup, t.columns, batch.Len)
 	known := len(t.codes)
-	t.codes = vec.Extend(t.codes, t.partitions.Len()*t.Rows-known)
+	t.codes = vec.Extend(t.codes, t.partitions.Len()*t.rows-known)
 	for i := known; i < len(t.codes); i++ {
 		t.codes[i] = math.MaxUint64
 	}
-	key := t.keys[t.PartitionKeys]
+	key := t.keys[len(t.columns)]
 	t.batchCodes = key.Codes(t.batchCodes, batch.Columns[key.Column])
 }
 
@@ -54,7 +58,7 @@ func (t *partitionTop) add(batch *vec.Batch) []int32 {
 	t.read(batch)
 	kept, n := vec.Resize(t.kept, batch.Len), 0
 	for row, id := range t.lookup.IDs {
-		codes, code := t.codes[int(id)*t.Rows:][:t.Rows], t.batchCodes[row]
+		codes, code := t.codes[int(id)*t.rows:][:t.rows], t.batchCodes[row]
 		kept[n] = int32(row)
 		n += vec.Bit[int](code <= codes[len(codes)-1])
 		for i, held := range codes {
@@ -70,7 +74,7 @@ func (t *partitionTop) survivors(held *vec.Buffer) (rows []int32) {
 	for from, view := range held.Chunks(vec.BatchRows) {
 		t.read(view)
 		for row, id := range t.lookup.IDs {
-			if t.batchCodes[row] <= t.codes[(int(id)+1)*t.Rows-1] {
+			if t.batchCodes[row] <= t.codes[(int(id)+1)*t.rows-1] {
 				rows = append(rows, int32(from+row))
 			}
 		}

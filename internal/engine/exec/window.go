@@ -13,17 +13,16 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// window keeps its sorted input with two more columns, which number the
-// partitions and the groups of peers, and then works through it a row at a
-// time. Every look at another row goes through a rowReader, so a partition may
-// be larger than memory.
+// window keeps its sorted input with two more columns, which number the partitions and
+// the groups of peers in each, and then works through it a page at a time. Every look at
+// another row goes through a rowReader, so a partition may be larger than memory.
+// Once it has yielded its rows it reads on, since a gather may give its sort another span.
 type window struct {
 	worker *worker
 	node   *plan.Window
 	input  operator
-	width  int // of the input
-
-	peersAlike bool // every call gives rows that tie the same value
+	width  int           // of the input
+	order  []vec.SortKey // nil if no call tells which rows tie
 
 	rows    *spill.Rows // nil until the input is read
 	reader  spill.Reader
@@ -34,30 +33,43 @@ type window struct {
 	out     vec.Batch
 	err     error // the first that a rowReader met
 
-	pages     memory.Hold // those that the rowReaders have read from the file
+	pages     memory.Hold // those that the rowReaders have decoded
 	pageBytes int64
-	loaded    int64 // bytes read from the file for the batch being made, whose values may refer to them
+	loaded    int64 // bytes decoded for the batch being made, whose values may refer to them
 
-	ahead            rowReader
-	row              int64
-	partition, peers extent
-	firstPeers, peer int64 // the numbers of the partition's first group and of the row's
+	ahead             rowReader
+	row               int64    // the number of the first row in hand
+	partitions, peers []extent // of each row in hand
+	partition, tied   extent   // of the row before them
 }
 
 // extent is the rows from start up to end.
 type extent struct{ start, end int64 }
 
 func (w *worker) newWindow(n *plan.Window) *window {
-	return &window{worker: w, node: n, input: w.newSubplan(n.Input), width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)),
-		pages: w.memory.NewHold(), peersAlike: !slices.ContainsFunc(n.Calls, tellsPeersApart)}
+	win := &window{worker: w, node: n, width: len(columnsOf(n.Input)), results: vec.NewBatch(len(n.Calls)), pages: w.memory.NewHold()}
+	if sourceOf(n) != nil {
+		win.input = w.buildSerial(n.Input)
+	} else {
+		win.input = w.newSubplan(n.Input)
+	}
+	if slices.ContainsFunc(n.Calls, readsPeers) {
+		win.order = n.Order
+	}
+	return win
 }
 
-func tellsPeersApart(call *plan.WindowCall) bool {
-	if call.Aggregate == nil {
-		return call.Name != "rank" && call.Name != "dense_rank"
+func readsPeers(call *plan.WindowCall) bool {
+	switch call.Name {
+	case "rank", "dense_rank", "percent_rank", "cume_dist":
+		return true
+	case "row_number", "ntile", "lag", "lead":
+		return false
 	}
-	return call.Unit == syntax.RowsFrame && (call.Start.Kind != syntax.UnboundedPreceding || call.End.Kind != syntax.UnboundedFollowing)
+	return call.Unit != syntax.RowsFrame
 }
+
+func (w *window) upstream() operator { return w.input }
 
 func (w *window) partitionColumn() int { return w.width }
 func (w *window) peerColumn() int      { return w.width + 1 }
@@ -75,30 +87,28 @@ func (w *window) release() {
 	}
 	w.rest, w.pageBytes = remainder{}, 0
 	w.rows, w.calls, w.err, w.reader, w.ahead = nil, nil, nil, spill.Reader{}, rowReader{}
-	w.row, w.partition, w.peers = 0, extent{}, extent{}
+	w.row, w.partition, w.tied = 0, extent{}, extent{}
 }
 
 func (w *window) consume() error {
 	types := typesOf(w.node.Input)
-	w.rows = w.worker.run.store.NewRows(append(slices.Clone(types), expr.IntType, expr.IntType), w.worker.run.Share)
-	w.rows.Pin(w.worker.run.pinnedColumns(w.node.Input, append(columnsOf(w.node.Input), expr.NewInt(0), expr.NewInt(0))))
+	w.rows = w.worker.run.store.NewRows(append(slices.Clone(types), expr.IntType, expr.IntType), w.worker.run.Sure())
+	if _, sorted := w.node.Input.(*plan.Sort); sorted { // A sort has copied its texts, and these are all of them.
+		w.rows.Pin(vec.AllPinned)
+	} else {
+		w.rows.Pin(w.worker.run.pinnedColumns(w.node.Input, append(columnsOf(w.node.Input), expr.NewInt(0), expr.NewInt(0))))
+	}
 	previous := vec.NewBuffer(types)
 	var partitions, peers storage.Vector
 	var partition, peer int64
+	var starts, steps []uint8
 	err := each(w.input, func(batch *vec.Batch) error {
+		starts, steps = changes(starts, w.node.Partition, &previous.Batch, batch), changes(steps, w.order, &previous.Batch, batch)
 		partitions.Reset(expr.IntType, batch.Len)
 		peers.Reset(expr.IntType, batch.Len)
-		for i := range batch.Len {
-			before, j := batch, i-1
-			if i == 0 {
-				before, j = &previous.Batch, 0
-			}
-			if before.Len == 0 || vec.CompareRows(w.node.Partition, before, j, batch, i) != 0 {
-				partition++
-				peer++
-			} else if vec.CompareRows(w.node.Order, before, j, batch, i) != 0 {
-				peer++
-			}
+		for i, start := range starts {
+			partition += int64(start)
+			peer = (peer+int64(steps[i]))&(int64(start)-1) | int64(start) // A partition starts again from 1.
 			partitions.Ints[i], peers.Ints[i] = partition, peer
 		}
 		previous.Clear()
@@ -114,6 +124,16 @@ func (w *window) consume() error {
 	return err
 }
 
+// changes returns, in dst's memory, 1 for each row whose keys differ from those of the row before, and otherwise 0.
+func changes(dst []uint8, keys []vec.SortKey, previous, batch *vec.Batch) []uint8 {
+	dst = vec.Extend(dst[:0], batch.Len)
+	dst[0] = vec.Bit[uint8](previous.Len == 0 || vec.CompareRows(keys, previous, 0, batch, 0) != 0)
+	for _, key := range keys {
+		vec.MarkChanges(dst, batch.Columns[key.Column])
+	}
+	return dst
+}
+
 func (w *window) next(int) (_ *vec.Batch, err error) {
 	if w.rows == nil {
 		if err := w.consume(); err != nil {
@@ -122,6 +142,7 @@ func (w *window) next(int) (_ *vec.Batch, err error) {
 	}
 	if w.rest.batch == nil {
 		if w.rest.batch, err = w.reader.Next(w.worker.env.Stop); w.rest.batch == nil {
+			w.release()
 			return nil, err
 		}
 	}
@@ -133,60 +154,66 @@ func (w *window) next(int) (_ *vec.Batch, err error) {
 	w.out.Len = n
 	w.out.Columns = append(append(w.out.Columns[:0], w.rest.head(&w.view, n).Columns[:w.width]...), w.results.Columns...)
 	w.rest.advance(n)
+	w.row, w.partition, w.tied = w.row+int64(n), w.partitions[n-1], w.peers[n-1]
 	return &w.out, w.worker.stop()
 }
 
 // compute sets the results for the next rows, as many as a batch has room for, and returns how many.
 func (w *window) compute(page *vec.Batch) (n int, err error) {
+	w.locate(page)
+	step := page.Len
 	for c, call := range w.calls {
 		w.results.Columns[c].Reset(call.result, page.Len)
+		if vec.IsLong(call.result) && (call.Aggregate != nil || w.rows.LargestPage > 0) { // Each result may take memory of its own.
+			step = 1
+		}
 	}
 	var bytes int64
-	for w.loaded = 0; n < page.Len && (bytes == 0 || bytes+w.loaded/4 < w.worker.run.BatchBytes); {
-		w.moveTo(page, n)
-		alike := 1
-		if w.peersAlike {
-			alike = int(min(w.peers.end-w.row, int64(page.Len-n)))
-		}
+	for w.loaded = 0; n < page.Len && (bytes == 0 || bytes+w.loaded/4 < w.worker.run.BatchBytes); n += step {
 		for c, call := range w.calls {
-			value, err := call.value(page, n)
-			if err = cmp.Or(w.err, err); err != nil {
-				return 0, err
+			out := w.results.Columns[c]
+			if err := call.compute(page, n, n+step, out); err != nil || w.err != nil {
+				return 0, cmp.Or(w.err, err)
 			}
-			for row := range alike {
-				w.results.Columns[c].Set(n+row, value)
+			if vec.IsText(call.result) {
+				bytes += int64(len(out.Texts[n]))
 			}
-			bytes += int64(len(value.Text))
 		}
-		n, w.row = n+alike, w.row+int64(alike)
 	}
 	return n, nil
 }
 
-// moveTo finds the partition and the peers of the current row, which is row i of page.
-func (w *window) moveTo(page *vec.Batch, i int) {
-	if w.row < w.peers.end {
-		return
+// locate finds the partition and the peers of each row of page.
+func (w *window) locate(page *vec.Batch) {
+	w.partitions, w.peers = vec.Resize(w.partitions, page.Len), vec.Resize(w.peers, page.Len)
+	partition, tied := w.partition, w.tied
+	for i := range page.Len {
+		row := w.row + int64(i)
+		if row == partition.end {
+			partition = extent{row, w.endOfRun(page, w.partitionColumn(), i, w.rows.Len)}
+		}
+		if w.order == nil {
+			tied = partition
+		} else if row == tied.end {
+			tied = extent{row, w.endOfRun(page, w.peerColumn(), i, partition.end)}
+		}
+		w.partitions[i], w.peers[i] = partition, tied
 	}
-	w.peer = page.Columns[w.peerColumn()].Ints[i]
-	if w.row == w.partition.end {
-		w.partition = extent{w.row, w.endOfRun(w.partitionColumn(), page.Columns[w.partitionColumn()].Ints[i])}
-		w.firstPeers = w.peer
-	}
-	w.peers = extent{w.row, w.endOfRun(w.peerColumn(), w.peer)}
 }
 
-// endOfRun returns the first row after the current one whose column is not number.
-func (w *window) endOfRun(column int, number int64) int64 {
-	end := w.row + 1
-	for end < w.rows.Len {
-		page, i := w.ahead.at(end)
+// endOfRun returns the first row after row i of page that has another number in a column, or else limit.
+func (w *window) endOfRun(page *vec.Batch, column, i int, limit int64) int64 {
+	number, end := page.Columns[column].Ints[i], w.row+int64(i)
+	for {
 		for _, other := range page.Columns[column].Ints[i:page.Len] {
-			if other != number {
+			if other != number || end == limit {
 				return end
 			}
 			end++
 		}
+		if end == limit {
+			return end
+		}
+		page, i = w.ahead.at(end)
 	}
-	return end
 }

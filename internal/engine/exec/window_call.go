@@ -2,18 +2,16 @@ package exec
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )
 
-// windowCall computes one function for a window's current row.
+// windowCall computes one function for the rows that a window has in hand.
 type windowCall struct {
 	*plan.WindowCall
 	window     *window
@@ -22,6 +20,7 @@ type windowCall struct {
 	reader     rowReader
 	frames     *frameAggregator
 	skipper    *nullSkipper // nil without IGNORE NULLS
+	extents    []extent     // the frames of some rows
 }
 
 // frameEdge follows one end of a frame as the current row moves on.
@@ -68,31 +67,46 @@ func (w *window) newEdge(unit syntax.FrameUnit, bound plan.FrameBound) (edge fra
 	return edge, err
 }
 
-// frame returns the frame of the current row, which is row i of page.
-func (c *windowCall) frame(page *vec.Batch, i int) extent {
-	start := c.position(&c.start, page, i, 0)
-	return extent{start, max(start, c.position(&c.end, page, i, 1))}
+// framesOf returns the frames of some rows of the page in hand.
+func (c *windowCall) framesOf(page *vec.Batch, from, to int) []extent {
+	w := c.window
+	toEnd := c.End.Kind == syntax.UnboundedFollowing || c.End.Kind == syntax.CurrentRow && c.Unit != syntax.RowsFrame && len(w.node.Order) == 0
+	if c.Start.Kind == syntax.UnboundedPreceding && toEnd {
+		return w.partitions[from:to]
+	}
+	c.extents = vec.Resize(c.extents, to-from)
+	for i := from; i < to; i++ {
+		start := c.position(&c.start, page, i, 0)
+		c.extents[i-from] = extent{start, max(start, c.position(&c.end, page, i, 1))}
+	}
+	return c.extents
 }
 
-// position returns the first row at the edge or, with past = 1, the first after it.
+// position returns the first row at the edge of row i's frame or, with past = 1, the first after it.
 func (c *windowCall) position(edge *frameEdge, page *vec.Batch, i, past int) int64 {
 	w := c.window
-	within := w.partition
-	switch {
+	switch within := w.partitions[i]; {
 	case edge.Kind == syntax.UnboundedPreceding:
 		return within.start
 	case edge.Kind == syntax.UnboundedFollowing:
 		return within.end
 	case c.Unit == syntax.RowsFrame:
-		return min(max(w.row+edge.offset+int64(past), within.start), within.end)
+		return min(max(w.row+int64(i+past)+edge.offset, within.start), within.end)
 	case edge.Kind == syntax.CurrentRow && past == 0:
-		return w.peers.start
+		return w.peers[i].start
 	case edge.Kind == syntax.CurrentRow:
-		return w.peers.end
+		return w.peers[i].end
 	}
+	return c.seek(edge, page, i, past)
+}
+
+// seek is position for an edge that lies so many groups, or so far in value, from the row.
+func (c *windowCall) seek(edge *frameEdge, page *vec.Batch, i, past int) int64 {
+	w := c.window
+	within := w.partitions[i]
 	before := func(row int64) bool {
 		if c.Unit == syntax.GroupsFrame {
-			return edge.reader.value(w.peerColumn(), row).Int < w.peer+edge.offset+int64(past)
+			return edge.reader.value(w.peerColumn(), row).Int < page.Columns[w.peerColumn()].Ints[i]+edge.offset+int64(past)
 		}
 		other, j := edge.reader.at(row)
 		return w.node.Order[0].Compare(other.Columns[edge.Key], j, page.Columns[edge.Edge], i) < past
@@ -107,85 +121,33 @@ func (c *windowCall) position(edge *frameEdge, page *vec.Batch, i, past int) int
 	return edge.at
 }
 
-func (c *windowCall) value(page *vec.Batch, i int) (storage.Value, error) {
-	if c.frames != nil {
-		return c.frames.over(c.frame(page, i))
+// compute sets the values of out, which has one for each row of page, from one row up to another.
+func (c *windowCall) compute(page *vec.Batch, from, to int, out *storage.Vector) error {
+	switch {
+	case c.frames != nil:
+		return c.aggregate(page, from, to, out)
+	case c.Name == "lag" || c.Name == "lead":
+		c.shift(page, from, to, out)
+		return nil
+	case c.Name == "first_value" || c.Name == "last_value" || c.Name == "nth_value":
+		return c.pickFromFrame(page, from, to, out)
 	}
-	w := c.window
-	size, before := w.partition.end-w.partition.start, w.peers.start-w.partition.start
-	switch c.Name {
-	case "row_number":
-		return value.Int(w.row - w.partition.start + 1), nil
-	case "rank":
-		return value.Int(before + 1), nil
-	case "dense_rank":
-		return value.Int(w.peer - w.firstPeers + 1), nil
-	case "percent_rank":
-		return value.Float(float64(before) / float64(max(size-1, 1))), nil
-	case "cume_dist":
-		return value.Float(float64(w.peers.end-w.partition.start) / float64(size)), nil
-	case "ntile":
-		tiles := page.Columns[c.Args[0]].Ints[i]
-		if tiles < 1 {
-			return storage.Value{}, c.notPositive()
+	return c.number(page, from, to, out)
+}
+
+func (c *windowCall) aggregate(page *vec.Batch, from, to int, out *storage.Vector) error {
+	frames := c.framesOf(page, from, to)
+	if len(frames) == out.Len {
+		if done, err := c.frames.overAll(frames, out); done || err != nil {
+			return err
 		}
-		return value.Int(tile(w.row-w.partition.start, size, tiles)), nil
-	case "lag", "lead":
-		return c.shifted(page, i), nil
 	}
-	return c.fromFrame(page, i)
-}
-
-func (c *windowCall) notPositive() error {
-	return fmt.Errorf("the count given to %s must be at least 1", c.Name)
-}
-
-// tile returns the tile of a row; the first tiles take the rows left over.
-func tile(row, rows, tiles int64) int64 {
-	small, larger := rows/tiles, rows%tiles
-	if inLarger := larger * (small + 1); row >= inLarger {
-		return larger + (row-inLarger)/small + 1
-	}
-	return row/(small+1) + 1
-}
-
-// shifted is lag and lead, whose arguments are a value, a distance and a default.
-func (c *windowCall) shifted(page *vec.Batch, i int) storage.Value {
-	w, distances := c.window, page.Columns[c.Args[1]]
-	distance := min(max(distances.Ints[i], -unlimited), unlimited)
-	if c.Name == "lag" {
-		distance = -distance
-	}
-	row := w.row + distance
-	if c.skipper != nil && distance < 0 {
-		row = c.skipper.nth(extent{w.partition.start, w.row}, distance)
-	} else if c.skipper != nil && distance > 0 {
-		row = c.skipper.nth(extent{w.row + 1, w.partition.end}, distance)
-	}
-	if !distances.IsNull(i) && row >= w.partition.start && row < w.partition.end {
-		return c.reader.value(c.Args[0], row)
-	}
-	return page.Columns[c.Args[2]].Value(i)
-}
-
-// fromFrame is first_value, last_value and nth_value.
-func (c *windowCall) fromFrame(page *vec.Batch, i int) (storage.Value, error) {
-	frame := c.frame(page, i)
-	row, n := frame.start, int64(1)
-	switch c.Name {
-	case "last_value":
-		row, n = frame.end-1, -1
-	case "nth_value":
-		if n = page.Columns[c.Args[1]].Ints[i]; n < 1 {
-			return storage.Value{}, c.notPositive()
+	for i, frame := range frames {
+		value, err := c.frames.over(frame)
+		if err != nil {
+			return err
 		}
-		row += min(n, unlimited) - 1
+		out.Set(from+i, value)
 	}
-	if c.skipper != nil {
-		row = c.skipper.nth(frame, n)
-	}
-	if row < frame.start || row >= frame.end {
-		return storage.Value{}, nil
-	}
-	return c.reader.value(c.Args[0], row), nil
+	return nil
 }

@@ -42,6 +42,7 @@ type frameAggregator struct {
 	sorted *sortedFrame // for a percentile or a mode
 	seen   *spill.Seen  // for DISTINCT, the values that current holds
 	fresh  *vec.Batch
+	batch  *frameBatch // nil unless the aggregate suits one
 }
 
 func newFrameAggregator(w *window, call *plan.WindowCall) *frameAggregator {
@@ -50,6 +51,9 @@ func newFrameAggregator(w *window, call *plan.WindowCall) *frameAggregator {
 		head: w.newReader(), tail: w.newReader(), args: vec.NewBatch(len(call.Args)), fresh: vec.NewBatch(len(call.Args))}
 	if call.Aggregate.Ranking != nil && call.Aggregate.Distinct == nil {
 		f.sorted = newSortedFrame(w, call)
+	}
+	if !f.grows && call.Aggregate.Distinct == nil {
+		f.batch = &frameBatch{groups: w.worker.newAccumulator(call.Aggregate), args: vec.NewBatch(len(call.Args))}
 	}
 	return f
 }
@@ -87,7 +91,7 @@ func (f *frameAggregator) countCurrent() error {
 
 // cover makes current hold a frame.
 func (f *frameAggregator) cover(frame extent) error {
-	if f.holds && frame.start == f.covered.start && frame.end > f.covered.end {
+	if f.holds && frame.start == f.covered.start && frame.end >= f.covered.end {
 		return f.addRows(&f.tail, extent{f.covered.end, frame.end})
 	}
 	f.current.Resize(0)
@@ -96,7 +100,7 @@ func (f *frameAggregator) cover(frame extent) error {
 	if call.Distinct != nil {
 		f.seen = f.window.worker.run.store.NewSeen([]storage.Type{call.Distinct.Type}, f.window.worker.env.Stop)
 	}
-	if hasBlocks := call.Distinct == nil && call.Ranking == nil && !f.tooLarge; !hasBlocks || f.call.Start.Kind == syntax.UnboundedPreceding || frame.end-frame.start < 4*fanOut {
+	if hasBlocks := call.Distinct == nil && call.Ranking == nil && !f.tooLarge; !hasBlocks || !f.needsBlocks(frame) {
 		return f.addRows(&f.tail, frame)
 	}
 	err := f.addBlocks(-1, frame, &f.head)
@@ -105,6 +109,11 @@ func (f *frameAggregator) cover(frame extent) error {
 		return f.cover(frame)
 	}
 	return err
+}
+
+// needsBlocks reports whether a frame is too long to be added up anew for each row.
+func (f *frameAggregator) needsBlocks(frame extent) bool {
+	return f.call.Start.Kind != syntax.UnboundedPreceding && frame.end-frame.start >= 4*fanOut
 }
 
 func (f *frameAggregator) addRows(r *rowReader, rows extent) error {
@@ -216,4 +225,6 @@ func (f *frameAggregator) countLevels(err error) error {
 }
 
 // grows reports whether a group's state has no fixed size.
-func grows(call *aggregate.Call) bool { return call.NeedsOrder || vec.IsText(call.Type) }
+func grows(call *aggregate.Call) bool {
+	return call.NeedsOrder || call.Ranking != nil || vec.IsText(call.Type)
+}

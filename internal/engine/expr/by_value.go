@@ -1,80 +1,107 @@
 package expr
 
 import (
+	"slices"
+
 	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
 const (
-	fewestRowsByValue = 64
-	mostValuesKnown   = 1 << 14 // forty years of days
-	mostBytesKnown    = 1 << 20
+	fewestRowsByValue  = 64
+	mostValuesKnown    = 1 << 14 // forty years of days
+	mostColumnsByValue = 3
+	mostBytesKnown     = 1 << 20
 )
 
-// byValue computes a costly function of one column once for each of its values,
+// byValue computes a costly function of a column, or of a few, once for each of their values,
 // of which dates and codes have few. It forgets them with each run, and gives up
 // for the run if there are many.
 type byValue struct {
-	env      *Env
-	column   *column
-	meter    *memory.Meter
-	hold     memory.Hold
-	key, typ storage.Type
-	plain    Evaluator
+	env     *Env
+	columns []Evaluator
+	types   []storage.Type
+	meter   *memory.Meter
+	hold    memory.Hold
+	typ     storage.Type
+	plain   Evaluator
 
 	run     uint64
 	known   *vec.Table  // nil once it has given up
-	results *vec.Buffer // by the id of the value; nil before the first run
+	results *vec.Buffer // by the id of the values; nil before the first run
 	longest int         // of the results
 	lookup  vec.Lookup
-	fresh   freshValues
+	fresh   someValues
 	out     storage.Vector
 }
 
-// freshValues is an Input that has only the one column, wherever it is sought.
-type freshValues struct{ storage.Vector }
+// someValues is an Input that has some rows of the deciding columns.
+type someValues struct {
+	positions []int
+	values    []*storage.Vector
+	rows      []int32
+	picked    []int32
+}
 
-func (f *freshValues) Rows() int { return f.Len }
+func (s *someValues) Rows() int { return len(s.rows) }
 
-func (f *freshValues) Read(_ int, rows []int32, scratch *storage.Vector) (*storage.Vector, error) {
-	vec.Gather(scratch, &f.Vector, rows)
+func (s *someValues) Read(position int, rows []int32, scratch *storage.Vector) (*storage.Vector, error) {
+	s.picked = vec.Resize(s.picked, len(rows))
+	for i, row := range rows {
+		s.picked[i] = s.rows[row]
+	}
+	vec.Gather(scratch, s.values[slices.Index(s.positions, position)], s.picked)
 	return scratch, nil
 }
 
-// decidingColumn returns the one column that decides e, or nil unless looking its value up is quicker than computing e.
-func (c *Compiler) decidingColumn(e *Expr) (only *Expr) {
+// decidingColumns returns the columns that decide e, or nil unless looking their values up is quicker than computing e.
+func (c *Compiler) decidingColumns(e *Expr) (columns []*Expr) {
 	const largest = 256
-	if e.Size > largest || e.Has(Volatile|HasQuery|UsesOuter) || c.withinByValue {
+	if e.Size > largest || e.Has(Volatile|HasQuery|UsesOuter) {
 		return nil
 	}
-	decides, slow, testsText := true, false, false
+	decides, slow, testsText, buildsText := true, false, false, false
 	e.Walk(func(part *Expr) bool {
 		switch part.Op {
 		case Column:
-			decides, only = decides && (only == nil || only.ID == part.ID), part
+			if !slices.ContainsFunc(columns, func(other *Expr) bool { return other.ID == part.ID }) {
+				columns = append(columns, part)
+			}
+			decides = decides && len(columns) <= mostColumnsByValue && slices.Contains([]storage.Kind{storage.Int, storage.Date, storage.Text}, part.Type.Kind)
 		case Local:
 			decides = decides && c.locals[part.ID] == nil // Its Let is within e.
 		case Call, Cast, Concat, Like, CollationKey:
 			slow = slow || part.Has(PerRow)
+			buildsText = buildsText || part.Has(PerRow) && vec.IsText(part.Type)
 		case In, Case:
 			testsText = true
 		}
 		return decides && part.Has(PerRow)
 	})
-	if !decides || only == nil {
+	switch {
+	case !decides || len(columns) == 0 || c.byValueOf > 0 && len(columns) >= c.byValueOf:
 		return nil
-	}
-	if kind := only.Type.Kind; slow && (kind == storage.Int || kind == storage.Date) || (slow || testsText) && kind == storage.Text {
-		return only
+	case len(columns) == 1 && (slow || testsText && columns[0].Type.Kind == storage.Text):
+		return columns
+	case buildsText && vec.IsText(e.Type) && !slices.ContainsFunc(columns, func(column *Expr) bool { return vec.IsLong(column.Type) }):
+		return columns
 	}
 	return nil
 }
 
-func (c *Compiler) byValue(e, only *Expr) *byValue {
-	c.withinByValue = true
-	defer func() { c.withinByValue = false }()
-	return &byValue{env: c.Env, column: c.column(only), meter: c.Meter(), hold: c.Memory.NewHold(), key: only.Type, typ: e.Type, plain: c.operator(e)}
+func (c *Compiler) byValue(e *Expr, columns []*Expr) *byValue {
+	b := &byValue{env: c.Env, types: Types(columns), meter: c.Meter(), hold: c.Memory.NewHold(), typ: e.Type}
+	for _, column := range columns {
+		read := c.column(column)
+		b.columns, b.fresh.positions = append(b.columns, read), append(b.fresh.positions, read.position)
+	}
+	defer func(outer int, position func(int) int) { c.byValueOf, c.Position = outer, position }(c.byValueOf, c.Position)
+	c.byValueOf, c.Position = len(columns), func(id int) int {
+		return b.fresh.positions[slices.IndexFunc(columns, func(column *Expr) bool { return column.ID == id })]
+	}
+	b.plain, b.fresh.values = c.operator(e), make([]*storage.Vector, len(columns))
+	return b
 }
 
 func (b *byValue) Eval(in Input, rows []int32) (*storage.Vector, error) {
@@ -82,19 +109,19 @@ func (b *byValue) Eval(in Input, rows []int32) (*storage.Vector, error) {
 		return b.plain.Eval(in, rows)
 	}
 	if b.results == nil || b.run != b.env.Run {
-		b.run, b.known, b.results = b.env.Run, vec.NewTable([]storage.Type{b.key}), vec.NewBuffer([]storage.Type{b.typ})
+		b.run, b.known, b.results = b.env.Run, vec.NewTable(b.types), vec.NewBuffer([]storage.Type{b.typ})
 	}
 	if b.known == nil {
 		return b.plain.Eval(in, rows)
 	}
-	values, err := b.column.Eval(in, rows)
+	err := EvalAll(b.fresh.values, b.columns, in, rows)
 	if err != nil || b.known.Len() > mostValuesKnown || b.known.Keys.Bytes()+b.results.Bytes() > mostBytesKnown {
 		b.giveUp() // A cell that cannot be read is a fault only if the expression gets to it.
 		return b.plain.Eval(in, rows)
 	}
-	if b.known.Insert(&b.lookup, []*storage.Vector{values}, len(rows)); len(b.lookup.Added) > 0 {
-		vec.Gather(&b.fresh.Vector, values, b.lookup.Added)
-		results, err := b.plain.Eval(&b.fresh, vec.All(b.fresh.Len))
+	if b.known.Insert(&b.lookup, b.fresh.values, len(rows)); len(b.lookup.Added) > 0 {
+		b.fresh.rows = b.lookup.Added
+		results, err := b.plain.Eval(&b.fresh, vec.All(b.fresh.Rows()))
 		if err != nil {
 			b.giveUp()
 			return nil, err
@@ -118,6 +145,7 @@ func (b *byValue) Eval(in Input, rows []int32) (*storage.Vector, error) {
 func (b *byValue) bytes() int64 { return b.known.Bytes() + b.results.Bytes() }
 
 func (b *byValue) giveUp() {
-	b.known, b.results, b.fresh, b.out = nil, vec.NewBuffer(nil), freshValues{}, storage.Vector{}
+	b.known, b.results, b.out = nil, vec.NewBuffer(nil), storage.Vector{}
+	clear(b.fresh.values)
 	b.hold.Free()
 }

@@ -62,9 +62,9 @@ type Compiler struct {
 	// Memory counts the text that the expressions build. It is nil outside a run.
 	Memory *memory.Scope
 
-	meter         *memory.Meter
-	locals        map[int]*storage.Vector
-	withinByValue bool
+	meter     *memory.Meter
+	locals    map[int]*storage.Vector
+	byValueOf int // how many columns the enclosing byValue has, or 0
 }
 
 var oneRow Input = &vec.Batch{Len: 1}
@@ -74,8 +74,8 @@ func (c *Compiler) Compile(e *Expr) Evaluator {
 	if !e.Has(PerRow) {
 		return c.Single(e)
 	}
-	if only := c.decidingColumn(e); only != nil {
-		return c.byValue(e, only)
+	if columns := c.decidingColumns(e); columns != nil {
+		return c.byValue(e, columns)
 	}
 	return c.operator(e)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/syntax"
 	"github.com/pldata-go/pldata/internal/value"
+	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -36,9 +37,10 @@ type Expr struct {
 	ID        int
 	Name      string // of a column, parameter, function or constant key, for EXPLAIN
 	Value     storage.Value
-	Width     int  // In and InQuery: the values in a row
-	MatchCase bool // Like
-	Decimal   bool // a Float Param whose shortest form is a DECIMAL
+	Width     int              // In and InQuery: the values in a row
+	MatchCase bool             // Like
+	Decimal   bool             // a Float Param whose shortest form is a DECIMAL
+	Rounding  decimal.Rounding // of a Ratio that has fixed places
 	Call      *scalar.Call
 	Query     *Query
 	Collation *Collation // nil unless the query or the option gave one

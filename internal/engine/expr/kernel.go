@@ -116,7 +116,7 @@ func (c *Compiler) kernel(e *Expr) kernel {
 	case WholeKey:
 		return wholeKeyKernel
 	case Concat:
-		return kernel{growth: 1, row: concat, batch: concatBatch}
+		return kernel{growth: 1, row: concat, batch: scalar.ConcatBatch}
 	case Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Same:
 		return comparisonKernel(e)
 	case And, Or, Not, IsNull, IsTrue, LogicLetter:
@@ -131,7 +131,7 @@ func (c *Compiler) kernel(e *Expr) kernel {
 
 func (c *Compiler) callKernel(call *scalar.Call) kernel {
 	function, env, own := call.New(), c.Env, c.callEnv()
-	k := kernel{seesNull: !call.Strict, row: func(args []storage.Value) (storage.Value, error) {
+	return kernel{seesNull: !call.Strict, batch: call.Batch, row: func(args []storage.Value) (storage.Value, error) {
 		own.Now = env.Now
 		result, err := function(own, args)
 		if err == nil && len(result.Text) > scalar.SmallValue {
@@ -139,13 +139,6 @@ func (c *Compiler) callKernel(call *scalar.Call) kernel {
 		}
 		return result, err
 	}}
-	if call.Vector != nil {
-		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
-			call.Vector(args, out)
-			return true
-		}
-	}
-	return k
 }
 
 func concat(args []storage.Value) (storage.Value, error) {
@@ -153,27 +146,6 @@ func concat(args []storage.Value) (storage.Value, error) {
 		return storage.Value{}, errs.New(errs.Limit, "|| makes a value of more than %d MiB", scalar.MaxValueSize>>20)
 	}
 	return storage.Value{Kind: args[0].Kind, Text: args[0].Text + args[1].Text}, nil
-}
-
-// concatBatch puts short results in one allocation.
-func concatBatch(args []*storage.Vector, out *storage.Vector) bool {
-	const longest = 1 << 20
-	a, b, size := args[0].Texts, args[1].Texts, 0
-	for i := 0; i < len(a) && size <= longest; i++ {
-		size += len(a[i]) + len(b[i])
-	}
-	if size > longest {
-		return false
-	}
-	var all strings.Builder
-	all.Grow(size)
-	for i := range a {
-		start := all.Len()
-		all.WriteString(a[i])
-		all.WriteString(b[i])
-		out.Texts[i] = all.String()[start:]
-	}
-	return true
 }
 
 func (c *Compiler) likeKernel(e *Expr) kernel {

@@ -29,7 +29,28 @@ func arithmeticKernel(e *Expr) kernel {
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			return divideInts(e.Op, out, args[0].Ints, args[1].Ints)
 		}
-	case !e.Op.Is(basic) || e.Type.Kind == storage.Date:
+	case e.Op == Negate:
+		k.batch = negateBatch
+	case e.Op == Modulo && e.Type.Kind == storage.Decimal:
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
+			a, b, ok := aligner.align(args[0], args[1])
+			out.Scale = max(args[0].Scale, args[1].Scale)
+			return ok && divideInts(Modulo, out, a, b)
+		}
+	case e.Op.Is(Bitwise) || e.Op == BitNot:
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
+			for i, a := range args[0].Ints {
+				out.Ints[i], _ = intArithmetic(e.Op, a, args[len(args)-1].Ints[i])
+			}
+			return true
+		}
+	case !e.Op.Is(basic): // DIV of fractions and % of floats are rare.
+	case e.Type.Kind == storage.Date:
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
+			fits := addUnits(e.Op, out.Ints, args[0].Ints, args[1].Ints)
+			low, high := vec.Bounds(out, 0, 0)
+			return fits && low >= civil.MinDay && high <= civil.MaxDay
+		}
 	case e.Type.Kind == storage.Float:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			return floatBatch(e.Op, out.Floats, args[0].Floats, args[1].Floats)
@@ -152,6 +173,18 @@ func decimalArithmetic(op Op, a, b decimal.Decimal) (storage.Value, error) {
 		return storage.Value{}, ErrIntOverflow
 	}
 	return decimalResult(d, fits)
+}
+
+func negateBatch(args []*storage.Vector, out *storage.Vector) bool {
+	v := args[0]
+	if v.Kind == storage.Float {
+		for i, f := range v.Floats {
+			out.Floats[i] = -f
+		}
+		return true
+	}
+	out.Scale = v.Scale
+	return vec.FormOf(v) == vec.Ints && addUnits(Subtract, out.Ints, zeros[:], v.Ints)
 }
 
 // addUnits adds or subtracts, and returns false on overflow.

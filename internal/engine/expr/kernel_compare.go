@@ -14,6 +14,7 @@ import (
 func comparisonKernel(e *Expr) kernel {
 	op, constant := e.Op, slices.IndexFunc(e.Args, func(arg *Expr) bool { return !arg.Has(PerRow) })
 	var aligner aligner
+	var rows []int32
 	return kernel{
 		seesNull: op == Same,
 		row: func(args []storage.Value) (storage.Value, error) {
@@ -31,7 +32,8 @@ func comparisonKernel(e *Expr) kernel {
 				compare(op, out.Ints, a.Floats, b.Floats)
 			case vec.Texts:
 				if op == Equal || op == NotEqual {
-					equalTexts(out.Ints, a.Texts, b.Texts, vec.Bit[int64](op == NotEqual))
+					rows = vec.Resize(rows, out.Len)
+					equalTexts(out.Ints, a.Texts, b.Texts, vec.Bit[int64](op == NotEqual), rows)
 					break
 				}
 				compare(op, out.Ints, a.Texts, b.Texts)
@@ -47,12 +49,23 @@ func comparisonKernel(e *Expr) kernel {
 	}
 }
 
-// equalTexts settles most pairs by their lengths and outer bytes, without a call.
-func equalTexts(out []int64, a, b []string, flip int64) {
-	a, b = a[:len(out)], b[:len(out)]
+// equalTexts narrows the pairs down by their lengths and then by their outer bytes. Neither
+// pass has a branch to mispredict, and few pairs but the equal ones are left to compare.
+func equalTexts(out []int64, a, b []string, flip int64, likely []int32) {
+	a, b, n := a[:len(out)], b[:len(out)], 0
 	for i, x := range a {
-		y := b[i]
-		out[i] = vec.Bit[int64](len(x) == len(y) && (x == "" || x[0] == y[0] && x[len(x)-1] == y[len(x)-1] && x == y)) ^ flip
+		sameLength := vec.Bit[int](len(x) == len(b[i]))
+		out[i], likely[n] = int64(sameLength&vec.Bit[int](x == ""))^flip, int32(i)
+		n += sameLength & vec.Bit[int](x != "")
+	}
+	likely, n = likely[:n], 0
+	for _, i := range likely {
+		x, y := a[i], b[i]
+		likely[n] = i
+		n += vec.Bit[int](x[0]^y[0]|(x[len(x)-1]^y[len(y)-1]) == 0)
+	}
+	for _, i := range likely[:n] {
+		out[i] = vec.Bit[int64](a[i] == b[i]) ^ flip
 	}
 }
 

@@ -24,21 +24,92 @@ func conversionKernel(e *Expr) kernel {
 		}
 		return convert(v, to)
 	}}
-	if e.Op == Cast && from.Kind == storage.Decimal && to.Kind == storage.Int {
-		k.batch = cutFractions
-	} else if to.Size == 0 {
-		k.batch = func(args []*storage.Vector, out *storage.Vector) bool { return widen(args[0], to, out) }
+	if recode == nil {
+		k.batch = conversionBatch(from, to, e.Op == Cast)
 	}
 	return k
 }
 
-func cutFractions(args []*storage.Vector, out *storage.Vector) bool {
-	in := args[0]
-	if vec.FormOf(in) != vec.Ints || int(in.Scale) >= len(decimal.PowersOfTen) {
+// conversionBatch returns nil where the work on each value outweighs what a batch saves: reading
+// a text, checking that a BLOB is one, and finding the shortest digits of a float.
+func conversionBatch(from, to storage.Type, explicit bool) scalar.Batch {
+	of := func(convert func(in, out *storage.Vector) bool) scalar.Batch {
+		return func(args []*storage.Vector, out *storage.Vector) bool { return convert(args[0], out) }
+	}
+	switch exact := from.Kind == storage.Int || from.Kind == storage.Decimal; {
+	case from.Kind == to.Kind && to.Kind != storage.Decimal, from.Kind == storage.Text && to.Kind == storage.Blob:
+		return of(func(in, out *storage.Vector) bool {
+			vec.Copy(out, in)
+			out.Kind = to.Kind
+			return true
+		})
+	case to.Kind == storage.Text && (exact || isTemporal(from.Kind)):
+		return of(func(in, out *storage.Vector) bool { return writeAsText(in, from, out) })
+	case explicit && exact && (to.Kind == storage.Int || to.Kind == storage.Decimal && to.Scale != storage.VaryingScale):
+		return of(func(in, out *storage.Vector) bool { return castUnits(in, to, out) })
+	case explicit && from.Kind == storage.Float && to.Kind == storage.Int:
+		return of(cutFloats)
+	case from.Kind == storage.Decimal && to.Kind == storage.Float:
+		return of(decimalsToFloats)
+	case from.Kind == storage.DateTime && to.Kind == storage.Date:
+		return of(scalar.DaysOf)
+	case vec.IsText(from) || from.Kind == storage.Float || to.Kind == storage.Decimal && to.Size > 0:
+		return nil
+	}
+	return of(func(in, out *storage.Vector) bool { return widen(in, to, out) })
+}
+
+func writeAsText(in *storage.Vector, t storage.Type, out *storage.Vector) bool {
+	const usualLength = 10
+	return scalar.BuildTexts(out, usualLength*int64(in.Len), func(dst []byte, row int) []byte {
+		switch {
+		case t.Kind == storage.Date:
+			return civil.AppendDate(dst, in.Ints[row])
+		case t.Kind == storage.Time:
+			return civil.AppendTime(dst, in.Ints[row], t.Scale)
+		case t.Kind == storage.DateTime:
+			return civil.AppendDateTime(dst, in.Ints[row], t.Scale)
+		case len(in.Numbers) > 0:
+			return decimal.Append(dst, in.Numbers[row])
+		}
+		return decimal.AppendUnits(dst, in.Ints[row], int(in.Scale))
+	})
+}
+
+// castUnits cuts the fraction off an integer, and rounds a decimal that has fewer places.
+func castUnits(in *storage.Vector, to storage.Type, out *storage.Vector) bool {
+	switch cut := int(in.Scale) - int(out.Scale); {
+	case vec.FormOf(in) != vec.Ints || cut >= len(decimal.PowersOfTen):
+		return false
+	case to.Kind == storage.Int:
+		decimal.CutUnits(out.Ints, in.Ints, cut, decimal.TowardZero)
+		return true
+	case cut > 0:
+		decimal.CutUnits(out.Ints, in.Ints, cut, decimal.HalfAwayFromZero)
+	case !scaleUp(out.Ints, in.Ints, -cut):
 		return false
 	}
-	for i, units := range in.Ints {
-		out.Ints[i] = units / decimal.PowersOfTen[in.Scale]
+	if to.Size == 0 || to.Size >= len(decimal.PowersOfTen) {
+		return true
+	}
+	low, high := vec.Bounds(out, 0, 0)
+	return low > -decimal.PowersOfTen[to.Size] && high < decimal.PowersOfTen[to.Size]
+}
+
+func cutFloats(in, out *storage.Vector) bool {
+	for i, f := range in.Floats {
+		if out.Ints[i] = int64(f); f < -(1<<63) || f >= 1<<63 {
+			return false
+		}
+	}
+	return true
+}
+
+func decimalsToFloats(in, out *storage.Vector) bool {
+	if vec.FormOf(in) != vec.Ints || !unitsToFloats(out.Floats, in) {
+		for i := range out.Floats {
+			out.Floats[i] = decimal.Float(in.Number(i))
+		}
 	}
 	return true
 }

@@ -84,10 +84,14 @@ func ratioKernel(e *Expr) kernel {
 				return storage.Value{}, nil
 			}
 		}
-		if e.Type.Scale == storage.VaryingScale {
-			return decimalResult(ratio.Guarded())
+		if e.Type.Scale != storage.VaryingScale && e.Rounding == decimal.HalfAwayFromZero {
+			return decimalResult(ratio.At(e.Type.Scale))
 		}
-		return decimalResult(ratio.At(e.Type.Scale))
+		quotient, fits := ratio.Guarded()
+		if fits && e.Type.Scale != storage.VaryingScale {
+			quotient, fits = decimal.Rescale(quotient, e.Type.Scale, e.Rounding)
+		}
+		return decimalResult(quotient, fits)
 	}
 	var over, under storage.Vector
 	return numbersKernel(compute, func(args []*storage.Vector, out *storage.Vector) bool {
@@ -98,7 +102,7 @@ func ratioKernel(e *Expr) kernel {
 		case e.Type.Scale == storage.VaryingScale:
 			return divideGuarded(out, a, b, len(args)-e.Width)
 		}
-		return divideUnits(out, a, b)
+		return divideUnits(out, a, b, e.Rounding)
 	})
 }
 
@@ -134,8 +138,8 @@ func divideGuarded(out, a, b *storage.Vector, divisors int) bool {
 	return true
 }
 
-// divideUnits rounds half away from zero, to out's scale.
-func divideUnits(out, a, b *storage.Vector) bool {
+// divideUnits rounds to out's scale.
+func divideUnits(out, a, b *storage.Vector, mode decimal.Rounding) bool {
 	shift := int(out.Scale) + int(b.Scale) - int(a.Scale)
 	if max(shift, -shift) >= len(decimal.PowersOfTen) {
 		return false
@@ -156,7 +160,17 @@ func divideUnits(out, a, b *storage.Vector) bool {
 		if quotient >= math.MaxInt64 {
 			return false
 		}
-		out.Ints[i] = (int64(quotient) + vec.Bit[int64](rest >= divisor-rest)) * ((x^y)>>63 | 1)
+		negative, away := (x^y)>>63, int64(0)
+		switch mode {
+		case decimal.HalfAwayFromZero:
+			away = vec.Bit[int64](rest >= divisor-rest)
+		case decimal.Floor:
+			away = vec.Bit[int64](rest != 0) & negative
+		case decimal.Ceiling:
+			away = vec.Bit[int64](rest != 0) &^ negative
+		case decimal.TowardZero:
+		}
+		out.Ints[i] = (int64(quotient) + away) * (negative | 1)
 	}
 	return true
 }

@@ -107,7 +107,7 @@ func roundTo(e *Expr, scale int) *Expr {
 	case scale == storage.VaryingScale:
 	case e.Type == t:
 		return e
-	case e.Op == Ratio && HasGuard(e) && !slices.ContainsFunc(e.Args, HasGuard):
+	case isPlainRatio(e):
 		return Fold(finish(rounded))
 	case e.Op == Coerce && e.Args[0].Type.Kind == storage.Decimal, e.Op == Round && HasGuard(e):
 		return roundTo(e.Args[0], scale)
@@ -167,6 +167,16 @@ func markGuard(e *Expr) *Expr {
 	return node(Round, NumberType, e).showing(e.Shown)
 }
 
+// isPlainRatio reports whether e is a quotient of numbers that are none.
+func isPlainRatio(e *Expr) bool {
+	return e.Op == Ratio && HasGuard(e) && !slices.ContainsFunc(e.Args, HasGuard)
+}
+
+// wholeRoundings has the functions that make a whole number of their one argument.
+var wholeRoundings = map[string]decimal.Rounding{
+	"floor": decimal.Floor, "ceil": decimal.Ceiling, "ceiling": decimal.Ceiling, "trunc": decimal.TowardZero, "round": decimal.HalfAwayFromZero,
+}
+
 // newGuardedCall returns a call of a function on arguments with guard places.
 func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	plain, err := newPlainCall(name, Map(args, Settle))
@@ -194,8 +204,13 @@ func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 		return nil, err
 	case probe.Result.Scale == storage.VaryingScale || probe.Result.Scale >= manyPlaces:
 		return call.showing(&Shown{Type: plain.Type}), nil
-	case name == "round" && probe.Result.Scale > 0:
+	case name == "round" && (probe.Result.Scale > 0 || len(args) > 1 && !HasGuard(args[1]) && isPlainRatio(args[0])):
 		return roundTo(args[0], probe.Result.Scale), nil
+	}
+	if mode, rounds := wholeRoundings[name]; rounds && len(args) == 1 && isPlainRatio(args[0]) { // It needs no guard places.
+		whole := *args[0]
+		whole.Type, whole.Shown, whole.Rounding, whole.Name = decimalType(0), nil, mode, name
+		return Fold(finish(whole)), nil
 	}
 	return roundTo(call, probe.Result.Scale), nil
 }

@@ -46,7 +46,11 @@ func (e *Expr) String() string {
 	case Let:
 		return fmt.Sprintf("(%s with it = %s)", e.Args[1], e.Args[0])
 	case Ratio:
-		return join(e.Args[:e.Width], " * ", (*Expr).operand) + " / " + join(e.Args[e.Width:], " / ", (*Expr).operand)
+		text := join(e.Args[:e.Width], " * ", (*Expr).operand) + " / " + join(e.Args[e.Width:], " / ", (*Expr).operand)
+		if e.Name != "" {
+			return e.Name + "(" + text + ")"
+		}
+		return text
 	case Coerce, Round, WholeKey:
 		return e.Args[0].String()
 	case Cast:

@@ -91,7 +91,7 @@ func (e *Expr) Equals(other *Expr) bool {
 	}
 	return e == other ||
 		e.hash == other.hash && e.Op == other.Op && e.Size == other.Size && e.ID == other.ID && e.Type == other.Type &&
-			e.Value == other.Value && e.Width == other.Width && e.MatchCase == other.MatchCase &&
+			e.Value == other.Value && e.Width == other.Width && e.MatchCase == other.MatchCase && e.Rounding == other.Rounding &&
 			e.Query == other.Query && (e.Op != Call || e.Name == other.Name && !e.Call.Volatile && slices.EqualFunc(e.Args, other.Args, sameCollation)) &&
 			(e.Op != CollationKey || e.Name == other.Name) &&
 			slices.EqualFunc(e.Args, other.Args, (*Expr).Equals)

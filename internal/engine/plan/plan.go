@@ -89,12 +89,13 @@ type Sort struct {
 	Unary
 	Bounds
 	Keys []vec.SortKey
-	Best Best
-}
 
-// Best, unless zero, lets a Sort leave out a row once Rows others with the same
-// first PartitionKeys come before it by the next key alone.
-type Best struct{ PartitionKeys, Rows int }
+	// PartitionKeys is how many of the first keys are the partition of a Window above.
+	PartitionKeys int
+
+	// Best, unless 0, lets it leave out a row once so many others of its partition come before it by the next key alone.
+	Best int
+}
 
 // Concat yields the rows of each part in turn.
 type Concat struct {

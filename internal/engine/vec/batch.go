@@ -158,7 +158,12 @@ type Pinned struct {
 	Ended   *atomic.Bool
 }
 
-func (p *Pinned) covers(column int) bool { return p != nil && p.Columns[column] && !p.Ended.Load() }
+// AllPinned names every column, for good.
+var AllPinned = new(Pinned)
+
+func (p *Pinned) covers(column int) bool {
+	return p == AllPinned || p != nil && p.Columns[column] && !p.Ended.Load()
+}
 
 // NewBuffer returns an empty buffer.
 func NewBuffer(types []storage.Type) *Buffer {
@@ -181,6 +186,15 @@ func (b *Buffer) add(src []*storage.Vector, rows []int32, shared bool) {
 	for i, column := range b.Columns {
 		b.bytes += appendRows(column, src[i], rows, shared || b.Pinned.covers(i))
 	}
+}
+
+// Types returns types for another buffer of such rows.
+func (b *Buffer) Types() []storage.Type {
+	types := make([]storage.Type, len(b.Columns))
+	for i, column := range b.Columns {
+		types[i] = TypeOf(column)
+	}
+	return types
 }
 
 // Reserve makes room in an empty buffer for so many rows.

@@ -51,6 +51,10 @@ func Bytes(v *storage.Vector) int64 {
 
 func gather[T any](dst, src []T, rows []int32) []T {
 	dst = Resize(dst, len(rows))[:len(rows)]
+	if unsafe.SliceData(rows) == &everyRow[0] { // They are of All.
+		copy(dst, src)
+		return dst
+	}
 	for i, row := range rows {
 		dst[i] = src[row]
 	}
@@ -189,6 +193,18 @@ func Scatter(dst, src *storage.Vector, rows []int32) {
 	}
 }
 
+// CopyValue sets value i of dst, which is not yet NULL, to value j of src.
+func CopyValue(dst *storage.Vector, i int, src *storage.Vector, j int) {
+	switch {
+	case src.IsNull(j):
+		dst.SetNull(i)
+	case FormOf(src) == Ints && len(dst.Numbers) == 0 && src.Scale == dst.Scale:
+		dst.Ints[i] = src.Ints[j]
+	default:
+		dst.Set(i, src.Value(j))
+	}
+}
+
 // InheritNulls makes dst NULL wherever src is.
 func InheritNulls(dst, src *storage.Vector) {
 	if len(src.Nulls) == 0 || FormOf(dst) != Ints {
@@ -278,8 +294,8 @@ func ownTexts(texts []string) int64 {
 	}
 	for i, s := range texts {
 		if i < len(same) && (i < tried || repeats > 0) {
-			slot := &recent[uint64(uintptr(unsafe.Pointer(unsafe.StringData(s))))*hashA>>56]
-			if at := *slot; at != 0 && unsafe.StringData(texts[at-1]) == unsafe.StringData(s) && len(texts[at-1]) == len(s) {
+			slot := &recent[addressHash(s)>>56]
+			if at := *slot; at != 0 && sameString(texts[at-1], s) {
 				same[i], repeats = at, repeats+1
 				continue
 			}

@@ -4,16 +4,12 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
-	"sync"
-	"sync/atomic"
 )
 
 // SortBytesPerRow is the working memory of a Sorter.
 const SortBytesPerRow = 4 + 2*16
 
 const (
-	// Below this many rows, comparing whole rows beats making codes.
-	fewRows = 12
 	// Below this many rows, comparing codes beats counting them.
 	fewCodes = 64
 	// A code holds this many bytes of text, and then how many it holds.
@@ -22,20 +18,15 @@ const (
 	deepestText = 256
 	// How many rows are handled between calls of Sorter.Stop.
 	rowsPerPoll = 1 << 15
-	// Fewer rows are not worth starting goroutines for.
-	fewestParallelRows = 2 * rowsPerPoll
 )
 
 // Sorter sorts stably, a key at a time: it orders the rows by a 64-bit code
-// of the first key, then each run of equal codes by what follows.
+// of the first key, or of the first few if they are numbers, then each run of equal codes by what follows.
 type Sorter struct {
 	Keys []SortKey
 
 	// Stop is asked now and then, on any goroutine; its error abandons the sort.
 	Stop func() error
-
-	// Threads is the most goroutines for a large sort.
-	Threads int
 
 	batch          *Batch
 	rows           []int32
@@ -92,8 +83,10 @@ func (s *Sorter) sort(entries []entry, keys []SortKey) {
 	if len(keys) == 0 || len(entries) < 2 || s.stopped(len(entries)) {
 		return
 	}
-	if len(entries) < fewRows {
-		s.sortByComparing(entries, keys)
+	if packed := packKeys(entries, s.batch, keys); packed > 0 {
+		if s.sortCodes(entries); packed < len(keys) {
+			s.eachRun(entries, func(run []entry) { s.sort(run, keys[packed:]) })
+		}
 		return
 	}
 	if v := s.batch.Columns[keys[0].Column]; len(v.Nulls) != 0 {
@@ -117,78 +110,39 @@ func (s *Sorter) sort(entries []entry, keys []SortKey) {
 // sortValues sorts rows whose first key is not NULL and, if it is text, starts
 // with the same depth bytes.
 func (s *Sorter) sortValues(entries []entry, keys []SortKey, depth int) {
-	if len(entries) < fewRows || depth > deepestText {
+	if len(entries) < 2 || depth > deepestText {
 		s.sortByComparing(entries, keys)
 		return
 	}
-	v := s.batch.Columns[keys[0].Column]
+	v, flip := s.batch.Columns[keys[0].Column], keys[0].flip()
 	for part := range slices.Chunk(entries, rowsPerPoll) {
 		if s.stopped(len(part)) {
 			return
 		}
-		encode(part, v, depth, keys[0].flip())
+		encode(part, v, depth, flip)
 	}
-	if s.Threads > 1 && len(entries) >= fewestParallelRows {
-		s.sortParallel(entries, keys, depth)
-	} else {
-		s.sortEncoded(entries, keys, depth)
-	}
-}
-
-// flip turns a code into one that sorts in the key's direction.
-func (k SortKey) flip() uint64 { return -uint64(Bit[int](k.Descending)) }
-
-// sortParallel splits encoded rows by a byte of their codes, and has goroutines sort the parts.
-func (s *Sorter) sortParallel(entries []entry, keys []SortKey, depth int) {
-	var ends [256]int
-	differing := differingBits(entries)
-	if differing == 0 {
-		s.sortEncoded(entries, keys, depth)
-		return
-	}
-	if s.split(entries, differing, &ends); s.err != nil {
-		return
-	}
-	var taken atomic.Int32
-	var working sync.WaitGroup
-	workers := make([]Sorter, min(s.Threads, len(entries)/rowsPerPoll))
-	for i := range workers {
-		worker := &workers[i]
-		worker.Stop, worker.batch = s.Stop, s.batch
-		working.Go(func() {
-			for digit := int(taken.Add(1)) - 1; digit < len(ends); digit = int(taken.Add(1)) - 1 {
-				start, end := 0, ends[digit]
-				if digit > 0 {
-					start = ends[digit-1]
-				}
-				worker.spare = s.spare[start:end:end]
-				worker.sortEncoded(entries[start:end], keys, depth)
-			}
-		})
-	}
-	working.Wait()
-	for i := range workers {
-		s.err = cmp.Or(s.err, workers[i].err)
-	}
-}
-
-// sortEncoded is sortValues for rows that have their codes.
-func (s *Sorter) sortEncoded(entries []entry, keys []SortKey, depth int) {
-	form, flip := FormOf(s.batch.Columns[keys[0].Column]), keys[0].flip()
 	s.sortCodes(entries)
+	s.eachRun(entries, func(run []entry) {
+		switch form := FormOf(v); {
+		case form == Numbers && slices.ContainsFunc(run, func(e entry) bool { return v.Numbers[e.row] != v.Numbers[run[0].row] }):
+			s.sortByComparing(run, keys)
+		case form == Texts && byte(run[0].code^flip) > textBytesPerCode:
+			s.sortValues(run, keys, depth+textBytesPerCode)
+		default:
+			s.sort(run, keys[1:])
+		}
+	})
+}
+
+// eachRun visits the runs of two or more equal codes.
+func (s *Sorter) eachRun(entries []entry, visit func([]entry)) {
 	for len(entries) > 1 && s.err == nil {
 		n := 1
 		for n < len(entries) && entries[n].code == entries[0].code {
 			n++
 		}
-		switch {
-		case n == 1:
-		case form == Numbers:
-			s.sortByComparing(entries[:n], keys)
-		case form == Texts && byte(entries[0].code^flip) > textBytesPerCode:
-			s.sortValues(entries[:n], keys, depth+textBytesPerCode)
-		default:
-			s.sort(entries[:n], keys[1:])
+		if n > 1 {
+			visit(entries[:n])
 		}
 		entries = entries[n:]
 	}
@@ -203,11 +157,14 @@ func (s *Sorter) sortByComparing(entries []entry, keys []SortKey) {
 	})
 }
 
+// differingBits returns the bits in which codes differ, or 0 if they are in order already.
 func differingBits(entries []entry) (differing uint64) {
+	var last uint64
+	fell := 0
 	for _, e := range entries {
-		differing |= e.code ^ entries[0].code
+		differing, fell, last = differing|(e.code^entries[0].code), fell|Bit[int](e.code < last), e.code
 	}
-	return differing
+	return differing * uint64(fell)
 }
 
 // sortCodes is a stable radix sort from the highest byte that differs.

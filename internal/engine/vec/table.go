@@ -52,9 +52,9 @@ func (t *Table) Len() int { return t.Keys.Len }
 // Bytes estimates the table's memory.
 func (t *Table) Bytes() int64 {
 	if t.packed != nil {
-		return t.Keys.Bytes() + t.packed.bytes()
+		return t.Keys.Bytes() + t.packed.bytes(t.Len())
 	}
-	return t.Keys.Bytes() + 8*int64(len(t.slots))
+	return t.Keys.Bytes() + 8*int64(len(t.slots)) + t.recent.bytes()
 }
 
 func (t *Table) resize(slots int) {
@@ -91,7 +91,7 @@ type Lookup struct {
 // Find sets l.IDs to the id of each of n rows of keys, or Absent.
 func (t *Table) Find(l *Lookup, keys []*storage.Vector, n int) {
 	if l.IDs = Resize(l.IDs, n); t.packed != nil {
-		t.packed.find(l, keys, n)
+		t.packed.find(l, keys, n, t.Keys)
 		return
 	}
 	l.hashes = Hash(l.hashes, keys, t.types, n)

@@ -20,6 +20,8 @@ type packed struct {
 	array []int32 // by word, an id plus one or 0
 	slots []wordSlot
 	shift uint
+
+	rising rising
 }
 
 type packedColumn struct {
@@ -44,7 +46,7 @@ const (
 
 // newPacked returns nil for keys that cannot be packed, or gain nothing.
 func newPacked(types []storage.Type) *packed {
-	p := &packed{columns: make([]packedColumn, len(types)), size: 1}
+	p := &packed{columns: make([]packedColumn, len(types)), size: 1, rising: rising{on: true}}
 	for k, t := range types {
 		isText := IsText(t)
 		if t.Scale == storage.VaryingScale || t.Kind == storage.Float || isText && len(types) == 1 {
@@ -61,12 +63,16 @@ func (p *packed) recycle() {
 	if p != nil {
 		Recycle(p.array)
 		Recycle(p.slots)
-		p.array, p.slots = nil, nil
+		Recycle(p.rising.ranks)
+		p.array, p.slots, p.rising.ranks = nil, nil, nil
 	}
 }
 
-func (p *packed) bytes() int64 {
-	total := 4*int64(len(p.array)) + 16*int64(len(p.slots))
+func (p *packed) bytes(count int) int64 {
+	total := 4*int64(len(p.array)) + 16*int64(len(p.slots)) + 8*int64(len(p.rising.ranks))
+	if p.rising.on {
+		total += p.risingBytes(count)
+	}
 	for k := range p.columns {
 		if texts := p.columns[k].texts; texts != nil {
 			total += texts.Bytes()
@@ -141,9 +147,14 @@ func (p *packed) pack(l *Lookup, keys []*storage.Vector, n int, adding bool) boo
 	return all < outside
 }
 
-func (p *packed) find(l *Lookup, keys []*storage.Vector, n int) {
+func (p *packed) find(l *Lookup, keys []*storage.Vector, n int, held *Buffer) {
+	p.rising.indexed.Do(func() { p.indexRising(l, held) })
 	p.pack(l, keys, n, false)
 	ids := l.IDs[:len(l.hashes)]
+	if p.rising.ranks != nil {
+		findRanked(ids, l.hashes, p.rising.ranks)
+		return
+	}
 	if array := p.array; p.slots == nil {
 		for i, word := range l.hashes {
 			ids[i] = Absent
@@ -184,13 +195,19 @@ func (p *packed) insert(l *Lookup, keys []*storage.Vector, n int, held *Buffer) 
 		}
 	}
 	count := held.Len
-	switch {
-	case !inside || p.array == nil && p.slots == nil:
-		if !p.widen(l, keys, n) {
-			return false
+	if !inside && !p.widen(l, keys, n) {
+		return false
+	}
+	if p.rising.on {
+		if !inside {
+			p.noteLast(l, held)
+			p.pack(l, keys, n, true)
 		}
-		fallthrough
-	case p.slots != nil && p.size <= p.mostPlaces(count+n)/2:
+		if p.rising.on = p.numberRising(l, count); p.rising.on {
+			return true
+		}
+	}
+	if !inside || p.array == nil && (p.slots == nil || p.size <= p.mostPlaces(count+n)/2) {
 		p.refill(l, held, count+n)
 		p.pack(l, keys, n, true)
 	}

@@ -1,7 +1,7 @@
 package vec
 
 import (
-	"unsafe"
+	"math/bits"
 
 	"github.com/pldata-go/pldata/storage"
 )
@@ -10,7 +10,7 @@ import (
 // with few values as the same few strings, and an address is far cheaper to hash
 // and compare than what it points to. Holding a string keeps its address its own.
 type recentTexts struct {
-	slots  *[1 << recentBits]recentText
+	slots  []recentText
 	misses int // batches in a row for which it was of little use
 }
 
@@ -20,7 +20,8 @@ type recentText struct {
 }
 
 const (
-	recentBits = 10
+	fewestRecentBits, mostRecentBits = 10, 16
+
 	// It takes this many rows to be worth its memory, and this many bad batches to give up.
 	recentRows, recentPatience = 256, 3
 )
@@ -29,18 +30,26 @@ func (r *recentTexts) suits(keys []*storage.Vector, n int) bool {
 	return len(keys) == 1 && FormOf(keys[0]) == Texts && r.misses < recentPatience && (n >= recentRows || r.slots != nil)
 }
 
+func (r *recentTexts) bytes() int64 { return bytesOf[recentText](len(r.slots)) }
+
 func (t *Table) insertRecent(l *Lookup, keys []*storage.Vector, n int) {
 	r, key := &t.recent, keys[0]
-	if r.slots == nil {
-		r.slots = new([1 << recentBits]recentText)
+	size := min(max(bits.Len(uint(8*t.Len())), fewestRecentBits), mostRecentBits)
+	if len(r.slots) < 1<<size && r.misses == 0 {
+		old := r.slots
+		r.slots = make([]recentText, 1<<size)
+		for _, slot := range old {
+			if slot.id != 0 {
+				r.slots[addressHash(slot.text)>>(64-size)] = slot
+			}
+		}
 	}
 	l.hashes = Resize(l.hashes, n)
-	slots, ids, missed := r.slots, l.IDs[:n], 0
+	slots, shift, ids, missed := r.slots, (64-bits.TrailingZeros(uint(len(r.slots))))&63, l.IDs[:n], 0
 	for row, text := range key.Texts[:n] {
-		address := unsafe.StringData(text)
-		slot := &slots[uint64(uintptr(unsafe.Pointer(address)))*hashA>>(64-recentBits)]
+		slot := &slots[addressHash(text)>>shift]
 		null := key.IsNull(row)
-		if unsafe.StringData(slot.text) == address && len(slot.text) == len(text) && slot.id != 0 && !null {
+		if sameString(slot.text, text) && slot.id != 0 && !null {
 			ids[row] = slot.id - 1
 			continue
 		}
@@ -50,7 +59,8 @@ func (t *Table) insertRecent(l *Lookup, keys []*storage.Vector, n int) {
 			missed++
 		}
 	}
-	if r.misses++; 3*missed < n {
+	// A new key has to miss.
+	if r.misses++; n-missed > 2*(missed-min(len(l.Added), missed)) {
 		r.misses = 0
 	} else if r.misses == recentPatience {
 		r.slots = nil

@@ -52,12 +52,6 @@ func (r *repeats) suit(keys []*storage.Vector, n int) bool {
 	return r.rest < 0
 }
 
-func markChanges[T comparable](fresh []uint8, values []T) {
-	for i := 1; i < min(len(values), len(fresh)); i++ {
-		fresh[i] |= Bit[uint8](values[i] != values[i-1])
-	}
-}
-
 func (t *Table) insertRepeats(l *Lookup, keys []*storage.Vector, n int) {
 	r := &t.repeats
 	if r.keys == nil {

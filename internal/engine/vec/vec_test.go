@@ -84,7 +84,7 @@ func TestSorterEqualsAStableSort(t *testing.T) {
 			rows += 80_000
 		}
 		b := randomBatch(r, types, rows, 1+r.IntN(1<<r.IntN(14)))
-		sorter := vec.Sorter{Stop: func() error { return nil }, Threads: 3}
+		sorter := vec.Sorter{Stop: func() error { return nil }}
 		for c := range b.Columns {
 			sorter.Keys = append(sorter.Keys, vec.SortKey{Column: c, Descending: r.IntN(2) == 0, NullsFirst: r.IntN(2) == 0})
 		}

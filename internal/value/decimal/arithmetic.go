@@ -70,15 +70,39 @@ func Neg(d Decimal) Decimal {
 	return Decimal{high: -d.high - int64(borrow), low: low, scale: d.scale, guard: d.guard}
 }
 
+// Abs returns d without its sign.
+func Abs(d Decimal) Decimal {
+	if d.high < 0 {
+		return Neg(d)
+	}
+	return d
+}
+
+// raised returns d at a finer scale, with its guard places, if it had at most 64 bits and stays modest.
+func raised(d Decimal, scale int) (Decimal, bool) {
+	if scale == d.Scale() {
+		return d, isModest(d)
+	}
+	size, power := Abs(d), &widePowers[scale-d.Scale()]
+	carry, low := bits.Mul64(size.low, power[0])
+	top, high := bits.Mul64(size.low, power[1])
+	high, carry = bits.Add64(high, carry, 0)
+	finer := Decimal{high: int64(high), low: low, scale: uint8(scale), guard: uint8(scale - d.shown())}
+	if d.high < 0 {
+		finer = Neg(finer)
+	}
+	return finer, size.high == 0 && top|carry|high>>61 == 0
+}
+
 // Compare orders a and b by value, whatever their places.
 func Compare(a, b Decimal) int {
 	if a.scale == b.scale {
 		return cmp.Or(cmp.Compare(a.high, b.high), cmp.Compare(a.low, b.low))
 	}
 	scale := max(a.Scale(), b.Scale())
-	if x, ok := unitsAt(a, scale); ok {
-		if y, ok := unitsAt(b, scale); ok {
-			return cmp.Compare(x, y)
+	if x, ok := raised(a, scale); ok {
+		if y, ok := raised(b, scale); ok {
+			return Compare(x, y)
 		}
 	}
 	if order := cmp.Compare(Sign(a), Sign(b)); order != 0 {
@@ -101,18 +125,26 @@ func roughly(d Decimal, scale int) float64 {
 // isModest reports whether d has at most 125 bits, so that a sum of two cannot overflow.
 func isModest(d Decimal) bool { return uint64(d.high+1<<61) < 1<<62 }
 
+// AddAlike adds d to sum if they have the same places and are far from overflowing, and reports whether it has.
+func AddAlike(sum, d *Decimal) bool {
+	if sum.scale != d.scale || uint64(sum.high+1<<61)|uint64(d.high+1<<61) >= 1<<62 {
+		return false
+	}
+	low, carry := bits.Add64(sum.low, d.low, 0)
+	sum.high, sum.low, sum.guard = sum.high+d.high+int64(carry), low, min(sum.guard, d.guard)
+	return true
+}
+
 // Add returns a + b with the places of the finer, and false on overflow.
 // Here and in Mul, guard places give way before anything overflows.
 func Add(a, b Decimal) (Decimal, bool) {
-	if a.scale == b.scale && isModest(a) && isModest(b) {
-		low, carry := bits.Add64(a.low, b.low, 0)
-		return Decimal{high: a.high + b.high + int64(carry), low: low, scale: a.scale, guard: min(a.guard, b.guard)}, true
+	if AddAlike(&a, &b) {
+		return a, true
 	}
 	scale := max(a.Scale(), b.Scale())
-	if x, ok := unitsAt(a, scale); ok {
-		if y, ok := unitsAt(b, scale); ok {
-			low, carry := bits.Add64(uint64(x), uint64(y), 0)
-			return FromWords(x>>63+y>>63+int64(carry), low, scale), true
+	if x, ok := raised(a, scale); ok {
+		if y, ok := raised(b, scale); ok {
+			return Add(x, y)
 		}
 	}
 	x, y, negative := wideAt(a, scale), wideAt(b, scale), a.high < 0
@@ -166,6 +198,23 @@ func Div(a, b Decimal, scale int, mode Rounding) (Decimal, bool) {
 	return units.decimal(negative, scale)
 }
 
+// CutUnits sets dst to each of src with so many digits rounded away, up to 18.
+func CutUnits(dst, src []int64, digits int, mode Rounding) {
+	divisor := PowersOfTen[digits]
+	for i, units := range src[:len(dst)] {
+		quotient, rest := units/divisor, units%divisor
+		switch mode {
+		case HalfAwayFromZero:
+			quotient += (divisor-2*rest-1)>>63&1 + (divisor+2*rest-1)>>63
+		case Floor:
+			quotient += rest >> 63
+		case Ceiling:
+			quotient -= -rest >> 63
+		}
+		dst[i] = quotient
+	}
+}
+
 // step returns what to add to a quotient that was cut toward zero.
 func (mode Rounding) step(inexact, halfOrMore, negative bool) int64 {
 	switch {
@@ -210,9 +259,8 @@ func Float(d Decimal) float64 {
 	if units, ok := Units(d); ok && -1<<53 < units && units < 1<<53 && d.Scale() < len(PowersOfTen) {
 		return float64(units) / float64(PowersOfTen[d.scale])
 	}
-	var room [MaxDigits + 4]byte
-	f, _ := strconv.ParseFloat(string(Append(room[:0], d)), 64)
-	return f
+	w := magnitude(d)
+	return math.Copysign(w.float(d.Scale()), float64(d.high))
 }
 
 // FromFloat returns the shortest decimal that reads back as f, and false if

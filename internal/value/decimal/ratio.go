@@ -76,14 +76,26 @@ func GuardedUnits(a, b int64, placesOfA, placesOfB, divisors int) (Decimal, bool
 	}
 	high, rest := bits.Div64(top, high, divisor)
 	low, rest = bits.Div64(rest, low, divisor)
-	if high >= 1<<61 || high == 0 && low < widePowers[significantDigits][0] && a != 0 {
+	if high >= 1<<61 {
+		return Decimal{}, false
+	}
+	scale := guardedPlaces
+	if high == 0 && low < widePowers[significantDigits][0]-1 && a != 0 { // The division goes on to all the places.
+		more := widePowers[MaxDigits-guardedPlaces][0]
+		upper, lower := bits.Mul64(rest, more)
+		var digits uint64
+		digits, rest = bits.Div64(upper, lower, divisor)
+		high, low = bits.Mul64(low, more)
+		low, carry = bits.Add64(low, digits, 0)
+		high, scale = high+carry, MaxDigits
+	} else if high == 0 && low < widePowers[significantDigits][0] && a != 0 { // Its rounding decides.
 		return Decimal{}, false
 	}
 	if rest >= divisor-rest {
 		low, carry = bits.Add64(low, 1, 0)
 		high += carry
 	}
-	q := Decimal{high: int64(high), low: low, scale: guardedPlaces, guard: uint8(guardedPlaces - shown)}
+	q := Decimal{high: int64(high), low: low, scale: uint8(scale), guard: uint8(scale - shown)}
 	if a^b < 0 {
 		q = Neg(q)
 	}

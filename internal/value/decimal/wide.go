@@ -24,9 +24,7 @@ var widePowers = func() (powers [2*MaxDigits + 2]wide) {
 }()
 
 func magnitude(d Decimal) wide {
-	if d.high < 0 {
-		d = Neg(d)
-	}
+	d = Abs(d)
 	return wide{d.low, uint64(d.high)}
 }
 
@@ -141,6 +139,33 @@ func (w *wide) cutDigits(n int) (inexact, halfOrMore bool) {
 		inexact, halfOrMore = inexact || rest != 0, rest >= divisor/2
 	}
 	return inexact, halfOrMore
+}
+
+// float returns the float64 nearest to a magnitude × 10^-scale.
+func (w *wide) float(scale int) float64 {
+	// Two more words leave at least 64 bits after dividing by 5^38. Ten's other factor goes into the exponent.
+	exponent := -scale - 128
+	if w[1] == 0 {
+		*w, exponent = wide{0, 0, 0, w[0]}, exponent-64
+	} else {
+		*w = wide{0, 0, w[0], w[1]}
+	}
+	var lost uint64
+	for ; scale > 0; scale -= wordDigits {
+		digits := min(scale, wordDigits)
+		lost |= w.divideByWord(widePowers[digits][0] >> digits)
+	}
+	top := len(w) - 1
+	for top > 1 && w[top] == 0 {
+		top--
+	}
+	shift := bits.LeadingZeros64(w[top])
+	head := w[top]<<shift | w[top-1]>>(64-shift)
+	for _, word := range w[:top-1] {
+		lost |= word
+	}
+	// The lowest bit stands for all that lies below it, so that the conversion rounds as it would the whole.
+	return math.Ldexp(float64(head|min(lost|w[top-1]<<shift, 1)), exponent+64*top-shift)
 }
 
 // round finishes a magnitude that was cut toward zero.

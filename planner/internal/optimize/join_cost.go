@@ -212,7 +212,7 @@ func (g *joinGraph) chooseMethod(t *joinTree, pairs, rightShare float64, ranged 
 	if d.repeated && !right.varies {
 		build /= guessedRuns
 	}
-	if leftFirst := right.startup + hashing*rightShare + left.rows*(costHold+costCell*left.width); filtered && d.wantsAll() && kind != plan.Inner && leftFirst < build {
+	if leftFirst := right.startup + hashing*rightShare + left.rows*(costHold+costCell*left.width); filtered && d.wantsAll() && (kind != plan.Inner || g.firstStays) && leftFirst < build {
 		t.method, build = byLeftFirst, leftFirst
 	}
 	if kind == plan.Semi || kind == plan.Anti {

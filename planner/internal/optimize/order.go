@@ -172,7 +172,7 @@ func (o *optimizer) planWindow(r *logical.Window, d demand) plan.Node {
 	keys, estimate := slices.Concat(window.Partition, window.Order, p.sortKeys(ties)), input.Base().Estimate
 	window.Input = o.project(input, p.columns, p.values)
 	if len(keys) > 0 {
-		sort := &plan.Sort{Unary: plan.Unary{Input: window.Input}, Keys: keys}
+		sort := &plan.Sort{Unary: plan.Unary{Input: window.Input}, Keys: keys, PartitionKeys: len(window.Partition)}
 		for rewrite := range o.running {
 			if rewrite.windowSort != nil {
 				rewrite.windowSort(o, sort, r, above)

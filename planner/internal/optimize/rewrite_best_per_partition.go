@@ -23,7 +23,7 @@ func (*optimizer) bestPerPartition(sort *plan.Sort, r *logical.Window, filters [
 		}
 		numbered := slices.ContainsFunc(r.Calls, func(call *logical.WindowCall) bool { return call.Column.Equals(e.Args[0]) })
 		if most := e.Args[1]; numbered && most.Op == expr.Constant && most.Value.Kind == storage.Int && most.Value.Int >= 1 && most.Value.Int <= mostRows {
-			sort.Best = plan.Best{PartitionKeys: len(r.Partition), Rows: int(most.Value.Int)}
+			sort.Best = int(most.Value.Int)
 			return
 		}
 	}

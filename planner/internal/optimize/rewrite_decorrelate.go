@@ -87,12 +87,12 @@ func findGuarded(e *expr.Expr, guarded map[*expr.Query]bool) {
 // skip is joined only if nothing in it can fail, and any other only if its aggregates
 // convert no text: a column that holds numbers only in some rows is common.
 
-func failsOnSomeRows(call *aggregate.Call) bool {
-	return slices.ContainsFunc(call.Args, func(arg *expr.Expr) bool {
-		return arg.Contains(expr.PerRow, func(part *expr.Expr) bool {
-			converts := part.Op == expr.Cast || part.Op == expr.Coerce || part.Op == expr.Call
-			return part.Query != nil || converts && part.Type.Kind != storage.Text && slices.ContainsFunc(part.Args, func(from *expr.Expr) bool { return from.Type.Kind == storage.Text && perRow(from) })
-		})
+func failsOnSomeRows(call *aggregate.Call) bool { return slices.ContainsFunc(call.Args, convertsText) }
+
+func convertsText(e *expr.Expr) bool {
+	return e.Contains(expr.PerRow, func(part *expr.Expr) bool {
+		converts := part.Op == expr.Cast || part.Op == expr.Coerce || part.Op == expr.Call
+		return part.Query != nil || converts && part.Type.Kind != storage.Text && slices.ContainsFunc(part.Args, func(from *expr.Expr) bool { return from.Type.Kind == storage.Text && perRow(from) })
 	})
 }
 
@@ -126,12 +126,23 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr, guarded bool) *exp
 	}
 	sub := o.subqueries[e.Query]
 	from, calls, value := o.asAggregation(e, sub)
-	if from == nil || slices.ContainsFunc(calls.Calls, failsOnSomeRows) || guarded && (relationMayFail(from) || slices.ContainsFunc(calls.Calls, callMayFail)) {
+	if from == nil {
+		return o.joinTopRow(j, e, guarded)
+	}
+	if guarded && (relationMayFail(from) || slices.ContainsFunc(calls.Calls, callMayFail)) {
 		return nil
 	}
+	if results := o.joinAggregation(j, from, calls, outerRowOf(e), []*expr.Expr{value}, e.Op); results != nil {
+		return results[0]
+	}
+	return nil
+}
+
+// joinAggregation adds a member with the groups of an aggregation, and returns what replaces some values over its calls, or nil.
+func (o *optimizer) joinAggregation(j, from *logical.Join, calls *logical.Group, outer outerRow, values []*expr.Expr, op expr.Op) []*expr.Expr {
 	varying, fixed := split(from.Where, expr.ReadsOuter)
-	list := append(varying, value)
-	if !unnest(e, list) {
+	list := append(varying, values...)
+	if slices.ContainsFunc(calls.Calls, failsOnSomeRows) || !outer.unnest(list) {
 		return nil
 	}
 	inner := logical.Outputs(from).Has
@@ -142,7 +153,7 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr, guarded bool) *exp
 	}
 	groups := o.groupsBy(&logical.Join{Members: from.Members, Where: fixed}, keys)
 	if len(unequal) > 0 {
-		if len(unequal) > 1 || e.Op != expr.Exists || !o.runs(plan.Extremes) || mayFail(unequal[0]) {
+		if len(unequal) > 1 || op != expr.Exists || !o.runs(plan.Extremes) || mayFail(unequal[0]) {
 			return nil
 		}
 		test := o.testExtremes(groups, unequal[0], inner)
@@ -155,17 +166,18 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr, guarded bool) *exp
 	for i, call := range calls.Calls {
 		column := o.ColumnFor(calls.CallColumns[i])
 		groups.Calls, groups.CallColumns = append(groups.Calls, call), append(groups.CallColumns, column)
-		if results[calls.CallColumns[i].ID] = column; call.Name == "count" && e.Op == expr.ScalarQuery {
+		if results[calls.CallColumns[i].ID] = column; call.Name == "count" && op == expr.ScalarQuery {
 			results[calls.CallColumns[i].ID], _ = expr.NewCoalesce([]*expr.Expr{column, expr.NewInt(0)})
 		}
 	}
 	j.Members = append(j.Members, subqueryMember(groups, plan.Left, append(equalEach(outerKeys, groups.KeyColumns), others...)))
-	return list[len(varying)].Replace(func(part *expr.Expr) *expr.Expr {
+	expr.ReplaceAll(list[len(varying):], func(part *expr.Expr) *expr.Expr {
 		if part.Op == expr.Column {
 			return results[part.ID]
 		}
 		return nil
 	})
+	return list[len(varying):]
 }
 
 // groupsBy returns the groups of some rows, as yet without calls.
@@ -184,14 +196,23 @@ func (o *optimizer) asAggregation(e *expr.Expr, sub *logical.Subquery) (from *lo
 		value, _ = expr.NewNot(expr.NewIsNull(column))
 		return sub.Core, &logical.Group{Calls: []*aggregate.Call{count}, CallColumns: []*expr.Expr{column}}, value
 	}
-	calls, ok := sub.Rel.(*logical.Group)
-	if e.Op != expr.ScalarQuery || !ok || len(calls.Keys) > 0 || sub.Values[0].Has(expr.HasQuery) {
+	if e.Op != expr.ScalarQuery || sub.Values[0].Has(expr.HasQuery) {
 		return nil, nil, nil
+	}
+	from, calls = aggregation(sub.Rel)
+	return from, calls, sub.Values[0]
+}
+
+// aggregation returns the rows that r sums up in one, and its calls; or nil.
+func aggregation(r logical.Rel) (from *logical.Join, calls *logical.Group) {
+	calls, ok := r.(*logical.Group)
+	if !ok || len(calls.Keys) > 0 {
+		return nil, nil
 	}
 	if from, ok = calls.Input.(*logical.Join); !ok || !from.Uncorrelated || slices.ContainsFunc(calls.Calls, func(c *aggregate.Call) bool {
 		return c.Name != "count" && !slices.Contains(nullWithoutRows, c.Name) || slices.ContainsFunc(c.Args, varies)
 	}) {
-		return nil, nil, nil
+		return nil, nil
 	}
-	return from, calls, sub.Values[0]
+	return from, calls
 }

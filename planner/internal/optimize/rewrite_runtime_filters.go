@@ -5,6 +5,7 @@ import (
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
+	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -61,7 +62,11 @@ func (o *optimizer) pushFilter(n plan.Node, column *expr.Expr, by *plan.RuntimeF
 	case *plan.Scan:
 		o.pushFilterToScan(n, column, by)
 	case *plan.Sort:
-		if n.Limit == nil && n.Best.Rows == 0 {
+		if n.Limit == nil && (n.Best == 0 || isPartitionKey(at, n.Keys[:n.PartitionKeys])) {
+			o.pushFilter(n.Input, column, by)
+		}
+	case *plan.Window:
+		if isPartitionKey(at, n.Partition) {
 			o.pushFilter(n.Input, column, by)
 		}
 	case *plan.Project:
@@ -85,6 +90,10 @@ func (o *optimizer) pushFilter(n plan.Node, column *expr.Expr, by *plan.RuntimeF
 	case *plan.Join:
 		o.pushFilterThroughJoin(n, column, by)
 	}
+}
+
+func isPartitionKey(column int, partition []vec.SortKey) bool {
+	return slices.ContainsFunc(partition, func(key vec.SortKey) bool { return key.Column == column })
 }
 
 func (o *optimizer) pushFilterThroughJoin(n *plan.Join, column *expr.Expr, by *plan.RuntimeFilter) {

@@ -66,7 +66,7 @@ func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand)
 		}
 	}
 	on := slices.Concat(sub.Core.Where, matches)
-	if !unnest(e, on) {
+	if !outerRowOf(e).unnest(on) {
 		return logical.Member{}, false
 	}
 	m := subqueryMember(&logical.Join{Members: sub.Core.Members}, kind, on)
@@ -74,14 +74,22 @@ func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand)
 	return m, slices.ContainsFunc(keys, perRow) || whole && rangeOf(others, m.IDs.Has) != nil
 }
 
-// unnest makes expressions of the subquery e read the outer row's own columns,
+// outerRow is the values that a subquery reads of the query around it, and the slots through which it does.
+type outerRow struct {
+	slots  []int
+	values []*expr.Expr
+}
+
+func outerRowOf(e *expr.Expr) outerRow { return outerRow{e.Query.Slots, e.Args[e.Width:]} }
+
+// unnest makes expressions of the subquery read the outer row's own columns,
 // and reports whether that is all that they need.
-func unnest(e *expr.Expr, list []*expr.Expr) bool {
+func (r outerRow) unnest(list []*expr.Expr) bool {
 	hidesOuter := false
 	expr.ReplaceAll(list, func(part *expr.Expr) *expr.Expr {
 		hidesOuter = hidesOuter || part.Query != nil && part.Query.Traits != 0
-		if slot := slices.Index(e.Query.Slots, part.ID); part.Op == expr.Outer && slot >= 0 {
-			return e.Args[e.Width+slot]
+		if slot := slices.Index(r.slots, part.ID); part.Op == expr.Outer && slot >= 0 {
+			return r.values[slot]
 		}
 		return nil
 	})

@@ -46,6 +46,7 @@ func init() { // The rewrites refer to the list, so an initializer would be a cy
 		{pass: plan.FiltersFromOr, phase: sampledPlan, join: (*optimizer).memberFiltersFromOr},
 		{pass: plan.FiltersFromOr, phase: sampledPlan, filters: (*optimizer).columnFiltersFromOr},
 		{pass: plan.SharedFilters, phase: sampledPlan, with: (*optimizer).sharedDemand},
+		{pass: plan.Decorrelate, phase: sampledPlan, instead: (*optimizer).lateralAsJoin},
 		{pass: plan.InlineWith, phase: sampledPlan, instead: (*optimizer).inlineWith},
 		{pass: plan.FetchLate, phase: everyPlan, instead: (*optimizer).fetchLate},
 		{pass: plan.BestPerPartition, phase: everyPlan, windowSort: (*optimizer).bestPerPartition},

@@ -100,6 +100,7 @@ func (m *Merge) Next() (*vec.Batch, error) {
 				return nil, err
 			}
 			if head.row = 0; batch == nil {
+				head.Rows.Recycle()
 				heap.Pop(m)
 				continue
 			}

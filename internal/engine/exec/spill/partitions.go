@@ -51,6 +51,14 @@ func (p *Partitions) Add(batch *vec.Batch, keys []*storage.Vector, rows []int32)
 	return nil
 }
 
+// Recycle gives up the memory of partitions, which may be nil.
+func (p *Partitions) Recycle() {
+	for i := 0; p != nil && i < FanOut; i++ {
+		p.Parts[i].Recycle()
+		p.Finer[i].Recycle()
+	}
+}
+
 // Finish writes what is still in memory.
 func (p *Partitions) Finish() error {
 	p.rows, p.hashes = nil, nil

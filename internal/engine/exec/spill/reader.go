@@ -57,23 +57,31 @@ func (r *Reader) Next(stop func() error) (*vec.Batch, error) {
 	case l.pages[r.Page].batch != nil:
 		r.Batch, r.First = l.pages[r.Page].batch, l.pages[r.Page].first
 	default:
-		p := l.pages[r.Page]
-		r.encoded = vec.Resize(r.encoded, p.size)
-		if err := l.store.read(r.encoded, p.offset); err != nil {
+		if err := r.decode(l.pages[r.Page]); err != nil {
 			return nil, err
-		}
-		if r.decoded == nil {
-			r.decoded = vec.NewBatch(len(l.Types))
-		}
-		large := l.long != nil && p.size > largePage
-		vec.Decode(r.decoded, r.encoded, large)
-		r.bytes = int64(p.size)
-		if r.Batch, r.First = r.decoded, p.first; large {
-			r.encoded = nil
 		}
 	}
 	r.Page++
 	return r.Batch, nil
+}
+
+func (r *Reader) decode(p page) error {
+	data, keep := p.encoded, true
+	if data == nil {
+		r.encoded = vec.Resize(r.encoded, p.size)
+		if err := r.Rows.store.read(r.encoded, p.offset); err != nil {
+			return err
+		}
+		if data, keep = r.encoded, r.Rows.long != nil && p.size > largePage; keep {
+			r.encoded = nil
+		}
+	}
+	if r.decoded == nil {
+		r.decoded = vec.NewBatch(len(r.Rows.Types))
+	}
+	vec.Decode(r.decoded, data, keep)
+	r.Batch, r.First, r.bytes = r.decoded, p.first, int64(p.size)
+	return nil
 }
 
 // Each gives the remaining pages to visit.

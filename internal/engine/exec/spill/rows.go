@@ -7,14 +7,14 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// Rows is a list of rows in pages, which go to the temporary file once they pass
-// its allowance. When it is no longer added to, any number of goroutines may read it.
+// Rows is a list of rows in pages. Once they pass its allowance they are encoded, which makes them
+// several times smaller, and once the pool has no room for those they go to the temporary file. When it is no longer added to, any number of goroutines may read it.
 type Rows struct {
 	Types []storage.Type
 	Len   int64
 	Bytes int64 // of the full pages, in memory or not
 
-	// LargestPage and WidestRow are of the pages in the file. The second is an average within one.
+	// LargestPage and WidestRow are of the encoded pages. The second is an average within one.
 	LargestPage, WidestRow int64
 
 	store     *Store
@@ -26,11 +26,21 @@ type Rows struct {
 	encoded   []byte
 }
 
+// page is a batch, or else its bytes, or else their place in the file.
 type page struct {
-	first  int64      // the number of its first row
-	batch  *vec.Batch // nil once on disk
-	offset int64
-	size   int
+	first   int64 // the number of its first row
+	bytes   int64 // as a batch
+	batch   *vec.Batch
+	encoded []byte
+	offset  int64
+	size    int
+}
+
+// encodedPage is some rows as vec.Encode wrote them.
+type encodedPage struct {
+	data  []byte
+	rows  int
+	bytes int64 // as a batch
 }
 
 // pagesPerShare keeps the pages of all an operator's partitions or sorted runs within its share.
@@ -49,7 +59,7 @@ func (l *Rows) Pin(columns *vec.Pinned) { l.tail.Pinned = columns }
 // Add adds some rows of a batch.
 func (l *Rows) Add(columns []*storage.Vector, rows []int32) error {
 	rowsAtOnce := 64
-	if l.Len > vec.BatchRows && (l.Bytes < l.allowance || l.extra.bytes > 0) && l.Bytes < l.Len*vec.BatchBytes/vec.BatchRows/4 { // The rows have proved short.
+	if l.Len > vec.BatchRows && l.Bytes < l.Len*l.store.pageBytes()/vec.BatchRows { // The rows have proved short.
 		rowsAtOnce = vec.BatchRows
 	}
 	for len(rows) > 0 {
@@ -74,47 +84,79 @@ func (l *Rows) Add(columns []*storage.Vector, rows []int32) error {
 }
 
 // AddAll adds a whole batch.
-func (l *Rows) AddAll(batch *vec.Batch) error { return l.Add(batch.Columns, vec.All(batch.Len)) }
+func (l *Rows) AddAll(batch *vec.Batch) error {
+	if l.allowance == 0 && 2*batch.Len >= l.store.BatchRows && batch.Len <= l.store.BatchRows {
+		if bytes := batch.Bytes(); bytes <= l.store.pageBytes() { // It can be a page as it is.
+			if err := l.flush(); err != nil {
+				return err
+			}
+			return l.encode(batch, bytes)
+		}
+	}
+	return l.Add(batch.Columns, vec.All(batch.Len))
+}
 
 // flush ends the last page.
-func (l *Rows) flush() (err error) {
-	if l.tail.Len == 0 {
+func (l *Rows) flush() error {
+	full, bytes := l.tail, l.tail.Bytes()
+	if full.Len == 0 {
 		return nil
 	}
-	p := page{first: l.Len - int64(l.tail.Len)}
-	if l.Bytes += l.tail.Bytes(); l.Bytes <= l.allowance || l.growExtra(l.tail.Bytes()) {
-		pinned := l.tail.Pinned
-		p.batch, l.tail = &l.tail.Batch, vec.NewBuffer(l.Types)
-		l.tail.Reserve(p.batch.Len)
-		l.tail.Pinned = pinned
-	} else {
-		p.offset, p.size, err = l.writeTail()
+	if l.Bytes+bytes > l.allowance && !l.growExtra(bytes) {
+		defer full.Clear()
+		l.Len -= int64(full.Len)
+		return l.encode(&full.Batch, bytes)
+	}
+	l.pages, l.Bytes = append(l.pages, page{first: l.Len - int64(full.Len), bytes: bytes, batch: &full.Batch}), l.Bytes+bytes
+	l.tail = vec.NewBuffer(l.Types)
+	l.tail.Reserve(full.Len)
+	l.tail.Pinned = full.Pinned
+	return nil
+}
+
+// growExtra lets a list that was given all that an operator is sure of go on as it is while the pool has plenty.
+func (l *Rows) growExtra(bytes int64) bool {
+	return l.allowance >= l.store.Sure() && l.extra.tryGrow(bytes, l.store.Pool/3)
+}
+
+func (l *Rows) encode(batch *vec.Batch, bytes int64) error {
+	if bytes > vec.BatchBytes {
+		const copies = 3 // the operator's, the encoded one, and at times the page's
+		if err := l.store.Account.Add(copies * bytes); err != nil {
+			return err
+		}
+		defer l.store.Account.Add(-copies * bytes) //nolint:errcheck // Giving back cannot fail.
+	}
+	data := vec.Encode(slices.Grow(l.encoded[:0], int(bytes)), batch)
+	if bytes <= 2*l.store.pageBytes() {
+		l.encoded = data
+	}
+	return l.addEncoded(encodedPage{data, batch.Len, bytes}, false)
+}
+
+// addEncoded adds a page to a list whose tail is empty. It copies the bytes unless they are its own.
+func (l *Rows) addEncoded(from encodedPage, own bool) (err error) {
+	p := page{first: l.Len, bytes: from.bytes, size: len(from.data)}
+	l.Len, l.Bytes = l.Len+int64(from.rows), l.Bytes+p.bytes
+	l.LargestPage, l.WidestRow = max(l.LargestPage, p.bytes), max(l.WidestRow, p.bytes/int64(from.rows))
+	switch l.store.Encoded.Store(true); {
+	case p.bytes > vec.BatchBytes || !l.extra.tryGrow(int64(p.size), l.store.Pool*5/6):
+		p.offset, err = l.store.write(from.data)
+	case own:
+		p.encoded = from.data
+	default:
+		p.encoded = slices.Clone(from.data)
 	}
 	l.pages = append(l.pages, p)
 	return err
 }
 
-func (l *Rows) writeTail() (offset int64, size int, err error) {
-	bytes := l.tail.Bytes()
-	l.LargestPage, l.WidestRow = max(l.LargestPage, bytes), max(l.WidestRow, bytes/int64(l.tail.Len))
-	if bytes > vec.BatchBytes {
-		const copies = 3 // the operator's, the encoded one, and at times the page's
-		if err := l.store.Account.Add(copies * bytes); err != nil {
-			return 0, 0, err
-		}
-		defer l.store.Account.Add(-copies * bytes) //nolint:errcheck // Giving back cannot fail.
+// drop gives up some encoded pages, which may not be read again.
+func (l *Rows) drop(from, to int) {
+	for i := from; i < to; i++ {
+		l.extra.shrink(int64(len(l.pages[i].encoded)))
+		l.pages[i].encoded = nil
 	}
-	encoded := vec.Encode(slices.Grow(l.encoded[:0], int(bytes)), &l.tail.Batch)
-	if offset, err = l.store.write(encoded); bytes <= 2*l.store.pageBytes() {
-		l.encoded = encoded
-	}
-	l.tail.Clear()
-	return offset, len(encoded), err
-}
-
-// growExtra lets a list that was given a whole share go on in memory while the pool has plenty.
-func (l *Rows) growExtra(bytes int64) bool {
-	return l.allowance >= l.store.Share && l.extra.tryGrow(bytes, l.store.Pool*2/3)
 }
 
 // noTail is the tail of a finished list.
@@ -132,7 +174,7 @@ func (l *Rows) Finish() error {
 
 // Recycle gives up the memory of a list, which may be nil. It may not be read again.
 func (l *Rows) Recycle() {
-	if l == nil {
+	if l == nil || l == NoRows {
 		return
 	}
 	for _, p := range l.pages {

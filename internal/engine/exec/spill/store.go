@@ -25,10 +25,14 @@ type Limits struct {
 	BatchBytes int64 // about the most text in a batch of several rows
 }
 
+// Sure returns the memory that an operator may hold however full the pool is.
+func (l Limits) Sure() int64 { return max(l.Share/4, min(l.Share, SmallestShare)) }
+
 // Store is the memory budget and the temporary file of one query at a time.
 type Store struct {
 	Limits
 	Account *memory.Account // of what cannot spill
+	Encoded atomic.Bool     // some rows are held only as bytes, in memory or in the file
 	file
 	reserved atomic.Int64
 	query    uint64 // counts the queries that have ended
@@ -37,6 +41,7 @@ type Store struct {
 // Close removes the temporary file and ends every reservation, ready for another query.
 func (s *Store) Close() error {
 	s.reserved.Store(0)
+	s.Encoded.Store(false)
 	s.query++
 	return s.close()
 }
@@ -58,8 +63,7 @@ func (r *Reservation) MustSpill(bytes int64) bool {
 	if r.query != s.query {
 		r.query, r.bytes = s.query, 0
 	}
-	sure := max(s.Share/4, min(s.Share, SmallestShare))
-	if bytes = max(bytes-sure, 0); bytes == 0 && r.bytes == 0 {
+	if bytes = max(bytes-s.Sure(), 0); bytes == 0 && r.bytes == 0 {
 		return false
 	}
 	total := s.reserved.Add(bytes - r.bytes)
@@ -76,14 +80,21 @@ func (r *Reservation) tryGrow(bytes, most int64) bool {
 		r.store.reserved.Add(-bytes)
 		return false
 	}
-	r.bytes, r.query = r.bytes+bytes, r.store.query
+	if r.query != r.store.query {
+		r.query, r.bytes = r.store.query, 0
+	}
+	r.bytes += bytes
 	return true
+}
+
+// shrink gives back a part of what tryGrow took.
+func (r *Reservation) shrink(bytes int64) {
+	r.bytes -= bytes
+	r.store.reserved.Add(-bytes)
 }
 
 // file is a query's one temporary file, made when first written to.
 type file struct {
-	Spilled atomic.Bool // something has been written
-
 	mu   sync.Mutex
 	temp tempFile
 	size int64
@@ -113,7 +124,6 @@ func (f *file) write(data []byte) (offset int64, err error) {
 			return 0, fileError(err)
 		}
 		f.temp, f.size = temp, 0
-		f.Spilled.Store(true)
 	}
 	offset = f.size
 	if _, err := f.temp.WriteAt(data, offset); err != nil {
@@ -136,6 +146,5 @@ func (f *file) close() error {
 	}
 	err := f.temp.Close()
 	f.temp = nil
-	f.Spilled.Store(false)
 	return err
 }

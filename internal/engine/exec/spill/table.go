@@ -107,6 +107,7 @@ func (t *Table) NextPartition() (bool, error) {
 	t.waiting, t.depth = t.waiting[:len(t.waiting)-1], part.depth
 	t.Recycle()
 	t.Table = vec.NewTable(t.types[:t.keyCount])
+	t.reader.Rows.Recycle()
 	t.reader.Start(part.rows)
 	return true, nil
 }

@@ -40,6 +40,7 @@ func Results(a Accumulator, first int, out *storage.Vector, mostBytes int64) (n 
 	}); ok && whole.results(first, out) {
 		return out.Len, 0, nil
 	}
+	out.Reset(vec.TypeOf(out), out.Len)
 	_, builds := a.(*ordered)
 	for ; n < out.Len && (n == 0 || built < mostBytes); n++ {
 		value, err := a.Result(first + n)
@@ -65,7 +66,7 @@ type Call struct {
 
 	// NeedsOrder is true if the result depends on the order of the rows.
 	NeedsOrder bool
-	showsOrder bool // and not only among equal values or in its last digits
+	showsOrder bool // and not only among equal values
 
 	// Order is the call's own ORDER BY. Its values are the last of Args.
 	Order []vec.SortKey
@@ -159,7 +160,7 @@ func (c *Call) extreme(value, key *expr.Expr, greatest bool) {
 		if key != nil {
 			c.Args = append(c.Args, key)
 		}
-		c.NeedsOrder, c.New = true, func(*memory.Scope) Accumulator { return &pick{greatest: greatest} }
+		c.NeedsOrder, c.New = key != value || !showsAlike(value), func(*memory.Scope) Accumulator { return &pick{greatest: greatest} }
 	case kind == storage.Float:
 		c.New = func(*memory.Scope) Accumulator { return newFloatExtreme(greatest) }
 	case kind == storage.Text || kind == storage.Blob:
@@ -172,6 +173,9 @@ func (c *Call) extreme(value, key *expr.Expr, greatest bool) {
 		c.New = func(*memory.Scope) Accumulator { return newIntExtreme(value.Type, greatest) }
 	}
 }
+
+// showsAlike reports whether equal values of e are shown the same, so that it does not matter which is taken.
+func showsAlike(e *expr.Expr) bool { return e.ShownType().Scale != storage.VaryingScale }
 
 // TakesPairs reports whether an aggregate's second argument is a value of each row, like its first.
 func TakesPairs(name string) bool { return ofPairs[name] != nil || name == "regr_count" }
@@ -233,7 +237,7 @@ func (c *Call) numeric() error {
 	case "sum", "total", "avg":
 		c.New = func(*memory.Scope) Accumulator { return &floatSum{name: c.Name} }
 	default:
-		c.NeedsOrder, c.New = true, func(*memory.Scope) Accumulator { return newSpread(c.Name) }
+		c.New = func(*memory.Scope) Accumulator { return newSpread(c.Name) }
 	}
 	return nil
 }

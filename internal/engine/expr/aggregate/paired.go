@@ -9,21 +9,22 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// pairs is the moments of y and of x over the rows that have both, and the sum
-// of the products of their distances from their means.
-type pairs struct {
+// pairSums is the moments of y and of x over the rows that have both, and the sum of their products.
+type pairSums struct {
 	y, x     moments
-	products float64
+	products longSum
 }
 
-func (p *pairs) add(other pairs) {
-	if other.x.rows == 0 {
-		return
-	}
-	share := other.x.rows / (p.x.rows + other.x.rows)
-	p.products += other.products + (other.x.mean-p.x.mean)*(other.y.mean-p.y.mean)*p.x.rows*share
-	p.y.add(other.y)
-	p.x.add(other.x)
+// pairs is what the functions need of a pairSums. Its squares and products are of distances from the means.
+type pairs struct {
+	y, x           struct{ mean, squares float64 }
+	rows, products float64
+}
+
+func (s *pairSums) centered() *pairs {
+	p := &pairs{rows: s.x.rows, products: centered(s.x.rows, s.products, s.x.sum, s.y.sum)}
+	p.y.mean, p.y.squares, p.x.mean, p.x.squares = s.y.mean(), s.y.deviations(), s.x.mean(), s.x.deviations()
+	return p
 }
 
 func (p *pairs) slope() float64 { return quotient(p.products, p.x.squares) }
@@ -43,8 +44,8 @@ func quotient(a, b float64) float64 {
 // ofPairs has each function of two numbers, for a group with rows.
 var ofPairs = map[string]func(*pairs) float64{
 	"corr":           (*pairs).correlation,
-	"covar_pop":      func(p *pairs) float64 { return p.products / p.x.rows },
-	"covar_samp":     func(p *pairs) float64 { return quotient(p.products, p.x.rows-1) },
+	"covar_pop":      func(p *pairs) float64 { return p.products / p.rows },
+	"covar_samp":     func(p *pairs) float64 { return quotient(p.products, p.rows-1) },
 	"regr_slope":     (*pairs).slope,
 	"regr_intercept": func(p *pairs) float64 { return p.y.mean - p.slope()*p.x.mean },
 	"regr_r2": func(p *pairs) float64 {
@@ -69,27 +70,33 @@ func (c *Call) paired() error {
 		}
 		args[i], _ = expr.NewCoerce(number, expr.FloatType) // Every number is a Float.
 	}
-	c.Args, c.Type, c.NeedsOrder = args, expr.FloatType, true
+	c.Args, c.Type = args, expr.FloatType
 	c.New = func(*memory.Scope) Accumulator { return &paired{result: ofPairs[c.Name]} }
 	return nil
 }
 
 type paired struct {
-	states[pairs]
+	states[pairSums]
 	result func(*pairs) float64
 }
 
 func (p *paired) Add(groups []int32, args []*storage.Vector) error {
 	for i, group := range groups {
 		if y, x := args[0], args[1]; !y.IsNull(i) && !x.IsNull(i) {
-			p.of[group].add(pairs{y: moments{rows: 1, mean: y.Floats[i]}, x: moments{rows: 1, mean: x.Floats[i]}})
+			sums := &p.of[group]
+			sums.y.add(y.Floats[i])
+			sums.x.add(x.Floats[i])
+			sums.products.addProduct(y.Floats[i], x.Floats[i])
 		}
 	}
 	return nil
 }
 
 func (p *paired) Merge(group int, from Accumulator, fromGroup int) error {
-	p.of[group].add(from.(*paired).of[fromGroup])
+	sums, other := &p.of[group], &from.(*paired).of[fromGroup]
+	sums.y.merge(&other.y)
+	sums.x.merge(&other.x)
+	sums.products.merge(other.products)
 	return nil
 }
 
@@ -97,5 +104,5 @@ func (p *paired) Result(group int) (storage.Value, error) {
 	if p.of[group].x.rows == 0 {
 		return storage.Value{}, nil
 	}
-	return value.Float(p.result(&p.of[group])), nil
+	return value.Float(p.result(p.of[group].centered())), nil
 }

@@ -36,10 +36,22 @@ func (p *pick) offer(group int, value, key storage.Value) {
 
 func better(order int, greatest bool) bool { return order != 0 && order > 0 == greatest }
 
+// loses is a quick test that a key does not beat the one in hand.
+func (p *pick) loses(keys *storage.Vector, i int, held *storage.Value) bool {
+	switch {
+	case held.IsNull() || keys.Kind == storage.Logic:
+		return false
+	case keys.Kind == storage.Decimal:
+		return !better(decimal.Compare(keys.Number(i), held.Number), p.greatest)
+	}
+	return vec.FormOf(keys) == vec.Ints && !better(cmp.Compare(keys.Ints[i], held.Int), p.greatest)
+}
+
 func (p *pick) Add(groups []int32, args []*storage.Vector) error {
 	for i, group := range groups {
 		switch {
 		case args[0].IsNull(i) && !p.keepsNull:
+		case len(args) > 1 && p.of[group].seen && p.loses(args[1], i, &p.of[group].key):
 		case len(args) > 1:
 			p.offer(int(group), args[0].Value(i), args[1].Value(i))
 		case !p.of[group].seen:

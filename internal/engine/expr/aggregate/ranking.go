@@ -54,9 +54,9 @@ func (c *Call) ranking() (err error) {
 			c.Type = expr.FloatType
 		}
 	}
-	c.Args, c.Ranking, c.NeedsOrder = []*expr.Expr{arg}, r, true
+	c.Args, c.Ranking, c.NeedsOrder = []*expr.Expr{arg}, r, !showsAlike(arg)
 	if key := expr.Key(arg); key != arg {
-		c.Args = append(c.Args, key)
+		c.Args, c.NeedsOrder = append(c.Args, key), true
 	}
 	return nil
 }

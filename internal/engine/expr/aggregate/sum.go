@@ -2,7 +2,6 @@ package aggregate
 
 import (
 	"math"
-	"strings"
 	"unsafe"
 
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -88,9 +87,12 @@ type floatSum struct {
 }
 
 type floatTotal struct {
-	sum, rest, restOfRest float64
-	rows                  int64
+	longSum
+	rows int64
 }
+
+// longSum is a sum in three floats, each of which has what the one before lost.
+type longSum struct{ sum, rest, restOfRest float64 }
 
 // twoSum returns a + b and exactly what rounding took from it.
 func twoSum(a, b float64) (sum, lost float64) {
@@ -99,10 +101,33 @@ func twoSum(a, b float64) (sum, lost float64) {
 	return sum, (a - (sum - part)) + (b - part)
 }
 
-func (t *floatTotal) add(f float64) {
+func (t *longSum) add(f float64) {
 	t.sum, f = twoSum(t.sum, f)
 	t.rest, f = twoSum(t.rest, f)
 	t.restOfRest += f
+}
+
+// addProduct adds a × b without rounding it.
+func (t *longSum) addProduct(a, b float64) {
+	product := float64(a * b)
+	t.add(product)
+	rest, lost := twoSum(t.rest, math.FMA(a, b, -product))
+	t.rest, t.restOfRest = rest, t.restOfRest+lost
+}
+
+func (t *longSum) merge(other longSum) {
+	if t.add(other.sum); !math.IsNaN(other.rest) {
+		t.add(other.rest)
+		t.add(other.restOfRest)
+	}
+}
+
+func (t *longSum) value() float64 {
+	if math.IsNaN(t.rest) { // It is after an infinity.
+		return t.sum
+	}
+	rounded, lost := twoSum(t.sum, t.rest)
+	return rounded + (lost + t.restOfRest)
 }
 
 func (s *floatSum) Add(groups []int32, args []*storage.Vector) error {
@@ -118,10 +143,7 @@ func (s *floatSum) Add(groups []int32, args []*storage.Vector) error {
 func (s *floatSum) Merge(group int, from Accumulator, fromGroup int) error {
 	t, other := &s.of[group], from.(*floatSum).of[fromGroup]
 	t.rows += other.rows
-	if t.add(other.sum); !math.IsNaN(other.rest) {
-		t.add(other.rest)
-		t.add(other.restOfRest)
-	}
+	t.merge(other.longSum)
 	return nil
 }
 
@@ -130,61 +152,9 @@ func (s *floatSum) Result(group int) (storage.Value, error) {
 	if t.rows == 0 && s.name != "total" {
 		return storage.Value{}, nil
 	}
-	sum := t.sum
-	if !math.IsNaN(t.rest) { // It is after an infinity.
-		rounded, lost := twoSum(t.sum, t.rest)
-		sum = rounded + (lost + t.restOfRest)
-	}
+	sum := t.value()
 	if s.name == "avg" {
 		sum /= float64(t.rows)
 	}
 	return value.Float(sum), nil
-}
-
-// spread is the variances and standard deviations, by Welford's method.
-type spread struct {
-	states[moments]
-	ofSample, root bool
-}
-
-type moments struct{ rows, mean, squares float64 }
-
-func newSpread(name string) *spread {
-	return &spread{ofSample: strings.HasSuffix(name, "_samp"), root: strings.HasPrefix(name, "std")}
-}
-
-func (m *moments) add(other moments) {
-	if other.rows == 0 {
-		return
-	}
-	distance, share := other.mean-m.mean, other.rows/(m.rows+other.rows)
-	m.squares += other.squares + distance*distance*m.rows*share
-	m.mean += distance * share
-	m.rows += other.rows
-}
-
-func (s *spread) Add(groups []int32, args []*storage.Vector) error {
-	for i, group := range groups {
-		if !args[0].IsNull(i) {
-			s.of[group].add(moments{rows: 1, mean: args[0].Floats[i]})
-		}
-	}
-	return nil
-}
-
-func (s *spread) Merge(group int, from Accumulator, fromGroup int) error {
-	s.of[group].add(from.(*spread).of[fromGroup])
-	return nil
-}
-
-func (s *spread) Result(group int) (storage.Value, error) {
-	m := s.of[group]
-	freedom := m.rows - float64(vec.Bit[int](s.ofSample))
-	if freedom <= 0 {
-		return storage.Value{}, nil
-	}
-	if s.root {
-		return value.Float(math.Sqrt(m.squares / freedom)), nil
-	}
-	return value.Float(m.squares / freedom), nil
 }

@@ -68,16 +68,11 @@ func (s *exactSum) addUnits(group int, units, rows int64) error {
 	return nil
 }
 
-func (s *exactSum) Add(groups []int32, args []*storage.Vector) (err error) {
+func (s *exactSum) Add(groups []int32, args []*storage.Vector) error {
 	const fewGroups = 16
 	v := args[0]
 	if vec.FormOf(v) != vec.Ints || !s.takesScale(v.Scale) {
-		for i := 0; i < len(groups) && err == nil; i++ {
-			if !v.IsNull(i) {
-				err = s.addWide(int(groups[i]), v.Number(i), 1)
-			}
-		}
-		return err
+		return s.addAllWide(groups, v)
 	}
 	if len(s.of) <= fewGroups && len(groups) > 8*fewGroups && s.addToFew(groups, v) {
 		return nil
@@ -93,6 +88,20 @@ func (s *exactSum) Add(groups []int32, args []*storage.Vector) (err error) {
 	}
 	for i, null := range v.Nulls { // Their slots hold zero.
 		totals[groups[i]].rows -= vec.Bit[int64](null)
+	}
+	return nil
+}
+
+func (s *exactSum) addAllWide(groups []int32, v *storage.Vector) error {
+	s.wide.Resize(len(s.of))
+	for i, group := range groups {
+		if t := &s.wide.of[group]; v.IsNull(i) {
+			continue
+		} else if len(v.Numbers) > 0 && decimal.AddAlike(&t.sum, &v.Numbers[i]) {
+			t.rows++
+		} else if err := t.add(v.Number(i), 1); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -173,8 +182,11 @@ func (s *exactSum) Result(group int) (storage.Value, error) {
 }
 
 func (s *exactSum) results(first int, out *storage.Vector) bool {
-	if s.name != "sum" || len(s.wide.of) > 0 {
+	if s.name == "total" || len(s.wide.of) > 0 {
 		return false
+	}
+	if s.name == "avg" {
+		return s.averages(first, out)
 	}
 	if s.hasScale {
 		out.Scale = s.scale
@@ -182,6 +194,27 @@ func (s *exactSum) results(first int, out *storage.Vector) bool {
 	for i, t := range s.of[first : first+out.Len] {
 		if out.Ints[i] = t.units; t.rows == 0 {
 			out.SetNull(i)
+		}
+	}
+	return true
+}
+
+func (s *exactSum) averages(first int, out *storage.Vector) bool {
+	if s.result == storage.Decimal {
+		out.Numbers = vec.Resize(out.Numbers, out.Len)
+	}
+	for i, t := range s.of[first : first+out.Len] {
+		usual := true
+		switch {
+		case t.rows == 0:
+			out.SetNull(i)
+		case s.result == storage.Float:
+			out.Floats[i] = float64(t.units) / float64(t.rows)
+		default:
+			out.Numbers[i], usual = decimal.GuardedUnits(t.units, t.rows, int(s.scale), 0, 1)
+		}
+		if !usual {
+			return false
 		}
 	}
 	return true

@@ -30,9 +30,7 @@ type Call struct {
 	// New returns the function, for the use of one goroutine.
 	New func() Func
 
-	// Vector, if not nil, does the same for a batch and cannot fail. out is
-	// already Reset, and the engine applies the NULLs afterwards.
-	Vector func(args []*storage.Vector, out *storage.Vector)
+	Batch Batch // may be nil
 }
 
 // Func computes a result: NULL, or a value of exactly the Call's Result type.
@@ -198,7 +196,7 @@ func wraps(bind binder, outer func(inner Func, env *Env, args []storage.Value) (
 	return func(call *Call, args []Argument) error {
 		err := bind(call, args)
 		newInner := call.New
-		call.Vector, call.New = nil, func() Func {
+		call.Batch, call.New = nil, func() Func {
 			inner := newInner()
 			return func(env *Env, args []storage.Value) (storage.Value, error) { return outer(inner, env, args) }
 		}

@@ -13,6 +13,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
@@ -58,7 +59,7 @@ func checkContract(t reporter, v storage.Value, want storage.Type) {
 }
 
 // invoke calls a function as the engine does, and checks its result against the
-// Call's promises and its Vector.
+// Call's promises and its Batch.
 func invoke(t reporter, name string, known []Argument, values []storage.Value) (storage.Value, error) {
 	call, err := Bind(name, known)
 	if err != nil {
@@ -70,8 +71,7 @@ func invoke(t reporter, name string, known []Argument, values []storage.Value) (
 			return null, err
 		}
 		vectors[i] = new(storage.Vector)
-		vectors[i].Reset(call.Args[i], 1)
-		vectors[i].Set(0, args[i])
+		vec.Fill(vectors[i], call.Args[i], args[i], 1)
 	}
 	f := call.New()
 	result, err := f(testEnv, args)
@@ -81,11 +81,10 @@ func invoke(t reporter, name string, known []Argument, values []storage.Value) (
 	if err == nil {
 		checkContract(t, result, call.Result)
 	}
-	if call.Vector != nil {
+	if call.Batch != nil {
 		var out storage.Vector
-		out.Reset(call.Result, 1)
-		if call.Vector(vectors, &out); err != nil || out.Value(0) != result {
-			t.Fatalf("%s gave %+v, %v but its Vector %+v", name, result, err, out.Value(0))
+		if out.Reset(call.Result, 1); call.Batch(vectors, &out) && (err != nil || out.Value(0) != result) {
+			t.Fatalf("%s gave %+v, %v but its Batch %+v", name, result, err, out.Value(0))
 		}
 	}
 	return result, err

@@ -45,6 +45,8 @@ func extreme(direction int) binder {
 			key := known[i].Collator.Key
 			growth = known[i].Collator.Growth()
 			compare = func(a, b storage.Value) int { return strings.Compare(key(a.Text), key(b.Text)) }
+		} else {
+			call.Batch = extremeBatch(direction)
 		}
 		call.set(call.Args[0], func(env *Env, args []storage.Value) (storage.Value, error) {
 			if err := env.reserve(growth * textBytes(args)); err != nil {

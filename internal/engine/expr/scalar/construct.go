@@ -51,35 +51,22 @@ func fromUnixTime(env *Env, args []storage.Value) (storage.Value, error) {
 	return fromTime(storage.DateTime, civil.TicksTime(ticks).In(env.Now.Location())), nil
 }
 
-// dayOrNull returns the day n after a base, or NULL unless n is positive and the day in the calendar.
-func dayOrNull(base, n int64) storage.Value {
-	if n <= 0 || n > civil.MaxDay-base || base+n < civil.MinDay {
-		return null
-	}
-	return value.Date(base + n)
+// dayAfter returns the day n after a base, and false unless n is positive and the day in the calendar.
+func dayAfter(base, n int64) (int64, bool) {
+	return base + n, n > 0 && n <= civil.MaxDay-base && base+n >= civil.MinDay
 }
 
-func clarionDate(_ *Env, args []storage.Value) (storage.Value, error) {
-	return dayOrNull(civil.ClarionEpoch, args[0].Int), nil
-}
-
-func clarionTime(_ *Env, args []storage.Value) (storage.Value, error) {
-	if n := args[0].Int; 0 < n && n <= 24*3600*100 {
-		return value.Time((n - 1) * 1e7), nil
-	}
-	return null, nil
-}
-
-func fromDays(_ *Env, args []storage.Value) (storage.Value, error) {
-	return dayOrNull(-daysBefore1970, args[0].Int), nil
-}
+func clarionDate(n int64) (int64, bool) { return dayAfter(civil.ClarionEpoch, n) }
+func clarionTime(n int64) (int64, bool) { return (n - 1) * 1e7, 0 < n && n <= 24*3600*100 }
+func fromDays(n int64) (int64, bool)    { return dayAfter(-daysBefore1970, n) }
 
 // small keeps a number that is out of range so, where int has 32 bits.
 func small(v storage.Value) int { return int(min(max(v.Int, -1), 10_000)) }
 
 func fromDayOfYear(_ *Env, args []storage.Value) (storage.Value, error) {
-	if newYear, ok := civil.Day(small(args[0]), 1, 1); ok {
-		return dayOrNull(newYear-1, args[1].Int), nil
+	newYear, isYear := civil.Day(small(args[0]), 1, 1)
+	if day, ok := dayAfter(newYear-1, args[1].Int); ok && isYear {
+		return value.Date(day), nil
 	}
 	return null, nil
 }

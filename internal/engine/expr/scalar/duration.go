@@ -231,11 +231,7 @@ func readsClock(f field, signed bool) binder {
 			return value.Int(read(v)), err
 		})
 		if kind := call.Args[0].Kind; kind != storage.Text {
-			call.Vector = func(args []*storage.Vector, out *storage.Vector) {
-				for i, n := range args[0].Ints[:out.Len] {
-					out.Ints[i] = read(storage.Value{Kind: kind, Int: n})
-				}
-			}
+			call.Batch = each1(func(n int64) int64 { return read(storage.Value{Kind: kind, Int: n}) })
 		}
 		return nil
 	}

@@ -152,12 +152,14 @@ func temporalType(arg Argument) storage.Type {
 	return dateTimeType
 }
 
-// withUnit binds a function whose first argument names a unit.
-func withUnit(call *Call, args []Argument, result storage.Type, f func(unit, *Env, []storage.Value) (storage.Value, error)) error {
+// withUnit binds a function whose first argument names a unit. It has a batch form if that is a literal.
+func withUnit(call *Call, args []Argument, result storage.Type, batch func(unit) Batch, f func(unit, *Env, []storage.Value) (storage.Value, error)) error {
 	if name, ok := args[0].constantText(); ok {
-		if _, err := unitNamed(name); err != nil {
+		u, err := unitNamed(name)
+		if err != nil {
 			return err
 		}
+		call.Batch = batch(u)
 	}
 	return compiles(result, textAt(0), unitNamed, f)(call, args)
 }
@@ -171,7 +173,7 @@ func bindTimestampAdd(call *Call, args []Argument) error {
 		t = dateTimeType
 	}
 	call.Args[2] = t
-	return withUnit(call, args, t, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+	return withUnit(call, args, t, func(u unit) Batch { return u.addBatch(2, 1) }, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
 		if value.IsDuration(t) {
 			return u.lengthen(args[2], args[1])
 		}
@@ -185,13 +187,14 @@ func adds(u unit) binder {
 		if t := temporalType(args[0]); hasDate(t.Kind) {
 			call.Args[0] = t
 		}
+		call.Batch = u.addBatch(0, 1)
 		call.set(call.Args[0], func(_ *Env, args []storage.Value) (storage.Value, error) { return u.add(args[0], args[1]) })
 		return nil
 	}
 }
 
 func bindTimestampDiff(call *Call, args []Argument) error {
-	return withUnit(call, args, intType, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+	return withUnit(call, args, intType, func(u unit) Batch { return u.betweenBatch }, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
 		a, errA := momentOf(args[1])
 		b, errB := momentOf(args[2])
 		if err := errors.Join(errA, errB); err != nil {
@@ -206,7 +209,7 @@ func bindTimestampDiff(call *Call, args []Argument) error {
 
 func bindDateTrunc(call *Call, args []Argument) error {
 	call.Args[1] = temporalType(args[1])
-	return withUnit(call, args, call.Args[1], func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
+	return withUnit(call, args, call.Args[1], func(u unit) Batch { return u.startBatch }, func(u unit, _ *Env, args []storage.Value) (storage.Value, error) {
 		v := args[1]
 		if v.Kind == storage.Time && u.wholeDays() {
 			return null, errNoDate(v)

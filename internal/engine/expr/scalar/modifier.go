@@ -237,13 +237,7 @@ var formatsReckoning = compiles(textType, textAt(0), refusesPicture(strftimeLayo
 
 func bindDate(call *Call, args []Argument) error {
 	if len(args) == 1 && hasDate(args[0].Type.Kind) {
-		call.Vector = func(args []*storage.Vector, out *storage.Vector) {
-			if copy(out.Ints, args[0].Ints); args[0].Kind == storage.DateTime {
-				for i, ticks := range out.Ints {
-					out.Ints[i], _ = civil.Split(ticks)
-				}
-			}
-		}
+		call.Batch = func(args []*storage.Vector, out *storage.Vector) bool { return DaysOf(args[0], out) }
 	}
 	return reckonsAs(dateType)(call, args)
 }

@@ -129,6 +129,9 @@ func movesByInterval(sign int64, dateAt, unitAt int) binder {
 		case result.Kind == storage.DateTime, result.Kind == storage.Date && !units.finest().wholeDays():
 			result = storage.Type{Kind: storage.DateTime, Scale: digits}
 		}
+		if len(units) == 1 {
+			call.Batch = unit{sign * units[0].months, sign * units[0].ticks}.addBatch(dateAt, 1)
+		}
 		call.set(result, func(_ *Env, args []storage.Value) (storage.Value, error) {
 			v, err := looseDate(args[dateAt])
 			if !v.IsNull() {

@@ -50,6 +50,12 @@ func mysqlRounds(mode decimal.Rounding) binder {
 			}
 			return Cast(rounded, result)
 		})
+		switch places, known := literalPlaces(args); {
+		case known && result.Kind == storage.Float:
+			call.Batch = each1(func(f float64) float64 { return roundFloat(f, places, mode) })
+		case known && places == result.Scale && places <= max(call.Args[0].Scale, 0):
+			call.Batch = roundBatch(places, mode)
+		}
 		return nil
 	}
 }
@@ -59,6 +65,7 @@ func bindWholeMod(call *Call, args []Argument) error {
 	if call.Args[0].Kind != storage.Int || call.Args[1].Kind != storage.Int {
 		return bindMod(call, args)
 	}
+	call.Batch = modBatch
 	call.set(intType, func(_ *Env, args []storage.Value) (storage.Value, error) {
 		if args[1].Int == 0 {
 			return null, nil

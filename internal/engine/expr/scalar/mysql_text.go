@@ -15,6 +15,11 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
+// mysqlSubstringBatch takes positions from 1 and counts from 0, which mean what they do to substring.
+func mysqlSubstringBatch(args []*storage.Vector, out *storage.Vector) bool {
+	return slices.Min(args[1].Ints) > 0 && slices.Min(args[len(args)-1].Ints) >= 0 && substringBatch(args, out)
+}
+
 func mysqlSubstring(env *Env, args []storage.Value) (storage.Value, error) {
 	start, length := args[1].Int, len(args[0].Text)
 	if start < 0 && args[0].Kind == storage.Text {
@@ -42,7 +47,7 @@ func trimTrailingWord(s, word string) string {
 
 func trimWord(s, word string) string { return trimTrailingWord(trimLeadingWord(s, word), word) }
 
-func lengthWithoutFinalSpaces(s string) int { return utf8.RuneCountInString(strings.TrimRight(s, " ")) }
+func lengthWithoutFinalSpaces(s string) int64 { return charCount(strings.TrimRight(s, " ")) }
 
 // needsFill makes a padding empty if it could not reach its width.
 func needsFill(bind binder) binder {

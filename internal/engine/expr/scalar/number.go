@@ -22,17 +22,20 @@ func asFloat(v storage.Value) float64 {
 	return v.Float
 }
 
-// bounded cuts a number to a whole one that is beyond any length, yet safe to add.
-func bounded(v storage.Value) int64 { return int64(min(max(asFloat(v), -1<<40), 1<<40)) }
+// beyondAnyLength is yet safe to add.
+const beyondAnyLength = 1 << 40
+
+// bounded cuts a number to a whole one that is safe to add.
+func bounded(v storage.Value) int64 {
+	return int64(min(max(asFloat(v), -beyondAnyLength), beyondAnyLength))
+}
 
 func abs(_ *Env, args []storage.Value) (storage.Value, error) {
 	v := args[0]
 	if v.Int == math.MinInt64 {
 		return null, fmt.Errorf("overflow: abs(%d) is out of the range of BIGINT", v.Int)
 	}
-	if v.Int, v.Float = max(v.Int, -v.Int), math.Abs(v.Float); decimal.Sign(v.Number) < 0 {
-		v.Number = decimal.Neg(v.Number)
-	}
+	v.Int, v.Float, v.Number = max(v.Int, -v.Int), math.Abs(v.Float), decimal.Abs(v.Number)
 	return v, nil
 }
 
@@ -61,8 +64,22 @@ func rounds(mode decimal.Rounding, fewestPlaces int64) binder {
 			}
 			return roundTo(args[0], places, mode)
 		})
+		if places, known := literalPlaces(args); known && places >= 0 {
+			call.Batch = roundBatch(places, mode)
+		}
 		return nil
 	}
+}
+
+// literalPlaces returns the places of a rounding, unless they may differ from row to row.
+func literalPlaces(args []Argument) (places int, known bool) {
+	if len(args) == 1 {
+		return 0, true
+	}
+	if literal := args[1].Constant; literal != nil && literal.Kind == storage.Int {
+		return int(min(max(literal.Int, -400), 400)), true
+	}
+	return 0, false
 }
 
 // bindRound follows SQLite: negative places are none, and an integer becomes a DOUBLE.
@@ -78,18 +95,31 @@ var floatRoundings = [...]func(float64) float64{
 	decimal.Floor: math.Floor, decimal.Ceiling: math.Ceil,
 }
 
-// roundTo rounds a float as its shortest form reads, so that 2.675 gives 2.68.
-// Only TowardZero comes with negative places, and Floor and Ceiling come with none.
+// roundAsWritten rounds a float as its shortest form reads, so that 2.675 gives 2.68.
+func roundAsWritten(f float64, places int, mode decimal.Rounding) float64 {
+	if places == 0 || math.IsInf(f, 0) {
+		return floatRoundings[mode](f) + 0 // Adding zero makes -0 plain.
+	}
+	if places > 0 && places < len(decimal.PowersOfTen) {
+		// Binary arithmetic gives the same, except very near a point where the result changes.
+		factor := float64(decimal.PowersOfTen[places])
+		scaled := float64(f * factor)
+		if whole := floatRoundings[mode](scaled - 1e-3); math.Abs(scaled) < 1e12 && whole == floatRoundings[mode](scaled+1e-3) {
+			return whole/factor + 0
+		}
+	}
+	if d, ok := decimal.FromFloat(f); ok && places > 0 {
+		d, _ = decimal.Rescale(d, min(places, d.Scale()), mode)
+		return decimal.Float(d)
+	}
+	return floatNumeral(f).round(places, mode).float() + 0
+}
+
+// roundTo is given negative places only with TowardZero, and none with Floor and Ceiling.
 func roundTo(v storage.Value, places int, mode decimal.Rounding) (storage.Value, error) {
 	switch {
-	case v.Kind == storage.Float && (places == 0 || math.IsInf(v.Float, 0)):
-		return value.Float(floatRoundings[mode](v.Float) + 0), nil // Adding zero makes -0 plain.
 	case v.Kind == storage.Float:
-		if d, ok := decimal.FromFloat(v.Float); ok && places > 0 {
-			d, _ = decimal.Rescale(d, min(places, d.Scale()), mode)
-			return value.Float(decimal.Float(d)), nil
-		}
-		return value.Float(floatNumeral(v.Float).round(places, mode).float() + 0), nil
+		return value.Float(roundAsWritten(v.Float, places, mode)), nil
 	case places < 0:
 		d, _ := parseNumeral(Text(v, storage.Type{})).round(places, mode).decimal(0) // No larger than v.
 		return Cast(value.Decimal(d), storage.Type{Kind: v.Kind})
@@ -106,7 +136,7 @@ func bindMod(call *Call, _ []Argument) error {
 	if common.Kind == storage.Decimal {
 		result, operand = common, decimalType
 	}
-	call.Args[0], call.Args[1] = operand, operand
+	call.Args[0], call.Args[1], call.Batch = operand, operand, modBatch
 	call.set(result, func(_ *Env, args []storage.Value) (storage.Value, error) {
 		switch a, b := args[0], args[1]; {
 		case asFloat(b) == 0:
@@ -122,17 +152,9 @@ func bindMod(call *Call, _ []Argument) error {
 	return nil
 }
 
-func mapsFloat(f func(float64) float64) binder {
-	return returns(floatType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-		return value.Float(f(args[0].Float)), nil
-	})
-}
+func mapsFloat(f func(float64) float64) binder { return maps1(floatType, f) }
 
-func combinesFloats(f func(x, y float64) float64) binder {
-	return returns(floatType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-		return value.Float(f(args[0].Float, args[1].Float)), nil
-	})
-}
+func combinesFloats(f func(x, y float64) float64) binder { return maps2(floatType, f) }
 
 // logarithm makes the logarithm of zero NULL rather than infinite.
 func logarithm(log func(float64) float64) binder {
@@ -160,6 +182,9 @@ func logBase(base, x float64) float64 {
 
 // power works out whole powers in twice a float's digits, since math.Pow often misses them by a bit.
 func power(x, y float64) float64 {
+	if y == 2 { // One product is rounded once.
+		return x * x
+	}
 	rough := math.Pow(x, y)
 	if size := math.Abs(rough); y != math.Trunc(y) || math.Abs(y) > 1<<20 || !(1e-280 < size && size < 1e280) {
 		return rough

@@ -157,11 +157,8 @@ func (p *part) bind(call *Call, _ []Argument) error {
 	last := len(call.Args) - 1
 	call.set(intType, func(_ *Env, args []storage.Value) (storage.Value, error) { return p.read(args[last]) })
 	if kind := call.Args[last].Kind; hasDate(kind) || kind == storage.Time && !p.needsDate {
-		call.Vector = func(args []*storage.Vector, out *storage.Vector) {
-			for i, n := range args[last].Ints[:out.Len] {
-				out.Ints[i] = p.of(timeOf(kind, n))
-			}
-		}
+		each := each1(func(n int64) int64 { return p.of(timeOf(kind, n)) })
+		call.Batch = func(args []*storage.Vector, out *storage.Vector) bool { return each(args[last:], out) }
 	}
 	return nil
 }
@@ -200,10 +197,13 @@ func named[T any](table map[string]T, name string) (T, error) {
 	return found, nil
 }
 
-func dayName(_ *Env, args []storage.Value) (storage.Value, error) {
-	return value.Text(timeOf(args[0].Kind, args[0].Int).Weekday().String()), nil
+// names binds a function that names a part of a date.
+func names(name func(time.Time) string) binder {
+	return func(call *Call, args []Argument) error {
+		kind := call.Args[0].Kind
+		return maps1(textType, func(n int64) string { return name(timeOf(kind, n)) })(call, args)
+	}
 }
 
-func monthName(_ *Env, args []storage.Value) (storage.Value, error) {
-	return value.Text(timeOf(args[0].Kind, args[0].Int).Month().String()), nil
-}
+func dayName(t time.Time) string   { return t.Weekday().String() }
+func monthName(t time.Time) string { return t.Month().String() }

@@ -2,9 +2,10 @@ package scalar
 
 import (
 	"errors"
+	"slices"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )
@@ -12,7 +13,7 @@ import (
 // position returns where needle first is in s from the character start on,
 // counting from 1, or 0.
 func position(s, needle string, start int64) int64 {
-	if start < 1 || start > 1 && start-1 > int64(utf8.RuneCountInString(s)) {
+	if start < 1 || start > 1 && start-1 > charCount(s) {
 		return 0
 	}
 	s = s[skipChars(s, start-1):]
@@ -20,83 +21,81 @@ func position(s, needle string, start int64) int64 {
 	if at < 0 {
 		return 0
 	}
-	return start + int64(utf8.RuneCountInString(s[:at]))
+	return start + charCount(s[:at])
 }
 
-func bindInstr(call *Call, _ []Argument) error {
-	if call.Args[0].Kind != call.Args[1].Kind {
-		call.Args[0], call.Args[1] = textType, textType
+func bindInstr(call *Call, args []Argument) error {
+	if call.Args[0].Kind == storage.Blob && call.Args[1].Kind == storage.Blob {
+		return maps2(intType, func(s, needle string) int64 { return int64(strings.Index(s, needle) + 1) })(call, args)
 	}
-	call.set(intType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-		if args[0].Kind == storage.Blob {
-			return value.Int(strings.Index(args[0].Text, args[1].Text) + 1), nil
-		}
-		return value.Int(position(args[0].Text, args[1].Text, 1)), nil
-	})
-	return nil
+	call.Args[0], call.Args[1] = textType, textType
+	return maps2(intType, func(s, needle string) int64 { return position(s, needle, 1) })(call, args)
 }
 
-func locate(_ *Env, args []storage.Value) (storage.Value, error) {
-	return value.Int(position(args[1].Text, args[0].Text, optionalInt(args, 2, 1))), nil
+func bindLocate(call *Call, args []Argument) error {
+	if len(args) == 2 {
+		return maps2(intType, func(needle, s string) int64 { return position(s, needle, 1) })(call, args)
+	}
+	return maps3(intType, func(needle, s string, start int64) int64 { return position(s, needle, start) })(call, args)
 }
 
 func testsTexts(test func(a, b string) bool) binder {
-	return returns(boolType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-		return value.Bool(test(args[0].Text, args[1].Text)), nil
-	})
+	return maps2(boolType, func(a, b string) int64 { return vec.Bit[int64](test(a, b)) })
 }
 
-func compareTexts(_ *Env, args []storage.Value) (storage.Value, error) {
-	return value.Int(strings.Compare(args[0].Text, args[1].Text)), nil
-}
+func compareTexts(a, b string) int64 { return int64(strings.Compare(a, b)) }
 
-func substringIndex(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, separator, n := args[0].Text, args[1].Text, args[2].Int
+func substringIndex(s, separator string, n int64) string {
 	if separator == "" || n == 0 {
-		return value.Text(""), nil
+		return ""
 	}
 	for rest, found := s, true; n > 0 && found; n-- {
 		if _, rest, found = strings.Cut(rest, separator); found && n == 1 {
-			return value.Text(s[:len(s)-len(rest)-len(separator)]), nil
+			return s[:len(s)-len(rest)-len(separator)]
 		}
 	}
 	for at := len(s); n < 0 && at >= 0; n++ {
 		if at = strings.LastIndex(s[:at], separator); at >= 0 && n == -1 {
-			return value.Text(s[at+len(separator):]), nil
+			return s[at+len(separator):]
 		}
 	}
-	return args[0], nil
+	return s
 }
 
-func splitPart(_ *Env, args []storage.Value) (storage.Value, error) {
-	s, separator, n := args[0].Text, args[1].Text, args[2].Int
-	switch {
-	case n == 0:
+var bindSplitPart = batched(func(args []*storage.Vector, out *storage.Vector) bool {
+	return !slices.Contains(args[2].Ints, 0) && each3(splitPart)(args, out)
+}, returns(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
+	if args[2].Int == 0 {
 		return null, errors.New("split_part counts fields from 1, or from -1 at the end; there is no field 0")
+	}
+	return value.Text(splitPart(args[0].Text, args[1].Text, args[2].Int)), nil
+}))
+
+func splitPart(s, separator string, n int64) string {
+	switch {
 	case separator == "" && (n == 1 || n == -1):
-		return args[0], nil
+		return s
 	case separator == "":
-		return value.Text(""), nil
+		return ""
 	case n < 0:
 		n += int64(strings.Count(s, separator)) + 2
 	}
 	for part := range strings.SplitSeq(s, separator) {
 		if n == 1 {
-			return value.Text(part), nil
+			return part
 		}
 		n--
 	}
-	return value.Text(""), nil
+	return ""
 }
 
-func findInSet(_ *Env, args []storage.Value) (storage.Value, error) {
-	n := 0
-	for item := range strings.SplitSeq(args[1].Text, ",") {
-		if n++; item == args[0].Text && args[1].Text != "" {
-			return value.Int(n), nil
+func findInSet(s, list string) (place int64) {
+	for item := range strings.SplitSeq(list, ",") {
+		if place++; item == s && list != "" {
+			return place
 		}
 	}
-	return value.Int(0), nil
+	return 0
 }
 
 var bindLike = compilesPattern(boolType,

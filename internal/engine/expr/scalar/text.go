@@ -10,43 +10,26 @@ import (
 )
 
 // mapsText binds a function from one text to another.
-func mapsText(f func(string) string) binder {
-	return func(call *Call, _ []Argument) error {
-		call.set(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-			return value.Text(f(args[0].Text)), nil
-		})
-		call.Vector = func(args []*storage.Vector, out *storage.Vector) {
-			for i, s := range args[0].Texts[:out.Len] {
-				out.Texts[i] = f(s)
-			}
-		}
-		return nil
-	}
-}
+func mapsText(f func(string) string) binder { return maps1(textType, f) }
 
 // measures binds a function from a text, or a BLOB, to an integer.
-func measures(ofText, ofBlob func(string) int) binder {
-	return func(call *Call, _ []Argument) error {
-		f := ofText
+func measures(ofText, ofBlob func(string) int64) binder {
+	return func(call *Call, args []Argument) error {
 		if call.Args[0].Kind == storage.Blob {
-			f = ofBlob
+			return maps1(intType, ofBlob)(call, args)
 		}
-		call.set(intType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-			return value.Int(f(args[0].Text)), nil
-		})
-		call.Vector = func(args []*storage.Vector, out *storage.Vector) {
-			for i, s := range args[0].Texts[:out.Len] {
-				out.Ints[i] = int64(f(s))
-			}
-		}
-		return nil
+		return maps1(intType, ofText)(call, args)
 	}
 }
 
-func byteLength(s string) int { return len(s) }
+func byteLength(s string) int64 { return int64(len(s)) }
+func bitLength(s string) int64  { return 8 * int64(len(s)) }
 
-func bitLength(_ *Env, args []storage.Value) (storage.Value, error) {
-	return value.Int(8 * int64(len(args[0].Text))), nil
+func charCount(s string) int64 {
+	if isASCII(s) {
+		return int64(len(s))
+	}
+	return int64(utf8.RuneCountInString(s))
 }
 
 func initCap(s string) string {
@@ -99,49 +82,46 @@ func trims(trim func(s, cutset string) string) binder {
 		if len(args) == 1 {
 			return mapsText(func(s string) string { return trim(s, " ") })(call, args)
 		}
-		call.set(textType, func(_ *Env, args []storage.Value) (storage.Value, error) {
-			return value.Text(trim(args[0].Text, args[1].Text)), nil
-		})
-		return nil
+		return maps2(textType, trim)(call, args)
 	}
 }
 
-// substring follows SQLite: a negative start counts from the end, a negative
-// count takes what comes before, and position 0 is one before the text.
 func substring(_ *Env, args []storage.Value) (storage.Value, error) {
-	v, start := args[0], bounded(args[1])
-	if start >= 0 {
-		start--
-	} else if v.Kind == storage.Blob {
-		start += int64(len(v.Text))
-	} else {
-		start += int64(utf8.RuneCountInString(v.Text))
-	}
-	end := int64(len(v.Text))
+	count := int64(0)
 	if len(args) > 2 {
-		count := bounded(args[2])
+		count = bounded(args[2])
+	}
+	return storage.Value{Kind: args[0].Kind, Text: cutText(args[0].Text, args[0].Kind, bounded(args[1]), count, len(args) > 2)}, nil
+}
+
+// cutText follows SQLite: a negative start counts from the end, a negative
+// count takes what comes before, and position 0 is one before the text.
+func cutText(s string, kind storage.Kind, start, count int64, counted bool) string {
+	start, count = min(max(start, -beyondAnyLength), beyondAnyLength), min(max(count, -beyondAnyLength), beyondAnyLength)
+	switch {
+	case start >= 0:
+		start--
+	case kind == storage.Blob:
+		start += int64(len(s))
+	default:
+		start += charCount(s)
+	}
+	end := int64(len(s))
+	if counted {
 		start, end = min(start, start+count), max(start, start+count)
 	}
-	start, end = min(max(start, 0), int64(len(v.Text))), min(max(end, 0), int64(len(v.Text)))
-	if v.Kind == storage.Blob {
-		return value.Blob(v.Text[start:end]), nil
+	start, end = min(max(start, 0), int64(len(s))), min(max(end, 0), int64(len(s)))
+	if kind == storage.Blob || isASCII(s[:end]) {
+		return s[start:end]
 	}
-	rest := v.Text[skipChars(v.Text, start):]
-	return value.Text(rest[:skipChars(rest, end-start)]), nil
+	return left(s[skipChars(s, start):], end-start)
 }
 
-func left(_ *Env, args []storage.Value) (storage.Value, error) {
-	s := args[0].Text
-	return value.Text(s[:skipChars(s, args[1].Int)]), nil
-}
-
-func right(_ *Env, args []storage.Value) (storage.Value, error) {
-	s := args[0].Text
-	return value.Text(s[skipChars(s, int64(utf8.RuneCountInString(s))-max(args[1].Int, 0)):]), nil
-}
+func left(s string, count int64) string  { return s[:skipChars(s, count)] }
+func right(s string, count int64) string { return s[skipChars(s, charCount(s)-max(count, 0)):] }
 
 func pads(before bool) binder {
-	return returns(textType, func(env *Env, args []storage.Value) (storage.Value, error) {
+	return batched(padBatch(before), returns(textType, func(env *Env, args []storage.Value) (storage.Value, error) {
 		s, width, fill := args[0].Text, args[1].Int, optionalText(args, 2, " ")
 		if width < 0 {
 			return null, nil
@@ -159,7 +139,7 @@ func pads(before bool) binder {
 			return value.Text(strings.Repeat(fill, int(times)) + part + s), nil
 		}
 		return value.Text(s + strings.Repeat(fill, int(times)) + part), nil
-	})
+	}))
 }
 
 func (env *Env) repeated(s string, times int64) (string, error) {
@@ -218,7 +198,7 @@ func translate(env *Env, args []storage.Value) (storage.Value, error) {
 	return value.Text(s), nil
 }
 
-func concat(env *Env, args []storage.Value) (storage.Value, error) { return env.join("", args) }
+var bindConcat = batched(ConcatBatch, returns(textType, func(env *Env, args []storage.Value) (storage.Value, error) { return env.join("", args) }))
 
 func concatWith(env *Env, args []storage.Value) (storage.Value, error) {
 	if args[0].IsNull() {

@@ -110,6 +110,9 @@ func skipChars(s string, n int64) int {
 	if n >= int64(len(s)) {
 		return len(s)
 	}
+	if n >= 0 && isASCII(s[:n]) {
+		return int(n)
+	}
 	for at := range s {
 		if n <= 0 {
 			return at
