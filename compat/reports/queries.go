@@ -35,7 +35,8 @@ var everyday = map[string]string{
 	"histogram": `SELECT floor(l_extendedprice / 5000), count(*) FROM lineitem GROUP BY 1 ORDER BY 1`,
 	"latest-order": `SELECT c_mktsegment, count(*), sum(t.o_totalprice) FROM customer,
 		LATERAL (SELECT o_totalprice FROM orders WHERE o_custkey = c_custkey ORDER BY o_orderdate DESC, o_orderkey LIMIT 1) t GROUP BY 1 ORDER BY 1`,
-	"share":      `SELECT count(*), max(share) FROM (SELECT o_totalprice * 100.0 / sum(o_totalprice) OVER (PARTITION BY o_custkey) AS share FROM orders) s WHERE share > 10.000001`,
+	"share": `SELECT o_orderstatus, avg(share), min(share) FROM
+		(SELECT o_orderstatus, o_totalprice * 100.0 / sum(o_totalprice) OVER (PARTITION BY o_custkey) AS share FROM orders) s GROUP BY 1 ORDER BY 1`,
 	"line-share": `SELECT avg(share) FROM (SELECT l_extendedprice * 100 / sum(l_extendedprice) OVER (PARTITION BY l_orderkey) AS share FROM lineitem) s`,
 	"unit-price": `SELECT l_shipmode, avg(l_extendedprice / l_quantity) FROM lineitem GROUP BY 1 ORDER BY 1`,
 	"spread":     `SELECT l_returnflag, median(l_extendedprice * 2), stddev_samp(l_extendedprice) FROM lineitem GROUP BY 1 ORDER BY 1`,

@@ -24,10 +24,11 @@ type cursor struct {
 	reverse     bool
 
 	// The current block. Its ids are listed, or else count up from firstID.
-	data    []byte   // a part of the mapping, or buffer
-	rows    []uint32 // where each row starts in data; strides or offsets
-	ids     []storage.RowID
-	firstID storage.RowID
+	data       []byte   // a part of the mapping, or buffer
+	rows       []uint32 // where each row starts in data; strides or offsets
+	ids        []storage.RowID
+	firstID    storage.RowID
+	fetchedEnd int // of the field that was last prefetched for all its rows, or 0
 
 	buffer          []byte
 	spare           fileview.Spare
@@ -82,7 +83,7 @@ func (c *cursor) load(first storage.RowID, count int) (err error) {
 	for len(c.strides) < count {
 		c.strides = append(c.strides, uint32(cell.Margin+len(c.strides)*t.width))
 	}
-	c.firstID, c.ids = first, c.ids[:0]
+	c.firstID, c.ids, c.fetchedEnd = first, c.ids[:0], 0
 	if !c.reverse && !t.hides(c.view) {
 		c.rows = c.strides[:count]
 		return nil
@@ -101,7 +102,7 @@ func (c *cursor) load(first storage.RowID, count int) (err error) {
 func (c *cursor) Fetch(ids []storage.RowID) (n int, err error) {
 	t, file := c.table, c.table.reader.file
 	defer file.Recover(debug.SetPanicOnFault(true), &err)
-	c.rows, c.data, c.ids, c.offsets = nil, file.Mapping, c.ids[:0], c.offsets[:0]
+	c.rows, c.data, c.ids, c.offsets, c.fetchedEnd = nil, file.Mapping, c.ids[:0], c.offsets[:0], 0
 	for _, id := range ids {
 		if id >= 1 && int64(id) <= t.slots {
 			c.ids, c.offsets = append(c.ids, id), append(c.offsets, uint32(t.rowAt(id)))
@@ -210,6 +211,7 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 			batch.Rows[i] = c.rows[pick]
 		}
 	}
+	c.prefetch(batch, f)
 	if c.words == nil {
 		c.words = make([]cell.Words, len(c.table.fields))
 	}
@@ -231,6 +233,18 @@ func (c *cursor) Read(column int, picks []int32, dst *storage.Vector) (err error
 		return cut
 	}
 	return err
+}
+
+// prefetch readies a field's cells in the mapping, unless a field beside it has brought them along.
+func (c *cursor) prefetch(batch cell.Batch, f *field) {
+	const fewRows, nearBytes = 4, 32
+	end := f.offset + f.codec.Size
+	if len(batch.Rows) < fewRows || c.table.reader.file.Mapping == nil || c.fetchedEnd > 0 && max(end-c.fetchedEnd, c.fetchedEnd-end) < nearBytes {
+		return
+	}
+	if batch.Prefetch(f.codec.Size); len(batch.Rows) == len(c.rows) {
+		c.fetchedEnd = end
+	}
 }
 
 func (c *cursor) readIDs(picks []int32, dst *storage.Vector) {
@@ -258,7 +272,11 @@ func (c *cursor) Sift(test *storage.TextTest, picks []int32) (kept []int32, exac
 		at = len(c.sieves) % mostSieves
 		c.sieves = append(c.sieves[:at], sieve{test, f.codec.Sieve(test)})
 	}
-	kept = c.sieves[at].Sift(cell.Batch{Data: c.data, Rows: c.rows, Offset: f.offset}, picks)
+	batch := cell.Batch{Data: c.data, Rows: c.rows, Offset: f.offset}
+	if 2*len(picks) > len(c.rows) {
+		c.prefetch(batch, f)
+	}
+	kept = c.sieves[at].Sift(batch, picks)
 	return kept, true, r.intact()
 }
 

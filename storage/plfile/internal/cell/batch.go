@@ -23,6 +23,18 @@ type Batch struct {
 // Cell returns the bytes of cell i.
 func (c *Codec) Cell(b Batch, i int) []byte { return b.Data[int(b.Rows[i])+b.Offset:][:c.Size] }
 
+// Prefetch asks for the memory of every cell of so many bytes. A loop this short lets the
+// processor wait for many rows at once, where decoding would wait for each in turn.
+//
+//go:noinline
+func (b Batch) Prefetch(size int) (sum byte) {
+	first, last := b.Data[b.Offset:], b.Data[b.Offset+max(size, 1)-1:]
+	for _, row := range b.Rows {
+		sum += first[row] + last[row]
+	}
+	return sum
+}
+
 // Texts gathers the values of a vector so that they share one allocation.
 type Texts struct {
 	Bytes []byte
