@@ -128,9 +128,19 @@ func (r *ranking) pickAll() error {
 	if err != nil {
 		return err
 	}
+	const largeGroup = 1 << 16 // from which a sample spares most of the work
+	var total int64
+	for _, n := range r.counts {
+		total += n
+	}
+	if fraction.IsNull() || total < largeGroup*int64(len(r.counts)) {
+		if done, err := r.selectAll(fraction, total); done || err != nil {
+			return err
+		}
+	}
 	rows := &rankedRows{ranking: r}
 	if share := decimal.Float(fraction.Number); !fraction.IsNull() && share >= 0 && share <= 1 {
-		if err := cmp.Or(rows.open(), rows.guessBounds(share)); err != nil {
+		if err := cmp.Or(rows.open(), rows.guessBounds(share, total)); err != nil {
 			return err
 		}
 	}

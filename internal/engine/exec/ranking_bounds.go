@@ -86,12 +86,9 @@ func (r *rankedRows) next(int) (*vec.Batch, error) {
 
 // guessBounds sets bounds that very likely hold each group's value at a fraction of
 // its order. It sets none unless the groups are large.
-func (r *rankedRows) guessBounds(fraction float64) error {
+func (r *rankedRows) guessBounds(fraction float64, total int64) error {
 	const fewestRows, fewestSampled, mostSampled, deviations = 1 << 12, 32, 1 << 17, 5
-	counts, total := r.ranking.counts, int64(0)
-	for _, n := range counts {
-		total += n
-	}
+	counts := r.ranking.counts
 	gap := max(total/min(mostSampled, r.ranking.worker.run.Share/64), 64)
 	if total < fewestRows || total/gap < fewestSampled*int64(len(counts)) {
 		return nil

@@ -136,6 +136,9 @@ func (c *caseOf) Eval(in Input, rows []int32) (*storage.Vector, error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(c.args) == 3 && filled && c.blend(args[1], in, rows, v.Ints) {
+			break
+		}
 		c.taken.pick(&c.open, v.Ints, 1)
 		if len(args) > 3 || !filled {
 			c.open.pick(&c.open, v.Ints, 0)
@@ -148,6 +151,28 @@ func (c *caseOf) Eval(in Input, rows []int32) (*storage.Vector, error) {
 		return &c.out, nil
 	}
 	return &c.out, c.give(args[len(args)-1], in, &c.open)
+}
+
+// blend gives the rows whose condition is true their values, where those are whole numbers that
+// are at hand for every row: the usual term of a pivot. It returns false for any others.
+func (c *caseOf) blend(result Evaluator, in Input, rows []int32, truths []int64) bool {
+	_, isColumn := result.(*column)
+	_, isBatch := in.(*vec.Batch)
+	if single, ok := result.(*Single); vec.FormOf(&c.out) != vec.Ints || !(isColumn && isBatch || ok && single.e.Op == Constant) {
+		return false
+	}
+	v, err := result.Eval(in, rows)
+	if err != nil || vec.FormOf(v) != vec.Ints || v.Scale != c.out.Scale || len(v.Nulls) > 0 {
+		return false
+	}
+	values, truths := v.Ints[:len(c.out.Ints)], truths[:len(c.out.Ints)]
+	for i, otherwise := range c.out.Ints {
+		c.out.Ints[i] = otherwise ^ (otherwise^values[i])&-truths[i]
+	}
+	for i := range c.out.Nulls {
+		c.out.Nulls[i] = truths[i] == 0
+	}
+	return true
 }
 
 func (c *caseOf) give(result Evaluator, in Input, p *pending) error {

@@ -109,6 +109,8 @@ func (c *Compiler) operator(e *Expr) Evaluator {
 		return c.Query(e, c.CompileAll(e.Args), c.Meter())
 	case Constant, Param, Outer:
 		return c.Single(e)
+	case Less, LessEqual, Greater, GreaterEqual:
+		e = withoutGuardPlaces(e)
 	}
 	s := &strict{e: e, args: c.CompileAll(e.Args), values: make([]*storage.Vector, len(e.Args)), kernel: c.kernel(e)}
 	s.meter = c.scratch(e.Type, &s.out)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -33,7 +34,10 @@ func comparisonKernel(e *Expr) kernel {
 			case vec.Texts:
 				if op == Equal || op == NotEqual {
 					rows = vec.Resize(rows, out.Len)
-					equalTexts(out.Ints, a.Texts, b.Texts, vec.Bit[int64](op == NotEqual), rows)
+					if constant == 0 {
+						a, b = b, a
+					}
+					equalTexts(out.Ints, a.Texts, b.Texts, constant >= 0, vec.Bit[int64](op == NotEqual), rows)
 					break
 				}
 				compare(op, out.Ints, a.Texts, b.Texts)
@@ -49,23 +53,34 @@ func comparisonKernel(e *Expr) kernel {
 	}
 }
 
-// equalTexts narrows the pairs down by their lengths and then by their outer bytes. Neither
-// pass has a branch to mispredict, and few pairs but the equal ones are left to compare.
-func equalTexts(out []int64, a, b []string, flip int64, likely []int32) {
-	a, b, n := a[:len(out)], b[:len(out)], 0
-	for i, x := range a {
-		sameLength := vec.Bit[int](len(x) == len(b[i]))
-		out[i], likely[n] = int64(sameLength&vec.Bit[int](x == ""))^flip, int32(i)
-		n += sameLength & vec.Bit[int](x != "")
+// equalTexts narrows the pairs down by their lengths and then by their outer bytes. Neither pass has a
+// branch to mispredict, and few pairs but the equal ones are left to compare. alike says that b has one value.
+func equalTexts(out []int64, a, b []string, alike bool, flip int64, likely []int32) {
+	a, b, likely = a[:len(out)], b[:len(out)], likely[:len(out)]
+	n := 0
+	if length := len(b[0]); alike && length > 0 {
+		for i := range a {
+			out[i], likely[n] = flip, int32(i)
+			n += vec.Bit[int](len(a[i]) == length)
+		}
+	} else {
+		for i, x := range a {
+			sameLength := vec.Bit[int](len(x) == len(b[i]))
+			out[i], likely[n] = int64(sameLength&vec.Bit[int](x == ""))^flip, int32(i)
+			n += sameLength & vec.Bit[int](x != "")
+		}
 	}
 	likely, n = likely[:n], 0
 	for _, i := range likely {
 		x, y := a[i], b[i]
 		likely[n] = i
-		n += vec.Bit[int](x[0]^y[0]|(x[len(x)-1]^y[len(y)-1]) == 0)
+		n += vec.Bit[int]((x[0]^y[0])|(x[len(x)-1]^y[len(y)-1]) == 0)
 	}
+	var equal string // A dictionary's word is known by its address from then on.
 	for _, i := range likely[:n] {
-		out[i] = vec.Bit[int64](a[i] == b[i]) ^ flip
+		if x := a[i]; len(x) <= 2 || alike && unsafe.StringData(x) == unsafe.StringData(equal) || x == b[i] {
+			out[i], equal = 1^flip, x
+		}
 	}
 }
 

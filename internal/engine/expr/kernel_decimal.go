@@ -84,14 +84,10 @@ func ratioKernel(e *Expr) kernel {
 				return storage.Value{}, nil
 			}
 		}
-		if e.Type.Scale != storage.VaryingScale && e.Rounding == decimal.HalfAwayFromZero {
-			return decimalResult(ratio.At(e.Type.Scale))
+		if e.Type.Scale == storage.VaryingScale {
+			return decimalResult(ratio.Guarded())
 		}
-		quotient, fits := ratio.Guarded()
-		if fits && e.Type.Scale != storage.VaryingScale {
-			quotient, fits = decimal.Rescale(quotient, e.Type.Scale, e.Rounding)
-		}
-		return decimalResult(quotient, fits)
+		return decimalResult(ratio.At(e.Type.Scale, e.Rounding))
 	}
 	var over, under storage.Vector
 	return numbersKernel(compute, func(args []*storage.Vector, out *storage.Vector) bool {
@@ -123,19 +119,18 @@ func productOf(scratch *storage.Vector, factors []*storage.Vector) *storage.Vect
 
 func divideGuarded(out, a, b *storage.Vector, divisors int) bool {
 	out.Numbers = vec.Resize(out.Numbers, out.Len)
-	for i, x := range a.Ints {
+	quotients, usual := decimal.NewQuotients(int(a.Scale), int(b.Scale), divisors)
+	for i := 0; i < out.Len && usual; i++ {
 		if b.Ints[i] == 0 {
 			out.SetNull(i)
-			continue
+		} else {
+			usual = quotients.Divide(&out.Numbers[i], a.Ints[i], b.Ints[i])
 		}
-		q, usual := decimal.GuardedUnits(x, b.Ints[i], int(a.Scale), int(b.Scale), divisors)
-		if !usual {
-			out.Numbers = out.Numbers[:0]
-			return false
-		}
-		out.Numbers[i] = q
 	}
-	return true
+	if !usual {
+		out.Numbers = out.Numbers[:0]
+	}
+	return usual
 }
 
 // divideUnits rounds to out's scale.

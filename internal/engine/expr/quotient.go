@@ -172,6 +172,34 @@ func isPlainRatio(e *Expr) bool {
 	return e.Op == Ratio && HasGuard(e) && !slices.ContainsFunc(e.Args, HasGuard)
 }
 
+// withoutGuardPlaces returns an order comparison of a quotient with a number of few places as one of
+// integers: rounded to those places in the right direction, the quotient lies on the same side.
+func withoutGuardPlaces(e *Expr) *Expr {
+	op, quotient, other := e.Op, e.Args[0], e.Args[1]
+	if !isPlainRatio(quotient) {
+		op, quotient, other = op.Mirror(), other, quotient
+	}
+	places := other.Type.Scale
+	if other.Op == Constant {
+		places = other.Value.Number.Scale()
+	} else if other.Op == Coerce && (other.Args[0].Type.Kind == storage.Int || other.Args[0].Type.Kind == storage.Decimal) {
+		places = other.Args[0].Type.Scale
+	}
+	if !isPlainRatio(quotient) || places == storage.VaryingScale || places > quotient.Shown.Scale {
+		return e
+	}
+	rounded := *quotient
+	if rounded.Type, rounded.Shown, rounded.Rounding = decimalType(places), nil, decimal.Floor; op == Greater || op == LessEqual {
+		rounded.Rounding = decimal.Ceiling
+	}
+	compared := *e
+	compared.Args = []*Expr{finish(rounded), other}
+	if quotient != e.Args[0] {
+		slices.Reverse(compared.Args)
+	}
+	return &compared
+}
+
 // wholeRoundings has the functions that make a whole number of their one argument.
 var wholeRoundings = map[string]decimal.Rounding{
 	"floor": decimal.Floor, "ceil": decimal.Ceiling, "ceiling": decimal.Ceiling, "trunc": decimal.TowardZero, "round": decimal.HalfAwayFromZero,

@@ -123,6 +123,7 @@ const (
 	InlineWith
 	RangeAndOrJoins
 	RuntimeFilters
+	PartitionTotals
 
 	AllPasses Passes = 1<<iota - 1
 )

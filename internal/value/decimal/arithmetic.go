@@ -84,14 +84,12 @@ func raised(d Decimal, scale int) (Decimal, bool) {
 		return d, isModest(d)
 	}
 	size, power := Abs(d), &widePowers[scale-d.Scale()]
-	carry, low := bits.Mul64(size.low, power[0])
-	top, high := bits.Mul64(size.low, power[1])
-	high, carry = bits.Add64(high, carry, 0)
+	top, high, low := times(size.low, power[1], power[0])
 	finer := Decimal{high: int64(high), low: low, scale: uint8(scale), guard: uint8(scale - d.shown())}
 	if d.high < 0 {
 		finer = Neg(finer)
 	}
-	return finer, size.high == 0 && top|carry|high>>61 == 0
+	return finer, size.high == 0 && top|high>>61 == 0
 }
 
 // Compare orders a and b by value, whatever their places.

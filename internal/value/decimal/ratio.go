@@ -2,7 +2,6 @@ package decimal
 
 import (
 	"math/big"
-	"math/bits"
 	"slices"
 )
 
@@ -49,69 +48,27 @@ func (r Ratio) Guarded() (Decimal, bool) {
 	}
 	shown = min(shown, MaxDigits)
 	scale := max(guardedPlaces, min(shown+2*noisyPlaces, MaxDigits))
-	q, ok := r.At(scale)
+	q, ok := r.At(scale, HalfAwayFromZero)
 	if size := magnitude(q); ok && size.compare(&widePowers[significantDigits]) < 0 && !r.isZero() {
-		q, ok = r.At(MaxDigits)
+		q, ok = r.At(MaxDigits, HalfAwayFromZero)
 	}
 	for !ok && scale > shown {
 		scale = max(scale-noisyPlaces, shown)
-		q, ok = r.At(scale)
+		q, ok = r.At(scale, HalfAwayFromZero)
 	}
 	return WithGuard(q, max(q.Scale()-shown, 0)), ok
-}
-
-// GuardedUnits is a quick Guarded for a ratio without guard places, given the units
-// and the places of its two products. It returns false for any but the usual quotient.
-func GuardedUnits(a, b int64, placesOfA, placesOfB, divisors int) (Decimal, bool) {
-	shown, shift := placesOfA+DivisionPlaces*divisors, guardedPlaces+placesOfB-placesOfA
-	if shown+2*noisyPlaces > guardedPlaces || shift > MaxDigits {
-		return Decimal{}, false
-	}
-	dividend, divisor, power := uint64(max(a, -a)), uint64(max(b, -b)), &widePowers[shift]
-	carry, low := bits.Mul64(dividend, power[0])
-	top, high := bits.Mul64(dividend, power[1])
-	high, carry = bits.Add64(high, carry, 0)
-	if top += carry; top >= divisor {
-		return Decimal{}, false
-	}
-	high, rest := bits.Div64(top, high, divisor)
-	low, rest = bits.Div64(rest, low, divisor)
-	if high >= 1<<61 {
-		return Decimal{}, false
-	}
-	scale := guardedPlaces
-	if high == 0 && low < widePowers[significantDigits][0]-1 && a != 0 { // The division goes on to all the places.
-		more := widePowers[MaxDigits-guardedPlaces][0]
-		upper, lower := bits.Mul64(rest, more)
-		var digits uint64
-		digits, rest = bits.Div64(upper, lower, divisor)
-		high, low = bits.Mul64(low, more)
-		low, carry = bits.Add64(low, digits, 0)
-		high, scale = high+carry, MaxDigits
-	} else if high == 0 && low < widePowers[significantDigits][0] && a != 0 { // Its rounding decides.
-		return Decimal{}, false
-	}
-	if rest >= divisor-rest {
-		low, carry = bits.Add64(low, 1, 0)
-		high += carry
-	}
-	q := Decimal{high: int64(high), low: low, scale: uint8(scale), guard: uint8(scale - shown)}
-	if a^b < 0 {
-		q = Neg(q)
-	}
-	return q, true
 }
 
 func (r Ratio) isZero() bool {
 	return slices.ContainsFunc(r.Over, func(d Decimal) bool { return Sign(d) == 0 })
 }
 
-// At returns the ratio rounded half away from zero, and false on overflow.
-func (r Ratio) At(scale int) (Decimal, bool) {
+// At returns the ratio at so many places, and false on overflow.
+func (r Ratio) At(scale int, mode Rounding) (Decimal, bool) {
 	over, overFits := exactProduct(r.Over)
 	under, underFits := exactProduct(r.Under)
 	if overFits && underFits {
-		return Div(over, under, scale, HalfAwayFromZero)
+		return Div(over, under, scale, mode)
 	}
 	dividend, divisor := bigPower(scale), big.NewInt(1)
 	for _, d := range r.Over {
@@ -123,7 +80,7 @@ func (r Ratio) At(scale int) (Decimal, bool) {
 		dividend.Mul(dividend, bigPower(d.Scale()))
 	}
 	quotient, rest := new(big.Int).QuoRem(dividend, divisor, new(big.Int))
-	step := HalfAwayFromZero.step(rest.Sign() != 0, rest.Lsh(rest, 1).CmpAbs(divisor) >= 0, dividend.Sign() != divisor.Sign())
+	step := mode.step(rest.Sign() != 0, rest.Lsh(rest, 1).CmpAbs(divisor) >= 0, dividend.Sign() != divisor.Sign())
 	return FromBig(quotient.Add(quotient, big.NewInt(step)), scale)
 }
 

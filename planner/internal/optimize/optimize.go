@@ -31,10 +31,11 @@ type optimizer struct {
 	earlier  mentions     // of the first plan, while the second is made
 	pending  []*expr.Expr // subqueries met but not yet planned
 
-	selections map[*plan.Scan]*selected
-	stats      map[statsKey]stats
-	positions  map[plan.Node]map[int]int // for wide steps, where each column id is, counted from 1
-	ownShared  map[*plan.Shared]bool     // those that only one join reads
+	selections  map[*plan.Scan]*selected
+	stats       map[statsKey]stats
+	positions   map[plan.Node]map[int]int // for wide steps, where each column id is, counted from 1
+	ownShared   map[*plan.Shared]bool     // those that only one join reads
+	sortedLater map[*logical.Window]bool  // see tiesOfTotals
 }
 
 // Steps plans a statement from guesses, which costs next to nothing. Unless that
@@ -52,7 +53,7 @@ func Steps(ctx context.Context, bound *logical.Statement, request plan.Request, 
 		o := &optimizer{ctx: ctx, Numbering: bound.Numbering, subqueries: bound.Subqueries, statement: out, args: request.Args, useKeys: !request.DisableKeys,
 			sampled: sampled, passes: passesFor(sampled) &^ request.Without, earlier: earlier, mentions: mentions{},
 			shared: map[*logical.CTE]plan.Node{}, selections: map[*plan.Scan]*selected{}, stats: map[statsKey]stats{}, ownShared: map[*plan.Shared]bool{},
-			positions: map[plan.Node]map[int]int{}}
+			positions: map[plan.Node]map[int]int{}, sortedLater: map[*logical.Window]bool{}}
 		out.Root = o.output(bound.Rel, bound.Values, demand{})
 		o.planSubqueries()
 		if plan.Verifies {

@@ -20,6 +20,9 @@ func (o *optimizer) planOrder(r *logical.Order, d demand) plan.Node {
 		below, above = nil, d.filters
 	}
 	keys, _ := split(r.Keys, func(key logical.OrderKey) bool { return key.Value.Has(expr.PerRow) })
+	if len(keys) > 0 {
+		keys = append(keys, o.tiesOfTotals(r.Input)...)
+	}
 	need := d.need.With(above)
 	wanted := demand{need: need.With(logical.KeyValues(keys)), filters: below, repeated: d.repeated, few: r.Bounds.Limit != nil || d.few && len(keys) == 0}
 	if r.Bounds.Limit != nil && len(keys) > 0 {
@@ -160,7 +163,16 @@ func (o *optimizer) planWindow(r *logical.Window, d demand) plan.Node {
 	if len(r.Partition)+len(r.Order) > 0 {
 		unsorted, ties = withoutOrder(r.Input)
 	}
-	input := o.plan(unsorted, d.whole(need.With(read, logical.KeyValues(ties)), below))
+	wanted := d.whole(need.With(read, logical.KeyValues(ties)), below)
+	wanted.anyOrder = d.anyOrder && isOfTotals(r) && allSameWhenEqual(read)
+	input := o.plan(unsorted, wanted)
+	for rewrite := range o.running {
+		if rewrite.window != nil && (ties == nil || d.anyOrder) {
+			if n := rewrite.window(o, r, input, need, d); n != nil {
+				return o.filter(n, above)
+			}
+		}
+	}
 	p := o.newProjection(input, need)
 	window := &plan.Window{Partition: p.sortKeys(r.Partition), Order: p.sortKeys(r.Order)}
 	var results []*expr.Expr

@@ -28,7 +28,8 @@ type rewrite struct {
 	instead func(*optimizer, logical.Rel, demand) plan.Node         // plans a relation in its own way, or returns nil
 
 	// These change steps that have been made.
-	windowSort func(*optimizer, *plan.Sort, *logical.Window, []*expr.Expr) // is given the filters above the window
+	windowSort func(*optimizer, *plan.Sort, *logical.Window, []*expr.Expr)                                    // is given the filters above the window
+	window     func(o *optimizer, r *logical.Window, input plan.Node, need logical.IDSet, d demand) plan.Node // plans it over its input, or returns nil
 	hashJoin   func(o *optimizer, join *plan.Join, t *joinTree, isRight func(id int) bool)
 }
 
@@ -49,6 +50,7 @@ func init() { // The rewrites refer to the list, so an initializer would be a cy
 		{pass: plan.Decorrelate, phase: sampledPlan, instead: (*optimizer).lateralAsJoin},
 		{pass: plan.InlineWith, phase: sampledPlan, instead: (*optimizer).inlineWith},
 		{pass: plan.FetchLate, phase: everyPlan, instead: (*optimizer).fetchLate},
+		{pass: plan.PartitionTotals, phase: everyPlan, window: (*optimizer).joinTotals},
 		{pass: plan.BestPerPartition, phase: everyPlan, windowSort: (*optimizer).bestPerPartition},
 		{pass: plan.RangeAndOrJoins, phase: sampledPlan, hashJoin: (*optimizer).findPartners},
 		{pass: plan.RuntimeFilters, phase: sampledPlan, hashJoin: (*optimizer).addRuntimeFilters},

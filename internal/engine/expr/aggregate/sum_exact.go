@@ -203,6 +203,7 @@ func (s *exactSum) averages(first int, out *storage.Vector) bool {
 	if s.result == storage.Decimal {
 		out.Numbers = vec.Resize(out.Numbers, out.Len)
 	}
+	quotients, suits := decimal.NewQuotients(int(s.scale), 0, 1)
 	for i, t := range s.of[first : first+out.Len] {
 		usual := true
 		switch {
@@ -211,7 +212,7 @@ func (s *exactSum) averages(first int, out *storage.Vector) bool {
 		case s.result == storage.Float:
 			out.Floats[i] = float64(t.units) / float64(t.rows)
 		default:
-			out.Numbers[i], usual = decimal.GuardedUnits(t.units, t.rows, int(s.scale), 0, 1)
+			usual = suits && quotients.Divide(&out.Numbers[i], t.units, t.rows)
 		}
 		if !usual {
 			return false
