@@ -83,7 +83,10 @@ var rules = map[string][]string{
 		"{date} - {date}", "DATE '1999-01-01' - {date}", "{small} * {2-9} + 1", "-{money}",
 		"CASE WHEN {condition} THEN {money} ELSE 0 END", "CASE WHEN {condition} THEN {money} * 0.9 WHEN {condition} THEN {money} END",
 	},
-	"text": {"{prose}", "{name}", "{code}", "trim({prose})", "upper({prose})", "lower({name})", "{name} || ' ' || {code}", "concat({code}, '/', {parent})", "CAST({parent} AS VARCHAR)"},
+	"text": {
+		"{prose}", "{prose}", "{name}", "{code}", "{prose}", "{name}", "{code}", "trim({prose})", "upper({prose})", "lower({name})", "{name} || ' ' || {code}", "concat({code}, '/', {parent})", "CAST({parent} AS VARCHAR)",
+		"regexp_replace({prose}, '[aeiou]', '', 'g')", "printf('%s-%06d', {code}, {parent})", "reverse({name})", "translate({name}, '0#', 'o ')", "md5({name})", "CAST({money} AS VARCHAR)",
+	},
 	"word": {"{fin|reg|ly|spec|blue|green|ironic|pend}"},
 	"day":  {"DATE '199{3-7}-0{1-9}-01'"},
 	"period": {
@@ -99,7 +102,7 @@ var rules = map[string][]string{
 	"condition": {
 		"{test}", "{test}", "{test}", "{date} >= {day}", "{date} BETWEEN {day:r} AND {day:r} + {30-400}", "year({date}) = 199{3-7}", "{date} + INTERVAL {5-40} DAY < {date}",
 		"{prose} LIKE '%{word}%'", "{prose} NOT LIKE '%{word}%{word}%'", "{prose} LIKE '{word}%'", "upper({prose}) LIKE '%{FIN|REG|BLUE}%'", "CAST({parent} AS VARCHAR) LIKE '%{10-99}%'",
-		"({name} LIKE '%{100-999}%' OR {prose} LIKE '%{word}%')", "length({prose}) > {20-40}", "{money} / {factor} > {1-9}00", "{parent} % {2-9} = 0", "{small} IN ({1-3}, {4-7})", "({test} OR {test})",
+		"({name} LIKE '%{100-999}%' OR {prose} LIKE '%{word}%')", "length({prose}) > {20-40}", "{money} / {factor} > {1-9}00", "{parent} % {2-9} = 0", "{small} IN ({1-3}, {4-7})", "{parent} IN ({1-999}, {1-999}, {1000-9999}, {1000-9999})", "{date} - {date} > {5-30}", "({test} OR {test})",
 	},
 	"where":  {"", "", "WHERE {condition}", "WHERE {condition} AND {condition}"},
 	"narrow": {"WHERE {date} BETWEEN {day:n} AND {day:n} + {90-500}", "WHERE {test}"},
@@ -107,6 +110,7 @@ var rules = map[string][]string{
 		"count(*)", "sum({amount})", "sum({amount})", "sum({amount})", "avg({amount})", "avg({amount})", "min({amount})", "max({amount})", "max({date})", "min({text})",
 		"sum({money}) / count(*)", "round(avg({money}), 2)", "count(DISTINCT {parent})", "count(DISTINCT {category})", "stddev_samp({amount})", "median({factor} * 2)", "quantile_disc({money}, 0.{1-9})",
 		"corr({money}, {factor})", "sum(CASE WHEN {condition} THEN 1 ELSE 0 END)", "count(*) FILTER (WHERE {condition})", "bool_or({condition})",
+		"length(string_agg({code}, ','))", "arg_max(year({date:x}), {date:x})", "sum({money:v} * {factor:v}) / sum({factor:v})", "avg(CASE WHEN {condition} THEN 1.0 ELSE 0 END)", "max({date:s}) - min({date:s})",
 	},
 	"partition": {"{parent}", "{parent}", "{code}", "{period}", "{code}, {small}"},
 	"sequence":  {"{date}, {unique}", "{money} DESC, {unique}", "{unique}"},
@@ -116,6 +120,8 @@ var rules = map[string][]string{
 		"{money:w} - {lag|lead}({money:w}) OVER ({over})", "{date:w} - lag({date:w}) OVER ({over})", "first_value({money}) OVER ({over})", "sum({money}) OVER ({over})",
 		"{avg|sum|max}({money}) OVER ({over} ROWS BETWEEN {2-9} PRECEDING AND CURRENT ROW)", "{money:w} - {avg|min|max}({money:w}) OVER (PARTITION BY {partition})",
 		"{factor:w} * 100.0 / sum({factor:w}) OVER (PARTITION BY {partition})", "count(*) OVER (PARTITION BY {partition})", "percent_rank() OVER (PARTITION BY {partition} ORDER BY {money})",
+		"{sum|count}({money}) OVER (PARTITION BY {parent} ORDER BY {date} RANGE BETWEEN INTERVAL {7|30|90} DAY PRECEDING AND CURRENT ROW)",
+		"last_value({money}) OVER ({over} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)", "avg({money}) OVER (ORDER BY {sequence} ROWS {50-200} PRECEDING)",
 	},
 	"report": {
 		"SELECT {total}, {total} FROM {from} {where}",
@@ -140,6 +146,20 @@ var rules = map[string][]string{
 		"SELECT {category}, count(*) FROM {from} WHERE {related} GROUP BY 1 ORDER BY 1",
 		"SELECT count(*), sum(t.m) FROM {from} CROSS JOIN LATERAL ({best} LIMIT {1-3}) t {where}",
 		"SELECT count(*), sum(({best} LIMIT 1)) FROM {from} {where}",
+		"SELECT count(*), sum(t.n), max(t.m) FROM {from} CROSS JOIN LATERAL (SELECT count(*) AS n, sum(m) AS m FROM ({best}) b) t {where}",
+		"SELECT count(*), sum(m) FROM (SELECT DISTINCT ON ({parent:o}) {money} AS m FROM {from} {where} ORDER BY {parent:o}, {sequence}) r",
+		"SELECT {unique}, {money:q}, rank() OVER (PARTITION BY {category} ORDER BY {money:q} DESC) AS n FROM {from} {where} QUALIFY n <= 3 ORDER BY {unique} LIMIT 1000",
+		"SELECT {unique}, {window} AS w FROM {from} {narrow} ORDER BY {unique} LIMIT 100",
+		"SELECT {unique}, {text:t} FROM {from} {where} ORDER BY {text:t}, {unique} LIMIT 50 OFFSET {1-9}000",
+		"SELECT k, count(*), sum(m) FROM (SELECT {period:u} AS k, {money:u} AS m FROM {from} {narrow} UNION ALL SELECT {period:u}, -{money:u} FROM {from} WHERE {test}) u GROUP BY k ORDER BY k",
+		"WITH years AS (SELECT {parent} AS k, year({date}) AS y, sum({money}) AS t FROM {from} {where} GROUP BY 1, 2) " +
+			"SELECT count(*), sum(coalesce(b.t, 0) - coalesce(a.t, 0)) FROM (SELECT * FROM years WHERE y = 1995) a {|LEFT|FULL} JOIN (SELECT * FROM years WHERE y = 1996) b ON a.k = b.k",
+		"SELECT band.low, count(*), {total} FROM {from} JOIN (VALUES (0, 1000), (1000, 5000), (5000, 20000), (20000, 900000)) band (low, high) " +
+			"ON {money:b} >= band.low AND {money:b} < band.high GROUP BY 1 ORDER BY 1",
+		"WITH r AS (SELECT {parent} AS k, {code} AS c FROM {from} WHERE {date} BETWEEN {day:m} AND {day:m} + {20-60}) " +
+			"SELECT a.c, b.c, count(*) FROM r a JOIN r b ON a.k = b.k AND a.c < b.c GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2 LIMIT 20",
+		"SELECT tile, count(*), sum(t) FROM (SELECT t, ntile({4|10}) OVER (ORDER BY t) AS tile FROM (SELECT sum({money}) AS t FROM {from} {where} GROUP BY {parent}) g) r GROUP BY 1 ORDER BY 1",
+		"SELECT count(*), max(n) FROM (SELECT count(*) AS n FROM {from} {where} GROUP BY {parent}, {category} HAVING count(*) > 1) repeated",
 		"SELECT count(*), sum(b.m - a.m) FROM (SELECT {parent:j} AS k, {small:j} AS n, {money:j} AS m FROM {from} {narrow}) a " +
 			"JOIN (SELECT {parent:j} AS k, {small:j} AS n, max({money:j}) AS m FROM {from} GROUP BY 1, 2) b ON b.k = a.k AND b.n = a.n + 1",
 	},

@@ -23,7 +23,9 @@ func (o *optimizer) planGroup(r *logical.Group, d demand) plan.Node {
 	input, calls := o.rewriteArguments(r.Input, calls, d)
 	n := &plan.Aggregate{Keys: r.Keys, Calls: calls}
 	wanted := d.whole(logical.IDSet(nil).With(n.Exprs()), below)
-	wanted.anyOrder = allSameWhenEqual(n.Exprs()) && !slices.ContainsFunc(calls, func(c *aggregate.Call) bool { return c.NeedsOrder })
+	wanted.anyOrder = allSameWhenEqual(r.Keys) && !slices.ContainsFunc(calls, func(c *aggregate.Call) bool {
+		return c.NeedsOrder || c.Distinct != nil && !sameWhenEqual(c.Distinct)
+	})
 	n.Input = o.plan(input, wanted)
 	estimate := 1.0
 	if len(r.Keys) > 0 {
