@@ -2,11 +2,14 @@ package exec
 
 import (
 	"cmp"
+	"math"
 	"slices"
+	stdsort "sort"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/plan"
 	"github.com/pldata-go/pldata/internal/engine/vec"
+	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -91,21 +94,30 @@ func (k *keySet) partners(x *joinIndex, row int) []int32 {
 
 // countBelow returns how many of rows, whose values rise, lie below limit[at], or with equal at it too.
 func countBelow(values *storage.Vector, rows []int32, limit *storage.Vector, at int, equal bool) int {
-	whole := vec.FormOf(values) == vec.Ints && vec.FormOf(limit) == vec.Ints && values.Scale == limit.Scale
-	low, high := 0, len(rows)
-	for low < high {
-		middle := (low + high) / 2
-		var order int
-		if whole {
-			order = cmp.Compare(values.Ints[rows[middle]], limit.Ints[at])
-		} else {
-			order = vec.Compare(values, int(rows[middle]), limit, at)
-		}
-		if order < vec.Bit[int](equal) {
-			low = middle + 1
-		} else {
-			high = middle
-		}
+	units, exact, whole := inUnitsOf(values, limit, at)
+	if !whole {
+		return stdsort.Search(len(rows), func(i int) bool { return vec.Compare(values, int(rows[i]), limit, at) >= vec.Bit[int](equal) })
 	}
-	return low
+	if exact && !equal {
+		units--
+	}
+	count, n := 0, len(rows)
+	for ; n > 1; n -= n / 2 { // No branch is there to mispredict.
+		count += n / 2 & -vec.Bit[int](values.Ints[rows[count+n/2-1]] <= units)
+	}
+	return count + vec.Bit[int](n == 1 && values.Ints[rows[count]] <= units)
+}
+
+// inUnitsOf returns v[at] in the units of some whole numbers, rounded down. It returns false if either is of another form.
+func inUnitsOf(numbers, v *storage.Vector, at int) (units int64, exact, ok bool) {
+	shift := int(numbers.Scale) - int(v.Scale)
+	if vec.FormOf(numbers) != vec.Ints || vec.FormOf(v) != vec.Ints || max(shift, -shift) >= len(decimal.PowersOfTen) {
+		return 0, false, false
+	}
+	if shift >= 0 {
+		units, ok = decimal.MulInt64(v.Ints[at], decimal.PowersOfTen[shift])
+		return units, true, ok && units != math.MinInt64
+	}
+	units, rest := v.Ints[at]/decimal.PowersOfTen[-shift], v.Ints[at]%decimal.PowersOfTen[-shift]
+	return units + rest>>63, rest == 0, true
 }

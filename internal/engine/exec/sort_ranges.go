@@ -100,6 +100,9 @@ func (s *sort) sortRange(rows *spill.Rows) error {
 	if err := r.sort.open(); err != nil {
 		return err
 	}
+	if r.sort.top == nil && rows.Len <= int64(r.sort.mostHeld) && rows.Bytes <= s.worker.run.Sure() {
+		r.sort.held.Reserve(int(rows.Len))
+	}
 	return r.sort.consumeOnce()
 }
 

@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"encoding/binary"
 	"slices"
 	"strings"
 	"unsafe"
@@ -14,10 +15,6 @@ func isASCII(s string) bool { return charset.IsASCII(unsafe.Slice(unsafe.StringD
 
 // changesCase binds upper or lower, which moves the 26 ASCII letters from first on.
 func changesCase(first byte, change func(string) string) binder {
-	var changed [256]byte
-	for c := range changed {
-		changed[c] = byte(c) ^ 0x20*vec.Bit[uint8](byte(c)-first < 26)
-	}
 	return batched(func(args []*storage.Vector, out *storage.Vector) bool {
 		texts := args[0].Texts
 		return BuildTexts(out, vec.TextBytes(texts), func(dst []byte, row int) []byte {
@@ -25,13 +22,27 @@ func changesCase(first byte, change func(string) string) binder {
 				return append(dst, change(texts[row])...)
 			}
 			dst = append(dst, texts[row]...)
-			added := dst[len(dst)-len(texts[row]):]
-			for i, c := range added {
-				added[i] = changed[c]
-			}
+			flipLetters(dst[len(dst)-len(texts[row]):], first)
 			return dst
 		})
 	}, maps1(textType, change))
+}
+
+// flipLetters changes the case of the 26 letters from first on in an ASCII text, a word at a time.
+func flipLetters(text []byte, first byte) {
+	const lanes = 0x0101010101010101
+	if len(text) < 8 {
+		for i, c := range text {
+			text[i] ^= 0x20 * vec.Bit[uint8](c-first < 26)
+		}
+		return
+	}
+	from, past := lanes*uint64(0x80-first), lanes*uint64(0x80-first-26) // A lane's top bit is set once it gets so far.
+	for at := 0; at < len(text); at += 8 {
+		part := text[min(at, len(text)-8):]
+		word := binary.LittleEndian.Uint64(part)
+		binary.LittleEndian.PutUint64(part, word^((word+from)&^(word+past)&(lanes*0x80))>>2)
+	}
 }
 
 func substringBatch(args []*storage.Vector, out *storage.Vector) bool {
