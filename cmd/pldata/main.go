@@ -49,6 +49,7 @@ var errReported = errors.New("failed")
 type usageError struct{ error }
 
 func main() {
+	delayFirstCollection()
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, getenv: os.Getenv, fromExplorer: startedByExplorer()}
 	code := a.run(context.Background(), os.Args[1:])
 	if a.fromExplorer && code != exitOK {

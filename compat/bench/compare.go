@@ -167,15 +167,25 @@ func milliseconds(d time.Duration) string {
 }
 
 func compare(w io.Writer, d *dataset, engines []engine, wanted *regexp.Regexp) error {
-	if err := compareOn(w, d, engines, func(q query) bool { return wanted.MatchString(q.name) }); err != nil || !wanted.MatchString("encrypted") {
-		return err
+	err := compareOn(w, d, engines, func(q query) bool { return wanted.MatchString(q.name) })
+	for _, v := range variants {
+		if err == nil && wanted.MatchString(v.name) {
+			err = v.compare(w, d, engines[0])
+		}
 	}
-	e := encrypted
-	if err := e.open(d); err != nil {
-		return err
+	return err
+}
+
+func (v variant) compare(w io.Writer, d *dataset, peer engine) error {
+	engines := []engine{peer}
+	for _, e := range v.engines {
+		if err := e.open(d); err != nil {
+			return err
+		}
+		defer e.db.Close()
+		engines = append(engines, e)
 	}
-	defer e.db.Close()
-	return compareOn(w, d, []engine{engines[0], e}, func(q query) bool { return slices.Contains(encryptedQueries, q.name) })
+	return compareOn(w, d, engines, func(q query) bool { return slices.Contains(v.queries, q.name) })
 }
 
 // compareOn prints a Markdown table of times, with the ratios to the first engine.

@@ -32,7 +32,20 @@ var allEngines = []engine{
 	{name: "modernc", driver: "sqlite", dsn: sqliteDSN("_pragma=cache_size(-262144)")},
 }
 
-var encrypted = engine{name: "TPS encrypted", driver: "pldata", dsn: (*dataset).encryptedDSN}
+// variant is some queries on our files as they are less often kept or opened.
+type variant struct {
+	name    string
+	queries []string
+	engines []engine
+}
+
+var variants = []variant{
+	{"encrypted", []string{"filter", "join", "point"}, []engine{{name: "TPS encrypted", driver: "pldata", dsn: (*dataset).encryptedDSN}}},
+	{"stale", []string{"point", "point-join"}, []engine{
+		{name: "PLDATA, stale", driver: "pldata", dsn: (*dataset).pldataDSN, options: "?stale=1s"},
+		{name: "TPS, stale", driver: "pldata", dsn: (*dataset).tpsDSN, options: "?stale=1s"},
+	}},
+}
 
 func (e *engine) open(d *dataset) error {
 	dsn, err := e.dsn(d)

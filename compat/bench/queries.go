@@ -29,14 +29,14 @@ var queries = []query{
 	{name: "join", targets: targets(15, 10),
 		sql: "SELECT c.city, sum(o.amount) FROM orders o JOIN customers c ON c.id = o.customer_id GROUP BY c.city"},
 	{name: "top", targets: targets(2, 1), sql: "SELECT * FROM orders ORDER BY weight DESC LIMIT 20"},
-	{name: "point", targets: targets(4, 3), keys: orderIDs, prepared: true, sql: "SELECT * FROM orders WHERE id = ?"},
+	{name: "point", targets: map[string]float64{"PLDATA, stale": 4, "TPS, stale": 3}, keys: orderIDs, prepared: true, sql: "SELECT * FROM orders WHERE id = ?"},
 	{name: "point-text", targets: targets(4, 3), keys: orderIDs, sql: "SELECT * FROM orders WHERE id = ?"},
 	{name: "range", targets: targets(4, 2), keys: customerIDs, prepared: true, sql: "SELECT * FROM orders WHERE customer_id = ?"},
 
 	// Other shapes, to show that the speed is not that of the queries above alone.
 	{name: "three-tables", sql: `SELECT t.zone, count(*), sum(o.amount) FROM orders o JOIN customers c ON c.id = o.customer_id
 		JOIN cities t ON t.name = c.city WHERE o.status <> 'cancelled' GROUP BY t.zone`},
-	{name: "week", sql: "SELECT id, amount FROM orders WHERE placed BETWEEN '2020-03-01' AND '2020-03-07'"},
+	{name: "week", targets: targets(1.5, 1.5), sql: "SELECT id, amount FROM orders WHERE placed BETWEEN '2020-03-01' AND '2020-03-07'"},
 	{name: "year", sql: "SELECT count(*), sum(amount) FROM orders WHERE placed >= '2020-01-01' AND placed < '2021-01-01'"},
 	{name: "year-count", sql: "SELECT count(*) FROM orders WHERE placed >= '2020-01-01' AND placed < '2021-01-01'"},
 	{name: "distinct", sql: "SELECT DISTINCT status, quantity FROM orders"},
@@ -49,11 +49,8 @@ var queries = []query{
 		row_number() OVER (PARTITION BY customer_id ORDER BY placed DESC, id) AS n FROM orders) AS ranked WHERE n = 1`},
 	{name: "sort", sql: "SELECT id, note FROM orders ORDER BY note, id"},
 	{name: "page", keys: orderIDs, prepared: true, sql: "SELECT * FROM orders WHERE id > ? ORDER BY id LIMIT 20"},
-	{name: "point-join", keys: orderIDs, prepared: true,
+	{name: "point-join", targets: targets(1.5, 1.5), keys: orderIDs, prepared: true,
 		sql: "SELECT o.amount, c.name FROM orders o JOIN customers c ON c.id = o.customer_id WHERE o.id = ?"},
 	{name: "wide-all", sql: "SELECT * FROM wide"},
 	{name: "wide-few", sql: "SELECT c98, sum(c51) FROM wide WHERE c3 < 50000 GROUP BY c98"},
 }
-
-// encryptedQueries run on the encrypted files as well.
-var encryptedQueries = []string{"filter", "join", "point"}

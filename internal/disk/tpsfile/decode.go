@@ -171,7 +171,12 @@ func expand(p *Page, body []byte, count int, anyOrder bool) error {
 		}
 		if data := p.data[:cap(p.data)]; common <= 8 && start+length+8 <= len(data) {
 			binary.LittleEndian.PutUint64(data[start:], binary.LittleEndian.Uint64(data[previous:]))
-			copy(data[start+common:], rest)
+			if to := data[start+common:]; len(rest) <= 128 && min(len(to), cap(rest)) >= 128 {
+				move64(to, rest[:64])
+				move64(to[64:], rest[64:128])
+			} else {
+				copy(to, rest)
+			}
 			p.data = data[:start+length]
 		} else {
 			p.data = append(append(p.data, p.data[previous:previous+common]...), rest...)

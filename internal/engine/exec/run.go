@@ -41,10 +41,16 @@ type Program struct {
 func NewProgram(statement *plan.Statement, options Options) *Program {
 	p := &Program{statement: statement, threads: options.Threads, budget: options.Memory, quick: true}
 	var demand demand
+	var lookedUp []plan.Node
 	statement.Walk(func(n plan.Node) {
 		p.hasCalls = p.hasCalls || slices.ContainsFunc(n.Exprs(), func(e *expr.Expr) bool { return e.Has(expr.HasCall) })
-		if n, ok := n.(*plan.Scan); ok {
-			p.quick = p.quick && len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0
+		switch n := n.(type) {
+		case *plan.Join:
+			if n.Lookup != nil && n.Lookup.Estimate <= 1 {
+				lookedUp = append(lookedUp, n.Right)
+			}
+		case *plan.Scan:
+			p.quick = p.quick && (len(n.Accesses) > 0 && len(n.Accesses[0][0].Equal) > 0 || slices.Contains(lookedUp, plan.Node(n)))
 		}
 		demand.add(n)
 	})

@@ -72,9 +72,8 @@ func Ticks(t time.Time) (int64, bool) {
 // AppendDate appends a day as 2006-01-02.
 func AppendDate(dst []byte, day int64) []byte {
 	year, month, dayOfMonth := DateTime(day).Date()
-	dst = appendPair(appendPair(dst, year/100), year%100)
-	dst = appendPair(append(dst, '-'), int(month))
-	return appendPair(append(dst, '-'), dayOfMonth)
+	y, m, d := uint(year), byte(month), byte(dayOfMonth)
+	return append(dst, '0'+byte(y/1000), '0'+byte(y/100%10), '0'+byte(y/10%10), '0'+byte(y%10), '-', '0'+m/10, '0'+m%10, '-', '0'+d/10, '0'+d%10)
 }
 
 // AppendTime appends nanoseconds since midnight as 15:04:05. A fraction that

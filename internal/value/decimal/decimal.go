@@ -3,8 +3,10 @@
 package decimal
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -150,6 +152,30 @@ func Parse(text string) (Decimal, bool) {
 
 // AppendUnits is Append for New(units, scale).
 func AppendUnits(dst []byte, units int64, scale int) []byte {
+	n := uint64(max(units, -units))
+	if n >= 1e8 || scale >= 8 {
+		return appendLongUnits(dst, units, scale)
+	}
+	if units < 0 {
+		dst = append(dst, '-')
+	}
+	// Eight digits are made at once, one in each byte of a word, with the first in the lowest.
+	fours := n/1e4 | n%1e4<<32
+	hundreds := fours * 10486 >> 20 & 0x7F_0000007F
+	twos := hundreds | (fours-100*hundreds)<<16
+	tens := twos * 103 >> 10 & 0x000F_000F_000F_000F
+	digits := tens | (twos-10*tens)<<8
+	zeros := min(bits.TrailingZeros64(digits)/8, 7-scale)
+	digits |= 0x3030303030303030
+	dst = binary.LittleEndian.AppendUint64(dst, digits>>(8*zeros))
+	if dst = dst[:len(dst)-zeros-scale]; scale == 0 {
+		return dst
+	}
+	dst = binary.LittleEndian.AppendUint64(dst, '.'|digits>>(64-8*scale)<<8)
+	return dst[:len(dst)-7+scale]
+}
+
+func appendLongUnits(dst []byte, units int64, scale int) []byte {
 	const pairs = "00010203040506070809101112131415161718192021222324252627282930313233343536373839404142434445464748495051525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899"
 	var room [MaxDigits + 3]byte
 	at, n := len(room), uint64(max(units, -units))
