@@ -149,6 +149,7 @@ type Buffer struct {
 	Batch
 	Pinned *Pinned // may be nil
 	bytes  int64
+	words  []words // by column; nil until it is long
 }
 
 // Pinned names the columns whose texts stay in memory anyway, until Ended is set.
@@ -184,8 +185,30 @@ func (b *Buffer) add(src []*storage.Vector, rows []int32, shared bool) {
 	b.Len += len(rows)
 	b.bytes += int64(len(rows))
 	for i, column := range b.Columns {
-		b.bytes += appendRows(column, src[i], rows, shared || b.Pinned.covers(i))
+		b.bytes += appendRows(column, src[i], rows)
+		if FormOf(column) != Texts {
+			continue
+		}
+		if texts := column.Texts[b.Len-len(rows):]; shared || b.Pinned.covers(i) {
+			b.bytes += TextBytes(texts) // They count, in case their owner is the one that spills.
+		} else {
+			b.bytes += b.own(i, texts)
+		}
 	}
+}
+
+// own makes some texts of a column the buffer's own, and returns how many bytes that adds.
+func (b *Buffer) own(column int, texts []string) int64 {
+	const long = 4 * BatchRows
+	if b.Len > long && b.words == nil {
+		b.words = make([]words, len(b.Columns))
+	}
+	if b.words != nil {
+		if added, ok := b.words[column].own(texts); ok {
+			return added
+		}
+	}
+	return ownTexts(texts)
 }
 
 // Types returns types for another buffer of such rows.
@@ -213,7 +236,7 @@ func (b *Buffer) Reserve(rows int) {
 
 // Clear empties the buffer and keeps its memory.
 func (b *Buffer) Clear() {
-	b.Len, b.bytes = 0, 0
+	b.Len, b.bytes, b.words = 0, 0, nil
 	for _, column := range b.Columns {
 		column.Reset(TypeOf(column), 0)
 	}

@@ -236,8 +236,8 @@ func Extend[T any](s []T, n int) []T {
 	return s
 }
 
-// appendRows adds the values of src at rows to dst and returns their size.
-func appendRows(dst, src *storage.Vector, rows []int32, shareTexts bool) int64 {
+// appendRows adds the values of src at rows to dst and returns their size, less that of any texts.
+func appendRows(dst, src *storage.Vector, rows []int32) int64 {
 	if len(rows) == 0 {
 		return 0
 	}
@@ -246,19 +246,13 @@ func appendRows(dst, src *storage.Vector, rows []int32, shareTexts bool) int64 {
 		dst.Scale = src.Scale
 	}
 	dst.Len += n
-	var textBytes int64
 	switch form := FormOf(src); {
 	case form == Floats:
 		dst.Floats = Grow(dst.Floats, n)
 		gather(dst.Floats[start:], src.Floats, rows)
 	case form == Texts:
 		dst.Texts = Grow(dst.Texts, n)
-		texts := gather(dst.Texts[start:], src.Texts, rows)
-		if shareTexts {
-			textBytes = TextBytes(texts) // They count, in case their owner is the one that spills.
-		} else {
-			textBytes = ownTexts(texts)
-		}
+		gather(dst.Texts[start:], src.Texts, rows)
 	case form == Ints && FormOf(dst) == Ints && src.Scale == dst.Scale:
 		dst.Ints = Grow(dst.Ints, n)
 		gather(dst.Ints[start:], src.Ints, rows)
@@ -278,7 +272,7 @@ func appendRows(dst, src *storage.Vector, rows []int32, shareTexts bool) int64 {
 			gather(dst.Nulls[start:], src.Nulls, rows)
 		}
 	}
-	return textBytes + int64(n)*formBytes[FormOf(dst)]
+	return int64(n) * formBytes[FormOf(dst)]
 }
 
 // ownTexts moves the strings into one new allocation and returns its size. Those
