@@ -146,6 +146,11 @@ func (b *joinBuilder) build() (*rightSide, error) {
 		return nil, err
 	}
 	table := b.newTable()
+	if scan, ok := b.node.Right.(*plan.Scan); ok && len(scan.Filters)+len(scan.RuntimeFilters) == 0 && !b.onlyFirst {
+		if rows := scan.Table.Info().Rows; rows*16*int64(len(scan.Columns)) < b.worker.run.Pool { // Growing would copy them all again.
+			table.rows.Reserve(int(rows))
+		}
+	}
 	var spilled *spill.Partitions
 	add := func(part *vec.Batch) (err error) {
 		if spilled != nil {

@@ -18,8 +18,10 @@ type packed struct {
 	rows    uint64 // inserted so far, repeated keys too
 
 	array []int32 // by word, an id plus one or 0
-	slots []wordSlot
-	shift uint
+
+	// A slot is a word, and in the idBits below it an id plus one; or 0.
+	slots         []uint64
+	shift, idBits uint
 
 	rising rising
 }
@@ -30,11 +32,6 @@ type packedColumn struct {
 	weight uint64
 
 	texts *Table // gives each text a number; nil for numbers
-}
-
-type wordSlot struct {
-	word uint64
-	id   int32 // plus one, or 0
 }
 
 const (
@@ -69,7 +66,7 @@ func (p *packed) recycle() {
 }
 
 func (p *packed) bytes(count int) int64 {
-	total := 4*int64(len(p.array)) + 16*int64(len(p.slots)) + 8*int64(len(p.rising.ranks))
+	total := 4*int64(len(p.array)) + 8*int64(len(p.slots)) + 8*int64(len(p.rising.ranks))
 	if p.rising.on {
 		total += p.risingBytes(count)
 	}
@@ -164,13 +161,13 @@ func (p *packed) find(l *Lookup, keys []*storage.Vector, n int, held *Buffer) {
 		}
 		return
 	}
-	slots, shift, mask := p.slots, p.shift&63, uint64(len(p.slots)-1)
+	slots, shift, mask, idBits := p.slots, p.shift&63, uint64(len(p.slots)-1), p.idBits&63
 	for i, word := range l.hashes {
 		at := spread(word) >> shift
-		for slots[at].word != word && slots[at].id != 0 {
+		for slots[at]>>idBits != word && slots[at] != 0 {
 			at = (at + 1) & mask
 		}
-		ids[i] = slots[at].id - 1
+		ids[i] = int32(slots[at]&(1<<idBits-1)) - 1
 	}
 }
 
@@ -196,6 +193,9 @@ func (p *packed) insert(l *Lookup, keys []*storage.Vector, n int, held *Buffer) 
 	}
 	count := held.Len
 	if !inside && !p.widen(l, keys, n) {
+		return false
+	}
+	if p.idBits = uint(bits.LeadingZeros64(p.size)); bits.Len(uint(count+n)) > int(p.idBits) {
 		return false
 	}
 	if p.rising.on {
@@ -236,28 +236,28 @@ func (p *packed) number(l *Lookup, count int) {
 			ids[i] = array[word] - 1
 		}
 	} else {
-		slots, shift, mask := p.slots, p.shift&63, uint64(len(p.slots)-1)
+		slots, shift, mask, idBits := p.slots, p.shift&63, uint64(len(p.slots)-1), p.idBits&63
 		if len(slots) > slotsInCache { // A loop without branches lets the processor wait for many slots at once.
 			for i, word := range l.hashes {
-				ids[i] = slots[spread(word)>>shift].id
+				ids[i] = int32(slots[spread(word)>>shift])
 			}
 		}
 		for i, word := range l.hashes {
 			at := spread(word) >> shift
-			for slots[at].word != word && slots[at].id != 0 {
+			for slots[at]>>idBits != word && slots[at] != 0 {
 				at = (at + 1) & mask
 			}
-			if slots[at].id == 0 {
+			if slots[at] == 0 {
 				added = append(added, int32(i))
-				slots[at] = wordSlot{word, int32(count + len(added))}
+				slots[at] = word<<idBits | uint64(count+len(added))
 			}
-			ids[i] = slots[at].id - 1
+			ids[i] = int32(slots[at]&(1<<idBits-1)) - 1
 		}
 	}
 	l.Added = added
 }
 
-const slotsInCache = 1 << 14
+const slotsInCache = 1 << 15
 
 // widen makes the ranges take in a batch, with room for more of its kind.
 func (p *packed) widen(l *Lookup, keys []*storage.Vector, n int) bool {
@@ -312,11 +312,11 @@ func (p *packed) growSlots(count int) {
 	if size < 20 { // Growing a small table costs more than the room does.
 		size += Bit[int](old != nil)
 	}
-	p.slots, p.shift = Zeroed[wordSlot](1<<size), uint(64-size)
+	p.slots, p.shift = Zeroed[uint64](1<<size), uint(64-size)
 	for _, slot := range old {
-		if slot.id != 0 {
-			at := spread(slot.word) >> p.shift
-			for p.slots[at].id != 0 {
+		if slot != 0 {
+			at := spread(slot>>p.idBits) >> p.shift
+			for p.slots[at] != 0 {
 				at = (at + 1) & uint64(len(p.slots)-1)
 			}
 			p.slots[at] = slot
