@@ -1,7 +1,9 @@
 package expr
 
 import (
+	"cmp"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -67,7 +69,7 @@ func TestBatchKernelsAgreeWithRowKernels(t *testing.T) {
 			operands[1] = NewConstant(in.Columns[1].Value(0))
 		}
 		build, op := NewArithmetic, []Op{Add, Subtract, Multiply, Divide, DivideInt, Modulo}[r.IntN(6)]
-		switch r.IntN(10) {
+		switch r.IntN(14) {
 		case 0, 1, 2:
 			build, op = NewCompare, Equal+Op(r.IntN(7))
 		case 3:
@@ -85,6 +87,19 @@ func TestBatchKernelsAgreeWithRowKernels(t *testing.T) {
 			build = func(op Op, a, b *Expr) (*Expr, error) {
 				third, _ := NewArithmetic(Divide, b, NewConstant(value.Decimal(decimal.New(30, 1))))
 				return NewCompare(op, []*Expr{a, third}[seed%2], []*Expr{third, a}[seed%2])
+			}
+		case 7:
+			build = func(_ Op, a, _ *Expr) (*Expr, error) {
+				return NewCast(a, []storage.Type{TextType, {Kind: storage.Decimal, Size: 3, Scale: 1}, {Kind: storage.Decimal, Size: 30, Scale: 4}}[seed%3])
+			}
+		case 8:
+			build = func(_ Op, a, _ *Expr) (*Expr, error) { return NewNegate(a) }
+		case 9:
+			build, op = NewBits, BitAnd+Op(r.IntN(5))
+		case 10:
+			build = func(_ Op, a, b *Expr) (*Expr, error) {
+				quotient, _ := NewArithmetic(Divide, a, b)
+				return NewCall([]string{"floor", "ceil", "trunc", "round"}[seed%4], []*Expr{quotient})
 			}
 		}
 		e, err := build(op, operands[0], operands[1])
@@ -111,5 +126,43 @@ func TestBatchKernelsAgreeWithRowKernels(t *testing.T) {
 	}
 	if compared < 30_000 {
 		t.Errorf("only %d values were compared", compared)
+	}
+}
+
+// A quotient that is rounded to a whole number, or compared, is computed without its guard places.
+func TestQuotientsAreRoundedAndComparedExactly(t *testing.T) {
+	for seed := range uint64(5000) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		in, columns, exact := vec.NewBatch(3), make([]*Expr, 3), make([]*big.Rat, 3)
+		for c := range columns {
+			units, scale := cmp.Or(r.Int64N(41)-20, 5), r.IntN(3)
+			columns[c], exact[c] = NewLeaf(Column, c, "c", decimalType(scale)), big.NewRat(units, decimal.PowersOfTen[scale])
+			vec.Fill(in.Columns[c], columns[c].Type, value.Decimal(decimal.New(units, scale)), 1)
+		}
+		in.Len = 1
+		evaluate := func(e *Expr, err error) storage.Value {
+			var v *storage.Vector
+			if err == nil {
+				v, err = (&Compiler{Env: &Env{}, Position: func(id int) int { return id }}).Compile(e).Eval(in, vec.All(1))
+			}
+			if err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			return v.Value(0)
+		}
+		quotient, _ := NewArithmetic(Divide, columns[0], columns[1])
+		want := new(big.Rat).Quo(exact[0], exact[1])
+		floor := new(big.Int).Div(want.Num(), want.Denom()).Int64()
+		for name, whole := range map[string]int64{"floor": floor, "ceil": floor + vec.Bit[int64](!want.IsInt())} {
+			if got := evaluate(NewCall(name, []*Expr{quotient})); got.Number != decimal.New(whole, 0) {
+				t.Fatalf("seed %d: the %s of %v is %v", seed, name, want, got.Number)
+			}
+		}
+		order, other := want.Cmp(exact[2]), []*Expr{columns[2], NewConstant(in.Columns[2].Value(0))}[seed%2]
+		for op, holds := range map[Op]bool{Less: order < 0, LessEqual: order <= 0, Greater: order > 0, GreaterEqual: order >= 0} {
+			if evaluate(NewCompare(op, quotient, other)) != value.Bool(holds) || evaluate(NewCompare(op.Mirror(), other, quotient)) != value.Bool(holds) {
+				t.Fatalf("seed %d: %v %s %v is not %v", seed, want, operators[op].symbol, exact[2], holds)
+			}
+		}
 	}
 }

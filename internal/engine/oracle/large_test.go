@@ -17,6 +17,8 @@ var largeQueries = []string{
 	"SELECT id, u FROM big ORDER BY u COLLATE nocase DESC, n NULLS LAST, v, id",
 	"SELECT id FROM big ORDER BY b DESC, s, id LIMIT 9000 OFFSET 9000",
 	"SELECT id FROM big ORDER BY a + b, id LIMIT 10",
+	"SELECT _recno, l, s FROM big ORDER BY l, b % 2 DESC, _recno",
+	"SELECT id FROM big ORDER BY 'a long start that all share' || s DESC NULLS FIRST, f, id",
 	// Reads in key order, some of which find too few rows and scan instead.
 	"SELECT id FROM big WHERE id % 9000 = 5 ORDER BY a DESC, id LIMIT 4",
 	"SELECT id FROM big WHERE f < 0 ORDER BY d, id LIMIT 30",
@@ -41,12 +43,16 @@ var largeQueries = []string{
 	"SELECT id, sum(a) OVER w, count(s) OVER w, max(u) OVER w, total(f) OVER w, min(n) OVER w + 0e0 FROM big WINDOW w AS (PARTITION BY b % 2 ORDER BY id ROWS BETWEEN 700 PRECEDING AND 90 FOLLOWING)",
 	"SELECT id, rank() OVER w, sum(b) OVER (w RANGE BETWEEN 50 PRECEDING AND 5 FOLLOWING), count(*) OVER (w GROUPS 2 PRECEDING) FROM big WINDOW w AS (ORDER BY skewed DESC)",
 	"SELECT id, group_concat(s) OVER (ORDER BY id ROWS 70 PRECEDING) FROM mid",
+	"SELECT id, sum(b) OVER w, dense_rank() OVER w, lead(s) OVER (w2), avg(a) OVER (w2 ROWS BETWEEN 2 PRECEDING AND 1 FOLLOWING) FROM big WINDOW w AS (PARTITION BY skewed ORDER BY b), w2 AS (PARTITION BY skewed ORDER BY id)",
+	"SELECT b, count(*), sum(r) FROM (SELECT b, row_number() OVER (PARTITION BY s ORDER BY a DESC, id) AS r FROM big) WHERE r <= 2 GROUP BY b",
+	"SELECT b, sum(t) FROM (SELECT b, a - min(a) OVER (PARTITION BY s, l) AS t FROM big) GROUP BY b",
 	// Hash joins, with a key that one row in five shares.
 	"SELECT x.id, y.id, y.s FROM big x JOIN big y ON x.a = y.a + 0 AND x.b < y.b",
 	"SELECT x.id, y.id, y.u FROM mid x LEFT JOIN big y ON x.id + 0 = y.skewed + 0 AND y.b <> 3",
 	"SELECT x.id, y.id, y.u FROM mid x FULL JOIN big y ON x.id + 0 = y.skewed + 0 AND y.b <> 3",
 	"SELECT x.id, y.id FROM big x RIGHT JOIN big y ON x.s = y.u AND x.b > y.b",
 	"SELECT x.id, y.id FROM big x JOIN big y ON x.n = y.v",
+	"SELECT x.b, count(*), sum(y.a), max(z.s) FROM big x JOIN big y ON y._recno * 9 = x.a * 9 LEFT JOIN big z ON z.id + 0 = y.id + 1 GROUP BY 1",
 	"SELECT id FROM big x WHERE EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id + 0 AND +y.s > x.s)",
 	"SELECT id FROM big x WHERE NOT EXISTS (SELECT 1 FROM big y WHERE y.skewed + 0 = x.id + 0 AND +y.s > x.s)",
 	"SELECT id FROM big WHERE (a, b) IN (SELECT skewed, b FROM big)",
@@ -87,6 +93,8 @@ var largeReports = []twins{
 			UNION ALL SELECT NULL, NULL, count(*), sum(b), avg(b) FROM big`},
 	{own: "SELECT b, count(DISTINCT s) FROM big GROUP BY b WITH ROLLUP", lite: "SELECT b, count(DISTINCT s) FROM big GROUP BY b UNION ALL SELECT NULL, count(DISTINCT s) FROM big"},
 	{own: "SELECT median(a), mode(a) FROM big", lite: "SELECT interpolated(group_concat(a), 0.5, false), commonest(group_concat(a), false) FROM big"},
+	{own: "SELECT b % 3, median(a), median(f * 2), percentile_cont(0.9) WITHIN GROUP (ORDER BY id DESC) FROM big GROUP BY 1",
+		lite: "SELECT b % 3, interpolated(group_concat(a), 0.5, false), interpolated(group_concat(CAST(f * 2 AS INTEGER)), 0.5, false), interpolated(group_concat(id), 0.9, true) FROM big GROUP BY 1"},
 	{own: "SELECT skewed, median(a) FROM big GROUP BY 1", lite: "SELECT skewed, interpolated(group_concat(a), 0.5, false) FROM big GROUP BY 1"},
 	{own: "SELECT DISTINCT b % 2, median(a) OVER w, count(DISTINCT s) OVER w FROM big WINDOW w AS (PARTITION BY b % 2)",
 		lite: "SELECT b % 2, interpolated(group_concat(a), 0.5, false), count(DISTINCT s) FROM big GROUP BY 1"},
@@ -110,7 +118,7 @@ func TestLargeTables(t *testing.T) {
 	path := generatedPLDATA(t, shape{"few", 4, 4, 20}, shape{"mid", 3000, 2000, 5}, big)
 	w := newWorld(t, path, "threads=4", "threads=4&memory=1MiB&cache=256KiB", "keys=false&threads=1&memory=1MiB&cache=off")
 	w.exactSums = true
-	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0", "v * 1000000000000000"} { // SQLite would take minutes without them.
+	for i, columns := range []string{"id", "a", "s", "u", "v", "skewed + 0", "id + 0", "_recno * 9", "v * 1000000000000000"} { // SQLite would take minutes without them.
 		mustFetch(t, w.lite, fmt.Sprintf("CREATE INDEX i%d ON big (%s)", i, columns))
 	}
 	for _, query := range largeQueries {

@@ -1,11 +1,17 @@
 package oracle
 
 import (
+	"database/sql"
 	"fmt"
 	"math/rand/v2"
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/plan"
 )
 
 // passShapes are the queries that the optimizer's passes are for. $X, $Y and $Z
@@ -41,6 +47,9 @@ var passShapes = []string{
 	"SELECT id, (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y)), (SELECT $agg (y.a) FROM $Y y WHERE $cmp(x,y) AND y.id < 30) FROM $X x WHERE $own(x) ORDER BY id",
 	"SELECT b, count(*), (SELECT $agg (y.a) FROM $Y y WHERE y.b = x.b) FROM $X x GROUP BY b",
 	"SELECT id, (SELECT y.id FROM $Y y WHERE $eq(x,y) ORDER BY y.d DESC, y.id LIMIT 1) FROM $X x WHERE $own(x)",
+	"SELECT id, (SELECT y.s || y.id FROM $Y y WHERE $eq(x,y) AND $own(y) AND $own(x) ORDER BY y.$column NULLS $first, y.id LIMIT $k % 3 OFFSET $k % 2) FROM $X x ORDER BY id",
+	"SELECT id FROM $X x WHERE b $op (SELECT y.b FROM $Y y JOIN $Z z ON z.id = y.id WHERE $eq(x,y) AND $eq(x,z) ORDER BY z.$column DESC, z.id) OR $own(x)",
+	"SELECT id, iif($own(x), (SELECT y.id FROM $Y y WHERE $eq(x,y) ORDER BY y.b, y.id LIMIT 1 OFFSET 1), 0) FROM $X x",
 	"SELECT id FROM $X x WHERE a $not IN (SELECT y.a FROM $Y y WHERE $eq(x,y) AND $own(y))",
 	"SELECT id FROM $X x WHERE (a, s) NOT IN (SELECT y.b, y.u FROM $Y y WHERE $eq(x,y)) AND b $not IN (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y))",
 	"SELECT b, sum(CASE WHEN $not EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND $own(y)) THEN id END), count(DISTINCT (SELECT $agg (z.a) FROM $Z z WHERE $eq(x,z))) FROM $X x GROUP BY b",
@@ -51,6 +60,41 @@ var passShapes = []string{
 	"SELECT id, s, d FROM $X x WHERE $own(x) OR id > 9 ORDER BY $column DESC, id LIMIT $k OFFSET 257",
 	"SELECT id, r FROM (SELECT id, row_number() OVER (PARTITION BY b ORDER BY $column DESC NULLS $first, id) AS r FROM $X) WHERE r <= $k",
 	"SELECT id, r FROM (SELECT id, rank() OVER (PARTITION BY l, skewed ORDER BY $column NULLS $first) AS r FROM $X) WHERE r = $k % 2 + 1 AND r < 3",
+
+	// The totals of partitions.
+	"SELECT id, $agg (a) OVER (PARTITION BY $column), max(s) OVER (PARTITION BY b, l), sum(b) OVER () FROM $X x WHERE $own(x) ORDER BY id",
+	"SELECT b, count(*), sum(t) FROM (SELECT b, a - $agg (a) FILTER (WHERE $own(x)) OVER (PARTITION BY $column, l) AS t FROM $X x) WHERE t > 0 GROUP BY b",
+	"SELECT x.id, t.n FROM $X x JOIN (SELECT id, a, rank() OVER (PARTITION BY a ORDER BY b) AS n FROM $Y) t ON t.a = x.a WHERE $own(x)",
+}
+
+// tiedShapes leave ties in their order, or have none. The rows must then come as they do without any pass.
+var tiedShapes = []string{
+	"SELECT id, sum(a) OVER (PARTITION BY $column), count(*) OVER (PARTITION BY l) FROM $X x WHERE $own(x) ORDER BY b % 3 LIMIT 200",
+	"SELECT * FROM (SELECT id, b, max(a) OVER (PARTITION BY s) AS m, row_number() OVER (PARTITION BY l ORDER BY d) FROM $X) WHERE m > 3 ORDER BY b / 9 DESC",
+	"SELECT id, count(DISTINCT s) OVER (PARTITION BY $column), avg(n) OVER (), median(n) OVER () FROM $X",
+	"SELECT x.id, (SELECT y.id FROM $Y y WHERE $eq(x,y) ORDER BY y.b / 9 DESC) FROM $X x",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT y.id, y.n * 2 FROM $Y y WHERE $eq(x,y) AND $own(y) ORDER BY y.b % 4 LIMIT $k) t WHERE $own(x)",
+	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT y.id, 7 FROM $Y y WHERE $eq(x,y) AND $own(x) ORDER BY y.$column DESC LIMIT 2 OFFSET $k) t ON true",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT count(*), $agg (y.a) + x.b, avg(y.n) FROM $Y y WHERE $eq(x,y) AND $own(y)) t",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT x.a + x.b AS total, upper(x.s)) t WHERE t.total > $k",
+}
+
+func TestPassesKeepTheOrderOfTies(t *testing.T) {
+	t.Parallel()
+	path := generatedPLDATA(t, shape{"few", 70, 30, 10}, shape{"some", 400, 200, 15}, shape{"more", 1300, 900, 5})
+	plain, others := openWithout(t, path, "threads=1", plan.AllPasses), expr.Map(everyWay, func(options string) *sql.DB { return open(t, path, options) })
+	for seed := *firstSeed; seed < *firstSeed+uint64(scaled(24)); seed++ {
+		r := rand.New(rand.NewPCG(seed, 0))
+		for _, shape := range tiedShapes {
+			query := fillShape(r, shape)
+			want := mustFetch(t, plain, query)
+			for i, db := range others {
+				if diff := cmp.Diff(want, mustFetch(t, db, query)); diff != "" {
+					t.Fatalf("seed %d, %s: %s (-want +got):\n%s", seed, everyWay[i], query, diff)
+				}
+			}
+		}
+	}
 }
 
 var placeholder = regexp.MustCompile(`\$(\w+)(?:\((\w)(?:,(\w))?\))?`)

@@ -80,7 +80,7 @@ func TestSorterEqualsAStableSort(t *testing.T) {
 	for seed := range uint64(300) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		types, rows := randomTypes(r), r.IntN(vec.BatchRows)
-		if seed%30 == 0 { // Enough for goroutines.
+		if seed%30 == 0 { // Enough for every level of the radix sort.
 			rows += 80_000
 		}
 		b := randomBatch(r, types, rows, 1+r.IntN(1<<r.IntN(14)))
@@ -201,6 +201,90 @@ func TestRowsSurviveABufferAndEncoding(t *testing.T) {
 			if diff := cmp.Diff(want, values(decoded), cmp.Comparer(slices.Equal[[]storage.Value])); diff != "" {
 				t.Fatalf("seed %d (-want +got):\n%s", seed, diff)
 			}
+		}
+	}
+}
+
+// Keys in order need no index until they are sought, or one comes out of order.
+func TestTableOfRisingKeysEqualsAMap(t *testing.T) {
+	for seed := range uint64(60) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		table, seen := vec.NewTable([]storage.Type{types[0], types[0]}), map[[2]int64]int32{}
+		gap, next, disorder := int64(1)<<r.IntN(12), r.Int64N(1<<20)-1<<19, 10+r.IntN(15)
+		var lookup vec.Lookup
+		keys := vec.NewBatch(2)
+		for round := range 22 {
+			inserts, n := round < 15 || round%2 == 0, 1+r.IntN(vec.BatchRows)
+			keys.Columns[0].Reset(types[0], n)
+			keys.Columns[1].Reset(types[0], n)
+			var want []int32
+			for i, line := 0, int64(3); i < n; i++ {
+				if line += r.Int64N(2); line > 2 {
+					next, line = next+1+r.Int64N(gap), 0
+				}
+				key := [2]int64{next, line}
+				if !inserts || round == disorder {
+					key = [2]int64{next - r.Int64N(gap<<12) + gap<<6, r.Int64N(4)}
+				}
+				if keys.Columns[0].Ints[i], keys.Columns[1].Ints[i] = key[0], key[1]; seen[key] == 0 && inserts {
+					seen[key] = int32(len(seen) + 1)
+				}
+				want = append(want, seen[key]-1)
+			}
+			if inserts {
+				table.Insert(&lookup, keys.Columns, n)
+			} else {
+				table.Find(&lookup, keys.Columns, n)
+			}
+			if !slices.Equal(lookup.IDs, want) {
+				t.Fatalf("seed %d, round %d (-want +got):\n%s", seed, round, cmp.Diff(want, lookup.IDs))
+			}
+		}
+	}
+}
+
+func TestRepeatedTextsSurviveABufferAndEncoding(t *testing.T) {
+	for seed := range uint64(40) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		words := randomBatch(r, types[2:3], 1+r.IntN(1<<r.IntN(15)), 20_000+r.IntN(5))
+		buffer, b, decoded := vec.NewBuffer(types[2:3]), vec.NewBatch(1), vec.NewBatch(1)
+		var want [][]storage.Value
+		for range 24 {
+			rows := make([]int32, 1+r.IntN(vec.BatchRows))
+			for i := range rows {
+				rows[i] = r.Int32N(int32(words.Len))
+			}
+			b.Gather(words, rows)
+			vec.Decode(decoded, vec.Encode(nil, b), seed%2 == 0)
+			buffer.Append(decoded.Columns, vec.All(decoded.Len))
+			want = append(want, values(b)...)
+		}
+		if !slices.EqualFunc(want, values(&buffer.Batch), slices.Equal) {
+			t.Fatalf("seed %d: the texts have changed", seed)
+		}
+	}
+}
+
+func TestCutsPlaceARowAfterThoseThatItDoesNotPrecede(t *testing.T) {
+	for seed := range uint64(400) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		types, spread := randomTypes(r), 1+r.IntN(1<<r.IntN(14))
+		sample, rows, at := randomBatch(r, types, r.IntN(60), spread), randomBatch(r, types, 1+r.IntN(200), spread), vec.NewBatch(len(types))
+		sorter := vec.Sorter{Stop: func() error { return nil }}
+		for c := range types {
+			sorter.Keys = append(sorter.Keys, vec.SortKey{Column: c, Descending: r.IntN(2) == 0, NullsFirst: r.IntN(2) == 0})
+		}
+		order, _ := sorter.Sort(sample)
+		at.Gather(sample, order)
+		want := make([]int32, rows.Len)
+		for row := range want {
+			for cut := range at.Len {
+				want[row] += int32(vec.Bit[int](vec.CompareRows(sorter.Keys, at, cut, rows, row) <= 0))
+			}
+		}
+		var got vec.Placing
+		if vec.NewCuts(at, sorter.Keys).Place(&got, rows.Columns, rows.Len); !slices.Equal(got.Ranges, want) {
+			t.Fatalf("seed %d (-want +got):\n%s", seed, cmp.Diff(want, got.Ranges))
 		}
 	}
 }

@@ -1,8 +1,11 @@
 package decimal
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -155,5 +158,63 @@ func TestAppendUnitsAgreesWithBig(t *testing.T) {
 				t.Fatalf("%d units at scale %d print as %s, want %s", units, scale, got, want)
 			}
 		}
+	}
+}
+
+func TestFloatIsTheNearest(t *testing.T) {
+	check := func(d Decimal) error {
+		if want, _ := exact(d).Float64(); Float(d) != want {
+			return fmt.Errorf("%v is %v, want %v", d, Float(d), want)
+		}
+		return nil
+	}
+	// Halfway between two floats, and a last place to either side.
+	for _, text := range []string{"9007199254740993.000000000000000000000", "9007199254740993.000000000000000000001", "-9007199254740994.999999999999999999999"} {
+		d, _ := Parse(text)
+		if err := check(d); err != nil {
+			t.Error(err)
+		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		d := anyDecimal.Draw(t, "d")
+		if err := check(WithGuard(d, rapid.IntRange(0, d.Scale()).Draw(t, "guard"))); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
+func TestCutUnitsAgreesWithBig(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		units := rapid.OneOf(rapid.Int64(), rapid.Int64Range(-60, 60)).Draw(t, "units")
+		digits, mode := rapid.IntRange(0, 18).Draw(t, "digits"), Rounding(rapid.IntRange(0, 3).Draw(t, "mode"))
+		var got [1]int64
+		if CutUnits(got[:], []int64{units}, digits, mode); got[0] != rounded(exact(New(units, digits)), 0, mode).Int64() {
+			t.Fatalf("got %d", got[0])
+		}
+	})
+}
+
+func TestQuotientsAgreeWithRatios(t *testing.T) {
+	divided := 0
+	for seed := range uint64(3000) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		draw := func() int64 { return int64(r.Uint64()) >> r.IntN(64) }
+		over, under, b := r.IntN(8), r.IntN(8), int64(1)
+		quotients, _ := NewQuotients(over, under, 1)
+		for range 12 {
+			if r.IntN(4) == 0 { // A divisor that stays takes a way of its own.
+				b = cmp.Or(draw(), 100)
+			}
+			var got Decimal
+			if a := draw(); quotients.Divide(&got, a, b) {
+				if want, _ := (Ratio{Over: []Decimal{New(a, over)}, Under: []Decimal{New(b, under)}}).Guarded(); got != want {
+					t.Fatalf("seed %d: %v / %v is %v, want %v", seed, New(a, over), New(b, under), got, want)
+				}
+				divided++
+			}
+		}
+	}
+	if divided < 25_000 {
+		t.Errorf("only %d quotients were compared", divided)
 	}
 }
