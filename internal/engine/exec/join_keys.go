@@ -101,8 +101,12 @@ func countBelow(values *storage.Vector, rows []int32, limit *storage.Vector, at 
 	if exact && !equal {
 		units--
 	}
+	const fewRows = 64
 	count, n := 0, len(rows)
-	for ; n > 1; n -= n / 2 { // No branch is there to mispredict.
+	if n > fewRows { // A guessed branch lets the processor fetch ahead.
+		return stdsort.Search(n, func(i int) bool { return values.Ints[rows[i]] > units })
+	}
+	for ; n > 1; n -= n / 2 { // Among a few, wrong guesses cost more than fetching does.
 		count += n / 2 & -vec.Bit[int](values.Ints[rows[count+n/2-1]] <= units)
 	}
 	return count + vec.Bit[int](n == 1 && values.Ints[rows[count]] <= units)
