@@ -49,13 +49,16 @@ func (m *moments) deviations() float64 {
 func centered(rows float64, products, a, b longSum) float64 {
 	const noise = 0x1p-130 // what the sums may have lost, as a part of them
 	var total longSum
-	for _, part := range [...]float64{products.sum, products.rest, products.restOfRest} {
-		total.addProduct(rows, part)
-	}
-	for _, x := range [...]float64{a.sum, a.rest, a.restOfRest} {
-		for _, y := range [...]float64{b.sum, b.rest, b.restOfRest} {
-			total.addProduct(-x, y)
+	addTimes := func(x float64, s longSum) {
+		for _, y := range [...]float64{s.sum, s.rest, s.restOfRest} {
+			if x != 0 && y != 0 { // Most sums have no rest.
+				total.addProduct(x, y)
+			}
 		}
+	}
+	addTimes(rows, products)
+	for _, x := range [...]float64{a.sum, a.rest, a.restOfRest} {
+		addTimes(-x, b)
 	}
 	if math.Abs(total.value()) <= noise*rows*math.Abs(products.sum) {
 		return 0
