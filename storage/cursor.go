@@ -42,7 +42,7 @@ type Cursor interface {
 }
 
 // TextTest is a test for [Cursor.Sift]. NULL fails it. A test is never changed
-// once used, so a cursor may remember what it worked out for that pointer.
+// once used. It is meant for a few short texts, which a cursor tries in turn.
 type TextTest struct {
 	Column int
 

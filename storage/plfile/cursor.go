@@ -36,13 +36,7 @@ type cursor struct {
 	offsets, picked []uint32
 	texts           cell.Texts
 	words           []cell.Words // by column
-	sieves          []sieve
 	blobs           *blobReader
-}
-
-type sieve struct {
-	test *storage.TextTest
-	*cell.Sieve
 }
 
 func (t *table) cursor(v view) *cursor { return &cursor{table: t, view: v, first: 1} }
@@ -258,25 +252,17 @@ func (c *cursor) readIDs(picks []int32, dst *storage.Vector) {
 	}
 }
 
-// mostSieves bounds what a long-lived cursor remembers of past queries.
-const mostSieves = 16
-
 func (c *cursor) Sift(test *storage.TextTest, picks []int32) (kept []int32, exact bool, err error) {
 	r, f := c.table.reader, c.table.fields[test.Column]
 	if !f.codec.InlineText() {
 		return picks, false, nil
 	}
 	defer r.file.Recover(debug.SetPanicOnFault(true), &err)
-	at := slices.IndexFunc(c.sieves, func(s sieve) bool { return s.test == test })
-	if at < 0 {
-		at = len(c.sieves) % mostSieves
-		c.sieves = append(c.sieves[:at], sieve{test, f.codec.Sieve(test)})
-	}
 	batch := cell.Batch{Data: c.data, Rows: c.rows, Offset: f.offset}
 	if 2*len(picks) > len(c.rows) {
 		c.prefetch(batch, f)
 	}
-	kept = c.sieves[at].Sift(batch, picks)
+	kept = f.codec.Sieve(test).Sift(batch, picks)
 	return kept, true, r.intact()
 }
 

@@ -38,7 +38,6 @@ type Decoder struct {
 	joined []byte         // the values of a Text or Blob column, back to back
 	ends   []int          // where each of them ends
 	words  map[int]*words // by column
-	sieve  sieve
 }
 
 // Pick returns the records of some rows of a block, or all of them for nil. The result is valid until the next call.

@@ -10,40 +10,19 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-const (
-	longestSearchedList = 8
-	mostRememberedTests = 16
-)
-
-// sieve remembers what a cursor has worked out for its tests.
-type sieve map[*storage.TextTest]*matcher
-
 // matcher is a [storage.TextTest] made ready to run.
 type matcher struct {
 	list   []string
-	set    map[string]bool
 	finder *fold.Finder
 
 	starts *[256]uint8 // 1 for each byte that a cell that passes can start with; nil if any can
 }
 
-func (s *sieve) matcher(test *storage.TextTest) *matcher {
-	if m := (*s)[test]; m != nil {
-		return m
-	}
-	m := new(matcher)
-	switch {
-	case len(test.OneOf) == 0:
+func newMatcher(test *storage.TextTest) *matcher {
+	m := &matcher{list: test.OneOf}
+	if len(test.OneOf) == 0 {
 		m.finder = fold.NewFinder(test.Contains)
-	case len(test.OneOf) <= longestSearchedList:
-		m.list = test.OneOf
-	default:
-		m.set = make(map[string]bool, len(test.OneOf))
-		for _, text := range test.OneOf {
-			m.set[text] = true
-		}
-	}
-	if len(test.OneOf) > 0 && !slices.Contains(test.OneOf, "") {
+	} else if !slices.Contains(test.OneOf, "") {
 		m.starts = new([256]uint8)
 		for b := utf8.RuneSelf; b < len(m.starts); b++ {
 			m.starts[b] = 1
@@ -52,19 +31,12 @@ func (s *sieve) matcher(test *storage.TextTest) *matcher {
 			m.starts[text[0]] = 1
 		}
 	}
-	if *s == nil || len(*s) == mostRememberedTests {
-		*s = make(sieve)
-	}
-	(*s)[test] = m
 	return m
 }
 
 func (m *matcher) passes(text []byte) bool {
-	switch {
-	case m.finder != nil:
+	if m.finder != nil {
 		return m.finder.In(text)
-	case m.set != nil:
-		return m.set[string(text)]
 	}
 	for _, listed := range m.list {
 		if listed == string(text) {
@@ -80,7 +52,7 @@ func (d *Decoder) Sift(test *storage.TextTest, records [][]byte, rows []int32) (
 	if column.Form != Text {
 		return rows, false, nil
 	}
-	m, kept := d.sieve.matcher(test), 0
+	m, kept := newMatcher(test), 0
 	if m.starts != nil && column.Stored != tpsfile.PString && column.Size() > 0 && d.Table.File.Charset.SingleByte() { // No cell is invalid.
 		rows = d.keepStarts(column, m.starts, records, rows)
 	}

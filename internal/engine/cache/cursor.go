@@ -45,7 +45,6 @@ type cursor struct {
 	picks   []int32
 	ids     []storage.RowID
 	scratch storage.Vector
-	finders finders
 }
 
 // firstScan is the scan that finds the chunks of a span. What it learns is published

@@ -5,20 +5,6 @@ import (
 	"github.com/pldata-go/pldata/storage"
 )
 
-// finders remembers the finder of each test.
-type finders map[*storage.TextTest]*fold.Finder
-
-func (s *finders) finder(test *storage.TextTest) *fold.Finder {
-	const mostRemembered = 16
-	if (*s)[test] == nil {
-		if *s == nil || len(*s) == mostRemembered {
-			*s = finders{}
-		}
-		(*s)[test] = fold.NewFinder(test.Contains)
-	}
-	return (*s)[test]
-}
-
 // Sift searches joined text, and leaves a dictionary's words to KeepMatches.
 func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, error) {
 	if c.direct {
@@ -37,7 +23,7 @@ func (c *cursor) Sift(test *storage.TextTest, rows []int32) ([]int32, bool, erro
 	case s == nil || s.bounds == nil || len(test.OneOf) > 0:
 		return rows, false, nil
 	}
-	return searchJoined(c.finders.finder(test), s.text, s.bounds[c.offset:], rows), true, nil
+	return searchJoined(fold.NewFinder(test.Contains), s.text, s.bounds[c.offset:], rows), true, nil
 }
 
 // searchJoined keeps the rows that hold a needle. Where they lie close together,

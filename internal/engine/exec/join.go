@@ -288,9 +288,6 @@ func (j *join) assemble() *vec.Batch {
 			j.gatherOuter(j.own.Columns[i], batch.Columns[position], rows)
 		}
 	}
-	if y.right != nil && y.right.Len > rowsInCache {
-		j.out.Prefetch()
-	}
 	return &j.out
 }
 

@@ -12,7 +12,8 @@ import (
 )
 
 // mostSiftedTexts is the longest IN list that beats a hash table on raw cells.
-const mostSiftedTexts = 8
+// A cursor prepares a test for each block, so the test must be small.
+const mostSiftedTexts, longestSiftedText = 8, 256
 
 // scanFilter is one condition of a scan. Where it compares a text column with
 // constants, the cursor first tries it on the undecoded cells.
@@ -72,7 +73,7 @@ func (f *scanFilter) prepare() error {
 	if !changed {
 		return nil
 	}
-	if f.test = nil; slices.ContainsFunc(f.values, func(v storage.Value) bool { return v.IsNull() || len(v.Text) > scalar.SmallValue }) {
+	if f.test = nil; slices.ContainsFunc(f.values, func(v storage.Value) bool { return v.IsNull() || len(v.Text) > longestSiftedText }) {
 		return nil
 	}
 	if f.e.Op != expr.Like {

@@ -218,9 +218,6 @@ func (s *sort) writeRun() error {
 	return run.Finish()
 }
 
-// rowsInCache is about how many rows with texts fit in a processor's cache.
-const rowsInCache = 1 << 15
-
 func (s *sort) finish() (err error) {
 	if s.unsorted != nil {
 		return s.finishDividing()
@@ -259,9 +256,7 @@ func (s *sort) next(want int) (*vec.Batch, error) {
 	}
 	rows := s.order[:min(len(s.order), want, s.worker.run.BatchRows)]
 	s.order = s.order[len(rows):]
-	if s.out.Gather(&s.held.Batch, rows); s.held.Len > rowsInCache {
-		s.out.Prefetch()
-	}
+	s.out.Gather(&s.held.Batch, rows)
 	return s.out, s.worker.stop()
 }
 

@@ -72,24 +72,6 @@ func (b *Batch) Gather(src *Batch, rows []int32) {
 	}
 }
 
-// Prefetch asks for the memory of all the batch's texts at once. Where they lie far
-// apart, whoever reads them would otherwise wait for each in turn.
-//
-//go:noinline
-func (b *Batch) Prefetch() (sum byte) {
-	for _, column := range b.Columns {
-		if FormOf(column) != Texts {
-			continue
-		}
-		for _, text := range column.Texts {
-			if text != "" {
-				sum += text[0] + text[len(text)-1]
-			}
-		}
-	}
-	return sum
-}
-
 // Copy makes b, which may be the zero Batch, a copy of src in vectors of its own.
 func (b *Batch) Copy(src *Batch) {
 	if len(b.Columns) != len(src.Columns) {

@@ -237,11 +237,6 @@ func (p *packed) number(l *Lookup, count int) {
 		}
 	} else {
 		slots, shift, mask, idBits := p.slots, p.shift&63, uint64(len(p.slots)-1), p.idBits&63
-		if len(slots) > slotsInCache { // A loop without branches lets the processor wait for many slots at once.
-			for i, word := range l.hashes {
-				ids[i] = int32(slots[spread(word)>>shift])
-			}
-		}
 		for i, word := range l.hashes {
 			at := spread(word) >> shift
 			for slots[at]>>idBits != word && slots[at] != 0 {
@@ -256,8 +251,6 @@ func (p *packed) number(l *Lookup, count int) {
 	}
 	l.Added = added
 }
-
-const slotsInCache = 1 << 15
 
 // widen makes the ranges take in a batch, with room for more of its kind.
 func (p *packed) widen(l *Lookup, keys []*storage.Vector, n int) bool {

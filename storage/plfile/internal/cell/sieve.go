@@ -19,9 +19,8 @@ type Sieve struct {
 	finder   *fold.Finder
 	skipTrim bool // the needle cannot match padding
 
-	wanted  map[string]bool
-	decoded bool // wanted holds UTF-8, as the code page may spell some of it in two ways
-	few     []candidate
+	few   []candidate
+	texts []string // take their place if the code page may spell one in two ways
 
 	text []byte
 }
@@ -33,9 +32,6 @@ type candidate struct {
 	padded     string // the whole cell as we would write it, or empty
 }
 
-// fewCandidates is how many values are quicker to try in turn than to hash.
-const fewCandidates = 8
-
 // Sieve prepares a test.
 func (c *Codec) Sieve(test *storage.TextTest) *Sieve {
 	s := &Sieve{codec: c}
@@ -44,16 +40,13 @@ func (c *Codec) Sieve(test *storage.TextTest) *Sieve {
 		s.skipTrim = c.Physical == 'C' && !strings.ContainsAny(test.Contains, " \x00")
 		return s
 	}
-	s.decoded = c.Physical == 'C' && slices.ContainsFunc(test.OneOf, c.hasOtherSpelling)
-	s.wanted = make(map[string]bool, len(test.OneOf))
+	if c.Physical == 'C' && slices.ContainsFunc(test.OneOf, c.hasOtherSpelling) {
+		s.texts = test.OneOf
+		return s
+	}
 	for _, text := range test.OneOf {
-		if s.decoded {
-			s.wanted[text] = true
-		} else if encoded, ok := c.appendEncoded(nil, text); ok && len(encoded) <= c.Size {
-			s.wanted[string(encoded)] = true
-			if len(test.OneOf) <= fewCandidates {
-				s.few = append(s.few, c.candidate(text, encoded))
-			}
+		if encoded, ok := c.appendEncoded(nil, text); ok && len(encoded) <= c.Size {
+			s.few = append(s.few, c.candidate(text, encoded))
 		}
 	}
 	return s
@@ -103,9 +96,6 @@ func (s *Sieve) passes(data []byte, start int) bool {
 	if null {
 		return false
 	}
-	if s.finder == nil && !s.decoded {
-		return s.wanted[string(text)]
-	}
 	var ok bool
 	if s.text, ok = s.codec.appendText(s.text[:0], text); !ok {
 		return false
@@ -113,7 +103,7 @@ func (s *Sieve) passes(data []byte, start int) bool {
 	if s.finder != nil {
 		return s.finder.In(s.text)
 	}
-	return s.wanted[string(s.text)]
+	return slices.ContainsFunc(s.texts, func(text string) bool { return text == string(s.text) })
 }
 
 // siftFew first drops the cells that start wrongly, without a branch to
