@@ -83,9 +83,8 @@ type Lookup struct {
 	hashes []uint64
 
 	// For the columns of a packed key.
-	numbers []int64
+	numbers [][]int64 // of those that are not whole numbers themselves
 	inner   *Lookup
-	one     [1]*storage.Vector
 }
 
 // Find sets l.IDs to the id of each of n rows of keys, or Absent.

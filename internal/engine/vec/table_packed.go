@@ -1,6 +1,7 @@
 package vec
 
 import (
+	"iter"
 	"math"
 	"math/bits"
 
@@ -78,44 +79,67 @@ func (p *packed) bytes(count int) int64 {
 	return total
 }
 
-// numbers returns the numbers that stand for a column's values. An unknown text
-// or a decimal that is too wide gets one that no range holds.
-func (p *packed) numbers(l *Lookup, k int, key *storage.Vector, n int, adding bool) []int64 {
-	if FormOf(key) == Ints {
-		return key.Ints[:n]
-	}
-	if l.inner == nil {
-		l.inner = new(Lookup)
-	}
-	l.numbers = Resize(l.numbers, n)
-	if texts := p.columns[k].texts; texts != nil {
-		if l.one[0] = key; adding {
-			texts.Insert(l.inner, l.one[:], n)
+// convert sets l.numbers to what stands for each text or wide decimal of some keys.
+// An unknown text, or a decimal that is too wide, gets a number that no range holds.
+func (p *packed) convert(l *Lookup, keys []*storage.Vector, n int, adding bool) {
+	for k, key := range keys {
+		if FormOf(key) == Ints {
+			continue
+		}
+		if len(l.numbers) < len(keys) {
+			l.numbers, l.inner = make([][]int64, len(keys)), new(Lookup)
+		}
+		l.numbers[k] = Resize(l.numbers[k], n)
+		numbers, texts := l.numbers[k], p.columns[k].texts
+		if texts == nil {
+			for i, number := range key.Numbers[:n] {
+				units, fits := decimal.Units(number)
+				if numbers[i] = units; !fits {
+					numbers[i] = p.columns[k].base
+				}
+			}
+			continue
+		}
+		if adding {
+			texts.Insert(l.inner, keys[k:k+1], n)
 		} else {
-			texts.Find(l.inner, l.one[:], n)
+			texts.Find(l.inner, keys[k:k+1], n)
 		}
 		for i, id := range l.inner.IDs {
-			l.numbers[i] = int64(id)
-		}
-		return l.numbers
-	}
-	for i, number := range key.Numbers[:n] {
-		units, fits := decimal.Units(number)
-		if l.numbers[i] = units; !fits {
-			l.numbers[i] = p.columns[k].base
+			numbers[i] = int64(id)
 		}
 	}
-	return l.numbers
 }
 
-// pack sets l.hashes to the words of n keys, and reports whether all lie inside the ranges.
-func (p *packed) pack(l *Lookup, keys []*storage.Vector, n int, adding bool) bool {
+// numbersOf returns the numbers of a column of converted keys.
+func (l *Lookup) numbersOf(keys []*storage.Vector, k int) []int64 {
+	if FormOf(keys[k]) == Ints {
+		return keys[k].Ints
+	}
+	return l.numbers[k]
+}
+
+// heldWords yields the words of keys that the table has, in batches, each with its first id.
+func (p *packed) heldWords(held *Batch) iter.Seq2[int, *Lookup] {
+	return func(yield func(int, *Lookup) bool) {
+		l := &Lookup{IDs: make([]int32, min(held.Len, BatchRows))}
+		for first, view := range held.Chunks(BatchRows) {
+			p.convert(l, view.Columns, view.Len, false)
+			if p.pack(l, view.Columns, view.Len); !yield(first, l) {
+				return
+			}
+		}
+	}
+}
+
+// pack sets l.hashes to the words of n converted keys, and reports whether all lie inside the ranges.
+func (p *packed) pack(l *Lookup, keys []*storage.Vector, n int) bool {
 	l.hashes = Resize(l.hashes, n)
 	words, all := l.hashes, uint64(0)
 	clear(words)
 	for k, key := range keys {
 		c := &p.columns[k]
-		numbers, base, most, weight := p.numbers(l, k, key, n, adding)[:len(words)], c.base, c.size-1, c.weight
+		numbers, base, most, weight := l.numbersOf(keys, k)[:len(words)], c.base, c.size-1, c.weight
 		if len(key.Nulls) == 0 {
 			for i, x := range numbers {
 				code := uint64(x - base)
@@ -145,8 +169,9 @@ func (p *packed) pack(l *Lookup, keys []*storage.Vector, n int, adding bool) boo
 }
 
 func (p *packed) find(l *Lookup, keys []*storage.Vector, n int, held *Buffer) {
-	p.rising.indexed.Do(func() { p.indexRising(l, held) })
-	p.pack(l, keys, n, false)
+	p.rising.indexed.Do(func() { p.indexRising(held) })
+	p.convert(l, keys, n, false)
+	p.pack(l, keys, n)
 	ids := l.IDs[:len(l.hashes)]
 	if p.rising.ranks != nil {
 		findRanked(ids, l.hashes, p.rising.ranks)
@@ -185,31 +210,32 @@ func (p *packed) insert(l *Lookup, keys []*storage.Vector, n int, held *Buffer) 
 		}
 	}
 	p.rows += uint64(n)
-	inside := p.pack(l, keys, n, true)
+	p.convert(l, keys, n, true)
 	for k := range p.columns {
 		if texts := p.columns[k].texts; texts != nil && texts.Len() > mostPackedTexts {
 			return false
 		}
 	}
-	count := held.Len
-	if !inside && !p.widen(l, keys, n) {
-		return false
+	count, inside := held.Len, p.pack(l, keys, n)
+	if !inside {
+		if !p.widen(l, keys, n) {
+			return false
+		}
+		p.pack(l, keys, n)
 	}
 	if p.idBits = uint(bits.LeadingZeros64(p.size)); bits.Len(uint(count+n)) > int(p.idBits) {
 		return false
 	}
 	if p.rising.on {
 		if !inside {
-			p.noteLast(l, held)
-			p.pack(l, keys, n, true)
+			p.noteLast(held)
 		}
 		if p.rising.on = p.numberRising(l, count); p.rising.on {
 			return true
 		}
 	}
 	if !inside || p.array == nil && (p.slots == nil || p.size <= p.mostPlaces(count+n)/2) {
-		p.refill(l, held, count+n)
-		p.pack(l, keys, n, true)
+		p.refill(held, count+n)
 	}
 	if p.slots != nil && 2*(count+n) > len(p.slots) {
 		p.growSlots(count + n)
@@ -256,7 +282,7 @@ func (p *packed) number(l *Lookup, count int) {
 func (p *packed) widen(l *Lookup, keys []*storage.Vector, n int) bool {
 	for k, key := range keys {
 		c := &p.columns[k]
-		low, high := Bounds(&storage.Vector{Len: n, Ints: p.numbers(l, k, key, n, true), Nulls: key.Nulls}, math.MaxInt64, math.MinInt64)
+		low, high := Bounds(&storage.Vector{Len: n, Ints: l.numbersOf(keys, k)[:n], Nulls: key.Nulls}, math.MaxInt64, math.MinInt64)
 		if low > high || c.size > 1 && low > c.base && uint64(high-c.base) < c.size {
 			continue
 		}
@@ -285,19 +311,15 @@ func (p *packed) widen(l *Lookup, keys []*storage.Vector, n int) bool {
 }
 
 // refill makes the array or the slots anew, for about so many keys.
-func (p *packed) refill(l *Lookup, held *Buffer, count int) {
+func (p *packed) refill(held *Buffer, count int) {
 	if p.recycle(); p.size <= p.mostPlaces(count) {
 		p.array = Zeroed[int32](int(p.size))
 	} else {
 		p.growSlots(count)
 	}
-	ids := l.IDs
-	l.IDs = make([]int32, min(held.Len, BatchRows))
-	for first, view := range held.Chunks(BatchRows) {
-		p.pack(l, view.Columns, view.Len, true)
+	for first, l := range p.heldWords(&held.Batch) {
 		p.number(l, first)
 	}
-	l.IDs = ids
 }
 
 func (p *packed) growSlots(count int) {

@@ -51,28 +51,28 @@ func (p *packed) numberRising(l *Lookup, count int) bool {
 }
 
 // noteLast works out the last word anew, once the ranges have changed.
-func (p *packed) noteLast(l *Lookup, held *Buffer) {
+func (p *packed) noteLast(held *Buffer) {
 	if held.Len > 0 {
 		last := NewBatch(len(held.Columns))
 		last.View(&held.Batch, held.Len-1, held.Len)
-		p.pack(l, last.Columns, 1, true)
-		p.rising.last = l.hashes[0]
+		for _, l := range p.heldWords(last) {
+			p.rising.last = l.hashes[0]
+		}
 	}
 }
 
 // indexRising readies a table for Find.
-func (p *packed) indexRising(l *Lookup, held *Buffer) {
+func (p *packed) indexRising(held *Buffer) {
 	r := &p.rising
 	if !r.on {
 		return
 	}
 	if r.on = false; r.last < fewestRankedWords || r.last > rankedWordsPerKey*uint64(held.Len) {
-		p.refill(l, held, held.Len)
+		p.refill(held, held.Len)
 		return
 	}
 	r.ranks = Zeroed[rankedWords](int(r.last/32 + 1))
-	for first, view := range held.Chunks(BatchRows) {
-		p.pack(l, view.Columns, view.Len, false)
+	for first, l := range p.heldWords(&held.Batch) {
 		for i, word := range l.hashes {
 			ranked := &r.ranks[word/32]
 			ranked.before = int32(first + i - bits.OnesCount32(ranked.held))
