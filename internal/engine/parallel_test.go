@@ -1,0 +1,36 @@
+package engine_test
+
+import (
+	"testing"
+
+	"github.com/pldata-go/pldata/internal/testkit/probe"
+)
+
+// The table is long enough that each goroutine gets a part, and that a percentile is sought through a sample.
+func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
+	t.Parallel()
+	dir := bigFolder(t, 150_000)
+	for _, options := range []string{"?threads=1", "?threads=4", "?threads=3&memory=1MiB&cache=off"} {
+		p := probe.DSN(t, dir+options)
+		for query, want := range map[string]string{
+			"SELECT id % 2, CAST(var_pop(id + 1e15) AS DECIMAL(20, 2)), corr(id, 1e9 - 2 * id), var_samp(id) FILTER (WHERE id = 7) FROM big GROUP BY 1 ORDER BY 1": "0,1874999999.67,-1,NULL; 1,1874999999.67,-1,NULL",
+
+			"SELECT id % 2, count(DISTINCT k), sum(DISTINCT k), count(DISTINCT s) FROM copy.big GROUP BY 1 ORDER BY 1": "0,500,249500,75000; 1,500,250000,75000",
+			"SELECT sum(n) FROM (SELECT count(DISTINCT k) OVER (PARTITION BY id % 4) AS n FROM big)":                   "37500000",
+
+			"SELECT id % 2, median(id), quantile_cont(k, 0.25), percentile_disc(0.1) WITHIN GROUP (ORDER BY id DESC) FROM big GROUP BY 1 ORDER BY 1": "0,75001,249.5,135002; 1,75000,250.5,135001",
+			"SELECT sum(m), count(DISTINCT m) FROM (SELECT median(id) AS m FROM copy.big GROUP BY k)":                                                "7.50005e+07,1000",
+			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY id * 1000000000000000.0) FROM big GROUP BY k ORDER BY 1 LIMIT 1":                     "74001000000000000000.0",
+			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY iif(id > 99, 9223372036854775807, id)) FROM big GROUP BY k % 9 ORDER BY 1 LIMIT 1":   "9223372036854775807",
+
+			// The ends of a band have fewer places than what is looked up, and then more.
+			"SELECT count(*), sum(low) FROM big JOIN (SELECT id - 3 AS low, id + 2 AS high FROM big WHERE id <= 3) b ON (k - 500) / 100.0 * 1.00 > low AND k - 500 < high * 100 WHERE id <= 1000": "1497,-1497",
+			"SELECT count(*), sum(b.id) FROM big a JOIN big b ON b.id - 2000 BETWEEN a.id * -0.25 AND a.id * -0.25 + 1 WHERE a.id <= 1000":                                                        "1250,2344125",
+
+			// A few of the values to sort are wider than a batch may be.
+			"SELECT count(*), max(r) FROM (SELECT id, rank() OVER (ORDER BY hex(zeroblob(iif(id % 9000 = 0, 600000, 1))) || 'x', id) AS r FROM big) WHERE id % 9000 = 0": "16,16",
+		} {
+			p.Gives(query, want)
+		}
+	}
+}
