@@ -26,6 +26,8 @@ func NewCast(e *Expr, t storage.Type) (*Expr, error) {
 		return e, nil
 	case t.Kind == storage.Decimal && t.Scale != storage.VaryingScale:
 		e = roundTo(e, t.Scale)
+	case t.Kind == storage.Int && isPlainRatio(e):
+		e = wholeQuotient(e, "trunc")
 	case t.Kind == storage.Text || t.Kind == storage.Blob:
 		e = Settle(e)
 	}

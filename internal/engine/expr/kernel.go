@@ -1,13 +1,10 @@
 package expr
 
 import (
-	"strings"
-
 	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/errs"
-	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )
 
@@ -146,37 +143,4 @@ func concat(args []storage.Value) (storage.Value, error) {
 		return storage.Value{}, errs.New(errs.Limit, "|| makes a value of more than %d MiB", scalar.MaxValueSize>>20)
 	}
 	return storage.Value{Kind: args[0].Kind, Text: args[0].Text + args[1].Text}, nil
-}
-
-func (c *Compiler) likeKernel(e *Expr) kernel {
-	env := c.callEnv()
-	var pattern *scalar.Pattern
-	var text, escape string
-	compile := func(newText, newEscape string) (err error) {
-		if pattern == nil || newText != text || newEscape != escape {
-			if pattern, err = env.NewPattern(newText, newEscape, e.MatchCase); err == nil {
-				text, escape = strings.Clone(newText), newEscape
-			}
-		}
-		return err
-	}
-	onePattern := !e.Args[1].Has(PerRow) && !e.Args[2].Has(PerRow)
-	return kernel{
-		row: func(args []storage.Value) (storage.Value, error) {
-			if err := compile(args[1].Text, args[2].Text); err != nil {
-				return storage.Value{}, err
-			}
-			matches, err := env.Match(pattern, args[0].Text)
-			return value.Bool(matches), err
-		},
-		batch: func(args []*storage.Vector, out *storage.Vector) bool {
-			if !onePattern || compile(args[1].Texts[0], args[2].Texts[0]) != nil || pattern.Slow() {
-				return false
-			}
-			for i, s := range args[0].Texts {
-				out.Ints[i] = vec.Bit[int64](pattern.Match(s))
-			}
-			return true
-		},
-	}
 }

@@ -55,6 +55,10 @@ func arithmeticKernel(e *Expr) kernel {
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
 			return floatBatch(e.Op, out.Floats, args[0].Floats, args[1].Floats)
 		}
+	case HasGuard(e):
+		k.batch = func(args []*storage.Vector, out *storage.Vector) bool {
+			return guardedBatch(e.Op, out, args[0], args[1])
+		}
 	case e.Op == Multiply:
 		k.batch = func(args []*storage.Vector, out *storage.Vector) bool { return multiplyUnits(out, args[0], args[1]) }
 	default:
@@ -63,11 +67,6 @@ func arithmeticKernel(e *Expr) kernel {
 			out.Scale = max(args[0].Scale, args[1].Scale)
 			return ok && addUnits(e.Op, out.Ints, a, b)
 		}
-	}
-	if HasGuard(e) {
-		return numbersKernel(func(args []decimal.Decimal) (storage.Value, error) {
-			return decimalArithmetic(e.Op, args[0], args[len(args)-1])
-		}, nil)
 	}
 	return k
 }
@@ -183,8 +182,11 @@ func negateBatch(args []*storage.Vector, out *storage.Vector) bool {
 		}
 		return true
 	}
+	for _, number := range v.Numbers {
+		out.Numbers = append(out.Numbers, decimal.Neg(number))
+	}
 	out.Scale = v.Scale
-	return vec.FormOf(v) == vec.Ints && addUnits(Subtract, out.Ints, zeros[:], v.Ints)
+	return len(v.Numbers) > 0 || addUnits(Subtract, out.Ints, zeros[:], v.Ints)
 }
 
 // addUnits adds or subtracts, and returns false on overflow.

@@ -3,27 +3,33 @@ package expr
 import (
 	"math"
 	"math/bits"
+	"slices"
 
+	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
-// numbersKernel makes a kernel of a function on decimals of any form. units, if
-// not nil, is tried first, on batches that all fit int64.
-func numbersKernel(compute func([]decimal.Decimal) (storage.Value, error), units func(args []*storage.Vector, out *storage.Vector) bool) kernel {
+// numbersKernel makes a kernel of a function on decimals of any form, which returns false on overflow. The
+// arguments from divisors on make the result NULL if they are zero. units is tried first, on batches that all fit int64.
+func numbersKernel(divisors int, compute func([]decimal.Decimal) (decimal.Decimal, bool), units scalar.Batch) kernel {
 	var numbers []decimal.Decimal
+	isZero := func(d decimal.Decimal) bool { return decimal.Sign(d) == 0 }
 	return kernel{
 		row: func(args []storage.Value) (storage.Value, error) {
 			numbers = numbers[:0]
 			for _, arg := range args {
 				numbers = append(numbers, arg.Number)
 			}
-			return compute(numbers)
+			if slices.ContainsFunc(numbers[divisors:], isZero) {
+				return storage.Value{}, nil
+			}
+			return decimalResult(compute(numbers))
 		},
 		batch: func(args []*storage.Vector, out *storage.Vector) bool {
-			scale, small := out.Scale, units != nil
+			scale, small := out.Scale, true
 			for _, arg := range args {
 				small = small && vec.FormOf(arg) == vec.Ints
 			}
@@ -34,21 +40,36 @@ func numbersKernel(compute func([]decimal.Decimal) (storage.Value, error), units
 			for i := range out.Len {
 				null := false
 				for k, arg := range args {
-					numbers[k], null = arg.Number(i), null || arg.IsNull(i)
+					number := arg.Number(i)
+					numbers[k], null = number, null || k >= divisors && isZero(number)
 				}
 				if null {
 					out.SetNull(i)
-					continue
-				}
-				result, err := compute(numbers)
-				if err != nil {
+				} else if result, fits := compute(numbers); fits {
+					out.SetNumber(i, result)
+				} else {
 					return false
 				}
-				out.Set(i, result)
 			}
 			return true
 		},
 	}
+}
+
+// guardedBatch adds, subtracts or multiplies decimals that have guard places.
+func guardedBatch(op Op, out, a, b *storage.Vector) (fits bool) {
+	out.Numbers, fits = vec.Resize(out.Numbers, out.Len), true
+	for i := 0; i < out.Len && fits; i++ {
+		switch x, y := a.Number(i), b.Number(i); op {
+		case Add:
+			out.Numbers[i], fits = decimal.Add(x, y)
+		case Subtract:
+			out.Numbers[i], fits = decimal.Add(x, decimal.Neg(y))
+		default:
+			out.Numbers[i], fits = decimal.Mul(x, y)
+		}
+	}
+	return fits
 }
 
 func decimalResult(d decimal.Decimal, fits bool) (storage.Value, error) {
@@ -71,26 +92,21 @@ func roundKernel(e *Expr) kernel {
 			return value.Decimal(decimal.Settle(args[0].Number)), nil
 		}}
 	}
-	return numbersKernel(func(args []decimal.Decimal) (storage.Value, error) {
-		return decimalResult(decimal.Rescale(args[0], e.Type.Scale, decimal.HalfAwayFromZero))
+	return numbersKernel(1, func(args []decimal.Decimal) (decimal.Decimal, bool) {
+		return decimal.Rescale(args[0], e.Type.Scale, decimal.HalfAwayFromZero)
 	}, func(args []*storage.Vector, out *storage.Vector) bool { return widen(args[0], e.Type, out) })
 }
 
 func ratioKernel(e *Expr) kernel {
-	compute := func(args []decimal.Decimal) (storage.Value, error) {
+	compute := func(args []decimal.Decimal) (decimal.Decimal, bool) {
 		ratio := decimal.Ratio{Over: args[:e.Width], Under: args[e.Width:]}
-		for _, divisor := range ratio.Under {
-			if decimal.Sign(divisor) == 0 {
-				return storage.Value{}, nil
-			}
-		}
 		if e.Type.Scale == storage.VaryingScale {
-			return decimalResult(ratio.Guarded())
+			return ratio.Guarded()
 		}
-		return decimalResult(ratio.At(e.Type.Scale, e.Rounding))
+		return ratio.At(e.Type.Scale, e.Rounding)
 	}
 	var over, under storage.Vector
-	return numbersKernel(compute, func(args []*storage.Vector, out *storage.Vector) bool {
+	return numbersKernel(e.Width, compute, func(args []*storage.Vector, out *storage.Vector) bool {
 		a, b := productOf(&over, args[:e.Width]), productOf(&under, args[e.Width:])
 		switch {
 		case a == nil || b == nil:

@@ -205,6 +205,13 @@ var wholeRoundings = map[string]decimal.Rounding{
 	"floor": decimal.Floor, "ceil": decimal.Ceiling, "ceiling": decimal.Ceiling, "trunc": decimal.TowardZero, "round": decimal.HalfAwayFromZero,
 }
 
+// wholeQuotient returns one of wholeRoundings of a plain ratio, which then needs no guard places.
+func wholeQuotient(ratio *Expr, function string) *Expr {
+	whole := *ratio
+	whole.Type, whole.Shown, whole.Rounding, whole.Name = decimalType(0), nil, wholeRoundings[function], function
+	return Fold(finish(whole))
+}
+
 // newGuardedCall returns a call of a function on arguments with guard places.
 func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	plain, err := newPlainCall(name, Map(args, Settle))
@@ -235,10 +242,8 @@ func newGuardedCall(name string, args []*Expr) (*Expr, error) {
 	case name == "round" && (probe.Result.Scale > 0 || len(args) > 1 && !HasGuard(args[1]) && isPlainRatio(args[0])):
 		return roundTo(args[0], probe.Result.Scale), nil
 	}
-	if mode, rounds := wholeRoundings[name]; rounds && len(args) == 1 && isPlainRatio(args[0]) { // It needs no guard places.
-		whole := *args[0]
-		whole.Type, whole.Shown, whole.Rounding, whole.Name = decimalType(0), nil, mode, name
-		return Fold(finish(whole)), nil
+	if _, rounds := wholeRoundings[name]; rounds && len(args) == 1 && isPlainRatio(args[0]) {
+		return wholeQuotient(args[0], name), nil
 	}
 	return roundTo(call, probe.Result.Scale), nil
 }

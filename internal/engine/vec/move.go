@@ -166,17 +166,14 @@ func scatter[T any](dst, src []T, rows []int32) {
 
 // Scatter sets the values of dst at rows to those of src, which has its kind.
 func Scatter(dst, src *storage.Vector, rows []int32) {
-	form := FormOf(src)
-	if form == Numbers || form != FormOf(dst) || src.Scale != dst.Scale {
+	switch form := FormOf(src); {
+	case src.Kind == storage.Decimal && (form == Numbers || form != FormOf(dst) || src.Scale != dst.Scale):
 		for i, row := range rows {
-			dst.Set(int(row), src.Value(i))
+			dst.SetNumber(int(row), src.Number(i))
 		}
-		return
-	}
-	switch form {
-	case Floats:
+	case form == Floats:
 		scatter(dst.Floats, src.Floats, rows)
-	case Texts:
+	case form == Texts:
 		scatter(dst.Texts, src.Texts, rows)
 	default:
 		scatter(dst.Ints, src.Ints, rows)

@@ -95,7 +95,10 @@ func raised(d Decimal, scale int) (Decimal, bool) {
 // Compare orders a and b by value, whatever their places.
 func Compare(a, b Decimal) int {
 	if a.scale == b.scale {
-		return cmp.Or(cmp.Compare(a.high, b.high), cmp.Compare(a.low, b.low))
+		if a.high != b.high {
+			return cmp.Compare(a.high, b.high)
+		}
+		return cmp.Compare(a.low, b.low)
 	}
 	scale := max(a.Scale(), b.Scale())
 	if x, ok := raised(a, scale); ok {
@@ -136,14 +139,13 @@ func AddAlike(sum, d *Decimal) bool {
 // Add returns a + b with the places of the finer, and false on overflow.
 // Here and in Mul, guard places give way before anything overflows.
 func Add(a, b Decimal) (Decimal, bool) {
-	if AddAlike(&a, &b) {
-		return a, true
+	if a.scale < b.scale {
+		a, b = b, a
 	}
-	scale := max(a.Scale(), b.Scale())
-	if x, ok := raised(a, scale); ok {
-		if y, ok := raised(b, scale); ok {
-			return Add(x, y)
-		}
+	scale := a.Scale()
+	if b, ok := raised(b, scale); ok && isModest(a) {
+		low, carry := bits.Add64(a.low, b.low, 0)
+		return Decimal{high: a.high + b.high + int64(carry), low: low, scale: a.scale, guard: min(a.guard, b.guard)}, true
 	}
 	x, y, negative := wideAt(a, scale), wideAt(b, scale), a.high < 0
 	switch {
@@ -161,10 +163,16 @@ func Add(a, b Decimal) (Decimal, bool) {
 // Mul returns a × b with the places of both, and false on overflow.
 func Mul(a, b Decimal) (Decimal, bool) {
 	scale := a.Scale() + b.Scale()
-	x, xFits := Units(a)
-	y, yFits := Units(b)
-	if product, ok := MulInt64(x, y); ok && xFits && yFits && scale <= MaxDigits {
-		return New(product, scale), true
+	x, y := Abs(a), Abs(b)
+	if y.high != 0 {
+		x, y = y, x
+	}
+	if top, high, low := times(y.low, uint64(x.high), x.low); y.high == 0 && top|high>>61 == 0 && scale <= MaxDigits {
+		d := Decimal{high: int64(high), low: low, scale: uint8(scale), guard: a.guard + b.guard}
+		if a.high^b.high < 0 {
+			d = Neg(d)
+		}
+		return d, true
 	}
 	units := product(magnitude(a), magnitude(b))
 	return units.fit(a.high < 0 != (b.high < 0), scale, a.shown()+b.shown())
@@ -185,8 +193,8 @@ func Div(a, b Decimal, scale int, mode Rounding) (Decimal, bool) {
 		return Decimal{}, false
 	}
 	var inexact, halfOrMore bool
-	if divisor := magnitude(b); divisor != widePowers[0] {
-		inexact, halfOrMore = units.divide(divisor)
+	if b = Abs(b); b.high != 0 || b.low != 1 {
+		inexact, halfOrMore = units.divide(uint64(b.high), b.low)
 	}
 	if shift < 0 {
 		cut, half := units.cutDigits(-shift)
@@ -256,6 +264,11 @@ func Rescale(d Decimal, scale int, mode Rounding) (Decimal, bool) {
 func Float(d Decimal) float64 {
 	if units, ok := Units(d); ok && -1<<53 < units && units < 1<<53 && d.Scale() < len(PowersOfTen) {
 		return float64(units) / float64(PowersOfTen[d.scale])
+	}
+	if size := Abs(d); size.high != 0 {
+		if f, sure := quickFloat(uint64(size.high), size.low, d.Scale()); sure {
+			return math.Copysign(f, float64(d.high))
+		}
 	}
 	w := magnitude(d)
 	return math.Copysign(w.float(d.Scale()), float64(d.high))

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -13,7 +14,7 @@ import (
 
 // anyDecimal favours the edges of int64 and of 38 digits, where the paths part.
 var anyDecimal = rapid.Custom(func(t *rapid.T) Decimal {
-	digits := rapid.StringMatching(`-?([0-9]{1,3}|[0-9]{17,20}|[0-9]{37,38}|9{38}|922337203685477580[789]|50{0,20})`).Draw(t, "units")
+	digits := rapid.StringMatching(`-?([0-9]{1,3}|[0-9]{17,20}|[0-9]{21,36}|[0-9]{37,38}|9{38}|922337203685477580[789]|50{0,20})`).Draw(t, "units")
 	units, _ := new(big.Int).SetString(digits, 10)
 	d, ok := FromBig(units, rapid.IntRange(0, MaxDigits).Draw(t, "scale"))
 	if !ok || Big(d).Cmp(units) != 0 {
@@ -76,6 +77,32 @@ func checkArithmetic(t *rapid.T, a, b Decimal) {
 	if back, ok := Parse(a.String()); a.String() != x.FloatString(a.Scale()) || !ok || back != a {
 		t.Fatalf("%s is written %v, and read as %v", x.FloatString(a.Scale()), a, back)
 	}
+}
+
+// Words at the ends of their range reach the corrections that random digits never need.
+func TestLongDivisionAgreesWithBig(t *testing.T) {
+	word := rapid.OneOf(rapid.SampledFrom([]uint64{0, 1, 1<<63 - 1, 1 << 63, math.MaxUint64 - 1, math.MaxUint64}), rapid.Uint64())
+	asBig := func(w wide) *big.Int {
+		n := new(big.Int)
+		for _, word := range slices.Backward(w[:]) {
+			n.Lsh(n, 64).Add(n, new(big.Int).SetUint64(word))
+		}
+		return n
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		for range 50 {
+			words := rapid.SliceOfN(word, 6, 6).Draw(t, "words")
+			w, high, low := wide(words), words[4], words[5]
+			if high|low == 0 {
+				continue
+			}
+			divisor := asBig(wide{low, high})
+			want, rest := new(big.Int).QuoRem(asBig(w), divisor, new(big.Int))
+			if inexact, half := w.divide(high, low); asBig(w).Cmp(want) != 0 || inexact != (rest.Sign() != 0) || half != (rest.Lsh(rest, 1).Cmp(divisor) >= 0) {
+				t.Fatalf("got %v, %v, %v; want %v", asBig(w), inexact, half, want)
+			}
+		}
+	})
 }
 
 func TestMulInt64(t *testing.T) {

@@ -49,7 +49,7 @@ func (r Ratio) Guarded() (Decimal, bool) {
 	shown = min(shown, MaxDigits)
 	scale := max(guardedPlaces, min(shown+2*noisyPlaces, MaxDigits))
 	q, ok := r.At(scale, HalfAwayFromZero)
-	if size := magnitude(q); ok && size.compare(&widePowers[significantDigits]) < 0 && !r.isZero() {
+	if size := Abs(q); ok && size.high == 0 && size.low < widePowers[significantDigits][0] && !r.isZero() {
 		q, ok = r.At(MaxDigits, HalfAwayFromZero)
 	}
 	for !ok && scale > shown {

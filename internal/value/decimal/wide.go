@@ -3,6 +3,7 @@ package decimal
 import (
 	"cmp"
 	"math"
+	"math/big"
 	"math/bits"
 )
 
@@ -30,7 +31,7 @@ func magnitude(d Decimal) wide {
 
 // decimal returns ±w × 10^-scale, and false if that has too many digits.
 func (w *wide) decimal(negative bool, scale int) (Decimal, bool) {
-	if scale > MaxDigits || w.compare(&widePowers[MaxDigits]) >= 0 {
+	if scale > MaxDigits || w[3]|w[2]|w[1]>>62 != 0 && w.compare(&widePowers[MaxDigits]) >= 0 {
 		return Decimal{}, false
 	}
 	d := FromWords(int64(w[1]), w[0], scale)
@@ -104,31 +105,47 @@ func (w *wide) divideByWord(divisor uint64) (rest uint64) {
 	return rest
 }
 
-// divide divides w by a magnitude, and tells what the remainder was.
-func (w *wide) divide(divisor wide) (inexact, halfOrMore bool) {
-	if divisor[1] == 0 {
-		rest := w.divideByWord(divisor[0])
-		return rest != 0, rest >= divisor[0]-rest
+// divide divides w by high:low, and tells what the remainder was.
+func (w *wide) divide(high, low uint64) (inexact, halfOrMore bool) {
+	if high == 0 {
+		rest := w.divideByWord(low)
+		return rest != 0, rest >= low-rest
 	}
-	// Long division by words. With the divisor's top bit set, a guess is at most two too high.
-	factor := uint64(1) << bits.LeadingZeros64(divisor[1])
-	divisor.times(factor)
-	top := w.times(factor)
-	rest := wide{w[3], top}
+	// Long division by words, with both numbers shifted until the divisor's top bit is set.
+	up := uint(bits.LeadingZeros64(high))
+	high, low = high<<up|low>>(64-up), low<<up
+	restHigh, restLow := w[3]>>(64-up), w[3]<<up|w[2]>>(64-up)
 	w[3] = 0
-	for i := len(w) - 2; i >= 0; i-- {
-		rest, w[i] = wide{w[i], rest[0], rest[1]}, math.MaxUint64
-		if rest[2] < divisor[1] {
-			w[i], _ = bits.Div64(rest[2], rest[1], divisor[1])
-		}
-		taken := divisor
-		for taken.times(w[i]); taken.compare(&rest) > 0; w[i]-- {
-			taken.subtract(&divisor)
-		}
-		rest.subtract(&taken)
+	w[2], restHigh, restLow = divideStep(restHigh, restLow, w[2]<<up|w[1]>>(64-up), high, low)
+	w[1], restHigh, restLow = divideStep(restHigh, restLow, w[1]<<up|w[0]>>(64-up), high, low)
+	w[0], restHigh, restLow = divideStep(restHigh, restLow, w[0]<<up, high, low)
+	low, borrow := bits.Sub64(low, restLow, 0)
+	high -= restHigh + borrow
+	_, borrow = bits.Sub64(restLow, low, 0)
+	_, borrow = bits.Sub64(restHigh, high, borrow)
+	return restHigh|restLow != 0, borrow == 0
+}
+
+// divideStep divides top:middle:bottom by high:low, which is more than top:middle and has its top bit set.
+func divideStep(top, middle, bottom, high, low uint64) (quotient, restHigh, restLow uint64) {
+	if top == 0 && middle < high {
+		return 0, middle, bottom
 	}
-	divisor.subtract(&rest)
-	return rest != wide{}, rest.compare(&divisor) >= 0
+	quotient = math.MaxUint64
+	rest, carry := bits.Add64(middle, high, 0)
+	if top < high {
+		quotient, rest = bits.Div64(top, middle, high)
+		carry = 0
+	}
+	for ; carry == 0; quotient-- { // The guess from the high word alone is at most two too high.
+		if over, under := bits.Mul64(quotient, low); over < rest || over == rest && under <= bottom {
+			break
+		}
+		rest, carry = bits.Add64(rest, high, 0)
+	}
+	over, under := bits.Mul64(quotient, low)
+	restLow, borrow := bits.Sub64(bottom, under, 0)
+	return quotient, rest - over - borrow, restLow
 }
 
 // cutDigits divides w by 10^n, where n > 0, and tells what the remainder was.
@@ -139,6 +156,31 @@ func (w *wide) cutDigits(n int) (inexact, halfOrMore bool) {
 		inexact, halfOrMore = inexact || rest != 0, rest >= divisor/2
 	}
 	return inexact, halfOrMore
+}
+
+// floatPowers holds each power of ten as the nearest float64, and what that lacks.
+var floatPowers = func() (powers [MaxDigits + 1][2]float64) {
+	for i := range powers {
+		exact := new(big.Float).SetInt(bigPower(i))
+		powers[i][0], _ = exact.Float64()
+		powers[i][1], _ = exact.Sub(exact, big.NewFloat(powers[i][0])).Float64()
+	}
+	return powers
+}()
+
+// quickFloat is float for high:low, where high is not 0. It computes with pairs of floats,
+// and returns false where the result lies too near the middle between two for that to decide.
+func quickFloat(high, low uint64, scale int) (float64, bool) {
+	const spareBits, mostError = 11, 0x1p-90
+	up := uint(bits.LeadingZeros64(high))
+	high, low = high<<up|low>>(64-up), low<<up
+	head := float64(int64(high >> spareBits))
+	tail := float64(int64(high&(1<<spareBits-1)<<52|low>>12)) * 0x1p-63
+	power := &floatPowers[scale]
+	quotient := head / power[0]
+	rest := (math.FMA(-quotient, power[0], head) + tail - quotient*power[1]) / power[0]
+	above, below := quotient+(rest+quotient*mostError), quotient+(rest-quotient*mostError)
+	return above * math.Float64frombits(uint64(1023+64+spareBits-up)<<52), above == below
 }
 
 // float returns the float64 nearest to a magnitude × 10^-scale.

@@ -23,11 +23,14 @@ type matcher struct {
 	resumed   *regexp.Regexp
 	looksBack bool // re has ^, \b or \B
 	tree      *syntax.Regexp
+
+	starts *[utf8.RuneSelf]bool // the ASCII characters that can start a match; nil if that is not known
 }
 
 // newMatcher counts the memory of each stage before it begins, since a short pattern can need gigabytes.
 func newMatcher(env *Env, pattern string) (*matcher, error) {
 	const instructionBytes, threadBytesPerGroup, mostClassBytes, workPerInstruction = 192, 16, 8 << 20, 4
+	const fewInstructions = 256
 	parsing := parsingBytes(pattern)
 	if err := env.Compiled.Set(parsing); err != nil {
 		return nil, err
@@ -46,7 +49,38 @@ func newMatcher(env *Env, pattern string) (*matcher, error) {
 	if m.re, err = regexp.Compile(pattern); err != nil {
 		return nil, err
 	}
+	if instructions <= fewInstructions && !m.looksBack {
+		m.starts = startsOf(tree)
+	}
 	return m, env.work(parsing + instructions*instructionBytes)
+}
+
+// startsOf returns nil for a pattern that can match an empty text.
+func startsOf(tree *syntax.Regexp) *[utf8.RuneSelf]bool {
+	program, err := syntax.Compile(tree.Simplify())
+	if err != nil {
+		return nil
+	}
+	starts, seen := new([utf8.RuneSelf]bool), make([]bool, len(program.Inst))
+	for next := []uint32{uint32(program.Start)}; len(next) > 0; next = next[1:] {
+		if seen[next[0]] {
+			continue
+		}
+		seen[next[0]] = true
+		switch instruction := &program.Inst[next[0]]; instruction.Op {
+		case syntax.InstMatch:
+			return nil
+		case syntax.InstAlt, syntax.InstAltMatch:
+			next = append(next, instruction.Out, instruction.Arg)
+		case syntax.InstCapture, syntax.InstEmptyWidth, syntax.InstNop:
+			next = append(next, instruction.Out)
+		default:
+			for c := range starts {
+				starts[c] = starts[c] || instruction.MatchRune(rune(c))
+			}
+		}
+	}
+	return starts
 }
 
 // parsingBytes guesses at the cost of parsing a pattern. \p lists a class of thousands
@@ -86,10 +120,10 @@ func (m *matcher) measure(tree *syntax.Regexp) (instructions, classBytes int64) 
 func (m *matcher) isQuick(s string) bool { return int64(len(s))*m.step <= 4*memory.WorkPerPoll }
 
 func (m *matcher) matches(env *Env, s string) (bool, error) {
-	if m.isQuick(s) {
+	if s = s[m.skip(s):]; m.isQuick(s) {
 		return m.re.MatchString(s), env.work(int64(len(s)) * m.step)
 	}
-	r := m.newReader(env, s[m.skip(s):])
+	r := m.newReader(env, s)
 	return m.re.MatchReader(r), r.err
 }
 
@@ -99,10 +133,14 @@ func (m *matcher) skip(s string) int {
 		return 0
 	}
 	prefix, _ := m.re.LiteralPrefix()
-	if at := strings.Index(s, prefix); at >= 0 {
-		return at
+	at := strings.Index(s, prefix)
+	if at < 0 {
+		return len(s)
 	}
-	return len(s)
+	for m.starts != nil && at < len(s) && s[at] < utf8.RuneSelf && !m.starts[s[at]] {
+		at++
+	}
+	return at
 }
 
 // find returns the offsets of the first match at or after from, and of its groups; or nil.
@@ -117,10 +155,9 @@ func (m *matcher) find(env *Env, s string, from int) (match []int, err error) {
 		_, size := utf8.DecodeLastRuneInString(s[:from])
 		re, from = m.resumed, from-size
 	}
-	if m.isQuick(s[from:]) {
+	if from += m.skip(s[from:]); m.isQuick(s[from:]) {
 		match, err = re.FindStringSubmatchIndex(s[from:]), env.work(int64(len(s)-from)*m.step)
 	} else {
-		from += m.skip(s[from:])
 		r := m.newReader(env, s[from:])
 		match = re.FindReaderSubmatchIndex(r)
 		err = r.err
