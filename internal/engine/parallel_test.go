@@ -23,6 +23,10 @@ func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
 			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY id * 1000000000000000.0) FROM big GROUP BY k ORDER BY 1 LIMIT 1":                     "74001000000000000000.0",
 			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY iif(id > 99, 9223372036854775807, id)) FROM big GROUP BY k % 9 ORDER BY 1 LIMIT 1":   "9223372036854775807",
 
+			// The values of a mode are few, and then too many to count.
+			"SELECT id % 2, mode(nullif(k / 7, 0)), mode() WITHIN GROUP (ORDER BY 'k' || k DESC), mode(NULL) FROM big GROUP BY 1 ORDER BY 1": "0,2,k998,NULL; 1,1,k999,NULL",
+			"SELECT mode(iif(id IN (5, 149000), 'twice', s)), mode(iif(id > 75000, id, k)) FROM big":                                         "twice,0",
+
 			// The ends of a band have fewer places than what is looked up, and then more.
 			"SELECT count(*), sum(low) FROM big JOIN (SELECT id - 3 AS low, id + 2 AS high FROM big WHERE id <= 3) b ON (k - 500) / 100.0 * 1.00 > low AND k - 500 < high * 100 WHERE id <= 1000": "1497,-1497",
 			"SELECT count(*), sum(b.id) FROM big a JOIN big b ON b.id - 2000 BETWEEN a.id * -0.25 AND a.id * -0.25 + 1 WHERE a.id <= 1000":                                                        "1250,2344125",

@@ -53,7 +53,7 @@ func (w *worker) newGroups(n *plan.Aggregate) *groups {
 	g := &groups{worker: w, keyed: len(n.Keys) > 0, beyond: w.memory.NewHold()}
 	values := slices.Clone(n.Keys)
 	for _, call := range n.Calls {
-		c := &groupCall{Call: call, from: len(values), accumulator: w.newAccumulator(call)}
+		c := &groupCall{Call: call, from: len(values), accumulator: w.newGroupAccumulator(call)}
 		if call.Distinct != nil {
 			values = append(values, call.Distinct)
 		}

@@ -54,9 +54,16 @@ var passShapes = []string{
 	"SELECT id FROM $X x WHERE (a, s) NOT IN (SELECT y.b, y.u FROM $Y y WHERE $eq(x,y)) AND b $not IN (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y))",
 	"SELECT b, sum(CASE WHEN $not EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND $own(y)) THEN id END), count(DISTINCT (SELECT $agg (z.a) FROM $Z z WHERE $eq(x,z))) FROM $X x GROUP BY b",
 	"SELECT id, EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND $cmp(x,y) AND $own(x)) FROM $X x",
+	"SELECT id FROM $X x WHERE $not EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND $own(y) GROUP BY y.b % 3 HAVING count(*) > $k % 3 AND $agg (y.a) $op x.b)",
+	"SELECT id FROM $X x WHERE a $not IN (SELECT y.a FROM $Y y WHERE $eq(x,y) AND $own(x) ORDER BY y.$column DESC, y.id LIMIT 2)",
+	"SELECT id FROM $X x WHERE b $not IN (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y) GROUP BY y.l)",
+	"SELECT id FROM $X x WHERE NOT EXISTS (SELECT 1 FROM (SELECT DISTINCT b % 2 AS r FROM $Z) z WHERE NOT EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND y.b % 2 = z.r))",
+	"SELECT id, (SELECT y.b % 5 FROM $Y y WHERE $eq(x,y) GROUP BY 1 ORDER BY count(*) DESC, 1) FROM $X x",
 	// WITH tables, pages and the first rows of partitions.
 	"WITH c AS (SELECT a, s, d, b, n, id, u, m, f, v, skewed FROM $X) SELECT x.id, y.id FROM c x JOIN c y ON $eq(x,y) WHERE $own(x) AND $own(y) AND x.b < $k AND y.b > 40",
 	"WITH c AS (SELECT b, s, count(*) AS n FROM $X GROUP BY b, s) SELECT s, n FROM c WHERE b = $k UNION ALL SELECT s, n FROM c WHERE b > 30 AND n < (SELECT max(n) FROM c WHERE b < 20)",
+	"WITH c AS (SELECT * FROM $X x WHERE $own(x)) SELECT (SELECT count($column) FROM c), (SELECT count(*) FROM c x WHERE $own(x)), (SELECT count(*) FROM c)",
+	"WITH c AS (SELECT DISTINCT a, b FROM $X) SELECT count(*) FROM c UNION ALL SELECT count(*) + $k FROM c",
 	"SELECT id, s, d FROM $X x WHERE $own(x) OR id > 9 ORDER BY $column DESC, id LIMIT $k OFFSET 257",
 	"SELECT id, r FROM (SELECT id, row_number() OVER (PARTITION BY b ORDER BY $column DESC NULLS $first, id) AS r FROM $X) WHERE r <= $k",
 	"SELECT id, r FROM (SELECT id, rank() OVER (PARTITION BY l, skewed ORDER BY $column NULLS $first) AS r FROM $X) WHERE r = $k % 2 + 1 AND r < 3",
@@ -77,6 +84,14 @@ var tiedShapes = []string{
 	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT y.id, 7 FROM $Y y WHERE $eq(x,y) AND $own(x) ORDER BY y.$column DESC LIMIT 2 OFFSET $k) t ON true",
 	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT count(*), $agg (y.a) + x.b, avg(y.n) FROM $Y y WHERE $eq(x,y) AND $own(y)) t",
 	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT x.a + x.b AS total, upper(x.s)) t WHERE t.total > $k",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT y.id, y.s FROM $Y y WHERE $eq(x,y) AND $cmp(x,y) AND $own(y)) t WHERE $own(x)",
+	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT y.id, 1, y.b FROM $Y y WHERE $eq(x,y) ORDER BY y.b / 9) t ON t.b > x.b",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT DISTINCT y.b % 4 FROM $Y y WHERE $eq(x,y) AND $own(x) ORDER BY 1) t",
+	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT y.l, count(*) AS n, $agg (y.n) FROM $Y y WHERE $eq(x,y) GROUP BY 1 ORDER BY 2 DESC LIMIT $k % 3) t ON t.n < x.b",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT * FROM (SELECT y.b / 9 AS g, max(y.s) FROM $Y y WHERE $eq(x,y) GROUP BY 1) WHERE g = x.b / 9) t",
+	"SELECT x.id, t.* FROM $X x, LATERAL (VALUES ('a', x.a, x.n), ('b', x.b, x.n / 3), (x.s, NULL, x.v)) t(k, v, w) WHERE $own(x)",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT x.s AS k, x.n / 7 AS v UNION ALL SELECT x.u, x.a) t WHERE t.v > $k",
+	"SELECT x.id, t.* FROM $X x, LATERAL (VALUES (x.d, x.f)) t",
 }
 
 func TestPassesKeepTheOrderOfTies(t *testing.T) {

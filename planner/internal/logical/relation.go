@@ -63,6 +63,9 @@ type Member struct {
 
 	// OfSubquery marks one that the optimizer made of a subquery, and not the query's own FROM.
 	OfSubquery bool
+
+	// Ordered marks one made of a LATERAL table, whose rows for each row of the others keep their order.
+	Ordered bool
 }
 
 // NewMember returns a relation as a member of a join.

@@ -61,10 +61,32 @@ func (o *optimizer) filter(input plan.Node, conditions []*expr.Expr) plan.Node {
 		return o.probeWithOuter(o.filter(input, fixed), outer, varying)
 	}
 	if _, isValues := input.(*plan.Values); !isValues && !input.Base().Varies && slices.ContainsFunc(conditions, expr.ReadsOuter) {
-		input = finish(o, &plan.Shared{Unary: plan.Unary{Input: input}, Name: "for the subquery"}, input.Base().Columns, input.Base().Estimate)
+		input = o.computeOnce(input)
 	}
 	n := &plan.Filter{Unary: plan.Unary{Input: input}, Conditions: cheapFirst(conditions)}
 	return finish(o, n, input.Base().Columns, input.Base().Estimate*o.selectivity(input, conditions))
+}
+
+// computeOnce keeps the rows of a step that is the same for every run of a correlated subquery.
+func (o *optimizer) computeOnce(n plan.Node) plan.Node {
+	return finish(o, &plan.Shared{Unary: plan.Unary{Input: n}, Name: "for the subquery"}, n.Base().Columns, n.Base().Estimate)
+}
+
+// summarizes reports whether a step reads many rows of a table for each that it gives.
+func summarizes(n plan.Node) bool {
+	switch n := n.(type) {
+	case *plan.Aggregate, *plan.Sort, *plan.Window:
+		return true
+	case *plan.Distinct:
+		_, ofTable := n.Input.(*plan.Scan) // Other rows may have no end.
+		if project, ok := n.Input.(*plan.Project); ok {
+			_, ofTable = project.Input.(*plan.Scan)
+		}
+		return ofTable
+	case *plan.Project, *plan.Filter, *plan.Limit:
+		return summarizes(n.Inputs()[0])
+	}
+	return false
 }
 
 // outerSide returns which side of an equality is over the outer row alone

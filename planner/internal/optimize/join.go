@@ -65,6 +65,9 @@ func (g *joinGraph) build(t *joinTree, need logical.IDSet) plan.Node {
 	need = need.With(after)
 	read := need.With(on)
 	left, right := g.build(t.left, read), g.build(t.right, read)
+	if g.d.repeated && !left.Base().Varies && summarizes(left) {
+		left = o.computeOnce(left)
+	}
 	isRight := func(id int) bool { return only(g.memberOf(id)).within(t.right.members) }
 	join := newJoin(t.right.kind(), left, right, isRight, on)
 	join.KeepsOrder = g.keepsOrder && t.first() == 0

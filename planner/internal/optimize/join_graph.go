@@ -68,7 +68,7 @@ func (g *joinGraph) planMembers(members []logical.Member, where []*expr.Expr) {
 	}
 	for i, in := range g.inputs {
 		wanted := d.whole(read, own[i])
-		wanted.anyOrder = i > 0 || !g.keepsOrder
+		wanted.anyOrder = i > 0 && !in.Ordered || !g.keepsOrder
 		in.node = o.plan(in.Rel, wanted)
 		in.scan, _ = in.node.(*plan.Scan)
 	}

@@ -101,12 +101,13 @@ func (o *optimizer) planConcat(r *logical.Concat, d demand) plan.Node {
 }
 
 func (o *optimizer) planCTERef(r *logical.CTERef, d demand) plan.Node {
-	if mustBeKept := r.Body.Volatile && d.repeated; r.Body.Mentions == 1 && !mustBeKept {
+	columns, unread := o.splitShared(r.Body, r.Columns)
+	if mustBeKept := r.Body.Volatile && d.repeated; r.Body.Mentions == 1 && !mustBeKept || len(d.need.With(d.filters).Of(unread)) > 0 {
 		return o.inline(r, d)
 	}
 	body := o.sharedBody(r.Body)
 	o.noteMention(r, d)
-	shared := finish(o, &plan.Shared{Unary: plan.Unary{Input: body}, Name: r.Body.Name}, r.Columns, body.Base().Estimate)
+	shared := finish(o, &plan.Shared{Unary: plan.Unary{Input: body}, Name: r.Body.Name}, columns, body.Base().Estimate)
 	shared.Varies = false // Not even random() differs between the mentions.
 	return o.filter(shared, d.filters)
 }
@@ -125,7 +126,8 @@ func (o *optimizer) sharedBody(body *logical.CTE) plan.Node {
 				d = rewrite.with(o, body)
 			}
 		}
-		o.shared[body] = o.output(body.Rel, body.Values, d)
+		values, _ := o.splitShared(body, body.Values)
+		o.shared[body] = o.output(body.Rel, values, d)
 	}
 	return o.shared[body]
 }

@@ -8,24 +8,29 @@ import (
 	"github.com/pldata-go/pldata/planner/internal/logical"
 )
 
-// lateralAsJoin plans a LATERAL table for all the rows at once, if it only computes
-// values, aggregates, or takes the first rows. It returns nil for anything else.
+// lateralAsJoin plans a LATERAL table for all the rows at once, if it only computes values, or
+// finds its rows by equal keys. It returns nil for anything else.
 func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 	r, ok := relation.(*logical.Lateral)
 	if !ok || !d.wantsAll() || slices.ContainsFunc(r.Args, mayFail) {
 		return nil
 	}
-	right, ok := r.Right.(*logical.Join)
-	if !ok || len(right.Members) != 1 || slices.ContainsFunc(right.Where, func(e *expr.Expr) bool { return !isTrue(e) }) {
-		return nil
-	}
 	outer, j := outerRow{r.Slots, r.Args}, &logical.Join{Members: []logical.Member{r.Left}}
-	if m, number := o.topRows(right.Members[0].Rel, outer, false); number != nil {
-		if j.Members = append(j.Members, m); !r.KeepsLeft {
-			found, _ := expr.NewNot(expr.NewIsNull(number))
+	if all := o.forAllRows(r.Right, outer, false); all != nil {
+		if key := all.keys[0]; key.Op != expr.Column {
+			all.keys[0] = o.ColumnFor(key)
+			all.rel = &logical.Compute{Input: all.rel, Columns: all.keys[:1], Values: []*expr.Expr{key}}
+		}
+		j.Members = append(j.Members, all.member(plan.Left))
+		if j.Members[1].Ordered = true; !r.KeepsLeft {
+			found, _ := expr.NewNot(expr.NewIsNull(all.keys[0]))
 			j.Where = append(j.Where, found)
 		}
 		return o.plan(j, d)
+	}
+	right, ok := r.Right.(*logical.Join)
+	if !ok || len(right.Members) != 1 || slices.ContainsFunc(right.Where, func(e *expr.Expr) bool { return !isTrue(e) }) {
+		return nil
 	}
 	shown, below := withoutCompute(right.Members[0].Rel)
 	shown.Input, shown.Values = j, slices.Clone(shown.Values)
@@ -33,6 +38,10 @@ func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 		return nil
 	}
 	if isOneRow(below) && outer.unnest(shown.Values) {
+		return o.plan(shown, d)
+	}
+	if unpivoted := o.unpivot(j, below, outer); unpivoted != nil && outer.unnest(shown.Values) {
+		shown.Input = unpivoted
 		return o.plan(shown, d)
 	}
 	from, calls := aggregation(below)
@@ -44,6 +53,44 @@ func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 		return nil
 	}
 	return o.plan(&logical.Compute{Input: j, Columns: slices.Concat(calls.CallColumns, shown.Columns), Values: results}, d)
+}
+
+// unpivot returns j with a few rows of values for each of its own, or nil if r is not such rows.
+// It joins the numbers of those rows, and picks each value by the number.
+func (o *optimizer) unpivot(j *logical.Join, r logical.Rel, outer outerRow) logical.Rel {
+	const mostRows = 64
+	values, ok := r.(*logical.Values)
+	if union, isUnion := r.(*logical.Concat); isUnion && !slices.ContainsFunc(union.Branches, func(b logical.Branch) bool { return !isOneRow(b.Rel) }) {
+		values, ok = &logical.Values{Columns: union.Columns, Rows: expr.Map(union.Branches, func(b logical.Branch) []*expr.Expr { return b.Values })}, true
+	}
+	if !ok || len(values.Rows) == 0 || len(values.Rows) > mostRows {
+		return nil
+	}
+	numbers, tests := &logical.Values{Columns: []*expr.Expr{o.NewColumn("its row", expr.IntType)}}, []*expr.Expr(nil)
+	for i := range int64(len(values.Rows)) {
+		numbers.Rows, tests = append(numbers.Rows, []*expr.Expr{expr.NewInt(i)}), append(tests, expr.NewCompared(expr.Equal, numbers.Columns[0], expr.NewInt(i)))
+	}
+	picks := &logical.Compute{Input: &logical.Join{Members: append(slices.Clip(j.Members), subqueryMember(numbers, plan.Left, nil))}, Columns: values.Columns}
+	for c, column := range values.Columns {
+		choices := expr.Map(values.Rows, func(row []*expr.Expr) *expr.Expr { return row[c] })
+		if !outer.unnest(choices) {
+			return nil
+		}
+		pick, err := expr.NewCase(tests[:len(tests)-1], choices)
+		if err != nil || pick.Has(expr.Volatile|expr.HasQuery) || pick.Type.Kind != column.Type.Kind || pick.Type.Scale != column.Type.Scale {
+			return nil
+		}
+		picks.Values = append(picks.Values, pick)
+	}
+	return picks
+}
+
+// withoutCompute returns a copy of the Compute at the top of r, or one without columns, and what is below it.
+func withoutCompute(r logical.Rel) (*logical.Compute, logical.Rel) {
+	if compute, ok := r.(*logical.Compute); ok {
+		return &logical.Compute{Columns: compute.Columns, Values: compute.Values}, compute.Input
+	}
+	return new(logical.Compute), r
 }
 
 func isTrue(e *expr.Expr) bool { return e.Op == expr.Constant && e.Value.Int == 1 }

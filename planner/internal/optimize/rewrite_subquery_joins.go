@@ -56,7 +56,7 @@ func equalEach(a, b []*expr.Expr) []*expr.Expr {
 // find their partners through keys, where a member would be computed whole.
 func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand) (logical.Member, bool) {
 	sub, whole := o.subqueries[e.Query], o.runs(plan.Decorrelate) && d.wantsAll()
-	if len(e.Query.Slots) == 0 || sub.Core == nil || len(sub.Core.Members) != 1 && !whole {
+	if len(e.Query.Slots) == 0 || !whole && (sub.Core == nil || len(sub.Core.Members) != 1) {
 		return logical.Member{}, false
 	}
 	matches := equalEach(e.Args[:e.Width], sub.Values)
@@ -64,6 +64,13 @@ func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand)
 		for i, equal := range matches {
 			matches[i] = expr.AnyOf(equal, expr.NewIsNull(e.Args[i]), expr.NewIsNull(sub.Values[i]))
 		}
+	}
+	if sub.Core == nil {
+		all := o.forAllRows(sub.Rel, outerRowOf(e), false)
+		if all == nil || !outerRowOf(e).unnest(matches) {
+			return logical.Member{}, false
+		}
+		return all.member(kind, matches...), true
 	}
 	on := slices.Concat(sub.Core.Where, matches)
 	if !outerRowOf(e).unnest(on) {

@@ -33,14 +33,14 @@ func (u unit) addBatch(datesAt, amountsAt int) Batch {
 	}
 }
 
-// betweenBatch is between for dates, and a unit of a fixed length.
+// betweenBatch is between for dates.
 func (u unit) betweenBatch(args []*storage.Vector, out *storage.Vector) bool {
 	a, b := args[1], args[2]
-	if u.months != 0 || !hasDate(a.Kind) || !hasDate(b.Kind) {
+	if !hasDate(a.Kind) || !hasDate(b.Kind) {
 		return false
 	}
 	for i := range out.Ints {
-		out.Ints[i] = (b.Ints[i]*ticksEach(b.Kind) - a.Ints[i]*ticksEach(a.Kind)) / u.ticks
+		out.Ints[i] = u.between(a.Ints[i]*ticksEach(a.Kind), b.Ints[i]*ticksEach(b.Kind))
 	}
 	return true
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/civil"
 	"github.com/pldata-go/pldata/internal/value/decimal"
@@ -110,20 +111,24 @@ func (u unit) lengthen(v, n storage.Value) (storage.Value, error) {
 	return durationOfTicks(ticksOf(v) + length)
 }
 
-// between counts the whole units from a to b.
-func (u unit) between(a, b storage.Value) int64 {
+// between counts the whole units from one moment to another, both in ticks.
+func (u unit) between(from, to int64) int64 {
 	if u.months == 0 {
-		return (ticksOf(b) - ticksOf(a)) / u.ticks
+		return (to - from) / u.ticks
 	}
-	if ticksOf(b) < ticksOf(a) {
-		return -u.between(b, a)
+	if to < from {
+		return -u.between(to, from)
 	}
-	from, to := timeOf(a.Kind, a.Int), timeOf(b.Kind, b.Int)
-	months := int64((to.Year()-from.Year())*12 + int(to.Month()-from.Month()))
-	if to.Sub(monthUnit.start(to)) < from.Sub(monthUnit.start(from)) {
-		months--
-	}
-	return months / u.months
+	fromMonth, fromRest := splitMonth(from)
+	toMonth, toRest := splitMonth(to)
+	return (toMonth - fromMonth - vec.Bit[int64](toRest < fromRest)) / u.months
+}
+
+// splitMonth returns the number of a moment's month, and the nanoseconds since that began.
+func splitMonth(ticks int64) (number, nanos int64) {
+	days, nanos := civil.Split(ticks)
+	year, month, day := civil.DateTime(days).Date()
+	return int64(12*year + int(month)), int64(day-1)*int64(24*time.Hour) + nanos
 }
 
 // start returns the beginning of the unit that holds t. Weeks begin on Monday.
@@ -203,7 +208,7 @@ func bindTimestampDiff(call *Call, args []Argument) error {
 		if hasDate(a.Kind) != hasDate(b.Kind) {
 			return null, fmt.Errorf("timestampdiff needs two dates or two times, not %s and %s", describe(a), describe(b))
 		}
-		return value.Int(u.between(a, b)), nil
+		return value.Int(u.between(ticksOf(a), ticksOf(b))), nil
 	})
 }
 
