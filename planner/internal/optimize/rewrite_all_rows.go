@@ -59,8 +59,8 @@ func (o *optimizer) forAllRows(r logical.Rel, outer outerRow, guarded bool) *all
 	var all *allRows
 	switch {
 	case slices.ContainsFunc(reads, risky), !isJoin && slices.ContainsFunc(reads, expr.ReadsOuter):
-	case isJoin && j.Uncorrelated:
-		if isOfTables(j) && (!guarded || !relationMayFail(j)) {
+	case isJoin && isOfTables(j):
+		if !guarded || !relationMayFail(j) {
 			all = &allRows{rel: &logical.Join{Members: j.Members}}
 		}
 	case input != nil:
@@ -153,11 +153,11 @@ func (o *optimizer) firstOfEach(all *allRows, order *logical.Order) logical.Rel 
 	return logical.Filter(numbered, within)
 }
 
-// isOfTables reports whether a join has the same rows whenever it is read.
+// isOfTables reports whether a join's members have the same rows whenever they are read.
 func isOfTables(j *logical.Join) bool {
 	return !slices.ContainsFunc(j.Members, func(m logical.Member) bool {
 		_, isTable := m.Rel.(*logical.Table)
 		ref, isWith := m.Rel.(*logical.CTERef)
-		return !isTable && (!isWith || ref.Body.Volatile) || slices.ContainsFunc(m.On, varies)
+		return !isTable && (!isWith || ref.Body.Volatile || !j.Uncorrelated) || slices.ContainsFunc(m.On, varies)
 	})
 }
