@@ -59,6 +59,13 @@ var passShapes = []string{
 	"SELECT id FROM $X x WHERE b $not IN (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y) GROUP BY y.l)",
 	"SELECT id FROM $X x WHERE NOT EXISTS (SELECT 1 FROM (SELECT DISTINCT b % 2 AS r FROM $Z) z WHERE NOT EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND y.b % 2 = z.r))",
 	"SELECT id, (SELECT y.b % 5 FROM $Y y WHERE $eq(x,y) GROUP BY 1 ORDER BY count(*) DESC, 1) FROM $X x",
+	"SELECT id FROM $X x WHERE $not EXISTS (SELECT 1 FROM $Y y WHERE $eq(x,y) AND EXISTS (SELECT 1 FROM $Z z LEFT JOIN $X w ON w.id = z.a WHERE $eq(y,z) AND $cmp(x,z) AND $own(w)))",
+	"SELECT id FROM $X x WHERE a $not IN (SELECT y.a FROM $Y y WHERE $eq(x,y) AND $not EXISTS (SELECT 1 FROM $Z z WHERE $eq(y,z) AND $eq(x,z)))",
+	"SELECT id, EXISTS (SELECT count(*) FROM $Y y WHERE $eq(x,y) HAVING $agg (y.b) $op x.b % 3) FROM $X x",
+	"SELECT (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y)) % 4, EXISTS (SELECT 1 FROM $Z z WHERE $eq(x,z) AND $own(z)), count(*) FROM $X x GROUP BY 1, 2",
+	"SELECT id, (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y)) AS n FROM $X x WHERE $own(x) ORDER BY n DESC, id LIMIT $k",
+	"SELECT b, sum(n) FROM (SELECT b, (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y)) AS n FROM $X x WHERE $own(x)) WHERE n > 1 AND b < 30 GROUP BY b",
+	"SELECT * FROM (SELECT id, (SELECT y.b FROM $Y y WHERE $eq(x,y) ORDER BY y.id) AS n FROM $X x WHERE n > $k) WHERE n < 40",
 	// WITH tables, pages and the first rows of partitions.
 	"WITH c AS (SELECT a, s, d, b, n, id, u, m, f, v, skewed FROM $X) SELECT x.id, y.id FROM c x JOIN c y ON $eq(x,y) WHERE $own(x) AND $own(y) AND x.b < $k AND y.b > 40",
 	"WITH c AS (SELECT b, s, count(*) AS n FROM $X GROUP BY b, s) SELECT s, n FROM c WHERE b = $k UNION ALL SELECT s, n FROM c WHERE b > 30 AND n < (SELECT max(n) FROM c WHERE b < 20)",
@@ -92,6 +99,11 @@ var tiedShapes = []string{
 	"SELECT x.id, t.* FROM $X x, LATERAL (VALUES ('a', x.a, x.n), ('b', x.b, x.n / 3), (x.s, NULL, x.v)) t(k, v, w) WHERE $own(x)",
 	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT x.s AS k, x.n / 7 AS v UNION ALL SELECT x.u, x.a) t WHERE t.v > $k",
 	"SELECT x.id, t.* FROM $X x, LATERAL (VALUES (x.d, x.f)) t",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT y.a - x.b, x.s FROM $Y y WHERE $eq(x,y) ORDER BY y.b LIMIT 2) t",
+	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT coalesce(y.a, x.b) FROM $Y y WHERE $eq(x,y) ORDER BY y.b LIMIT 2) t ON true",
+	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT median(y.n), mode(y.s), count(*) FROM $Y y WHERE $eq(x,y)) t",
+	"SELECT id, b <= ALL (SELECT y.b FROM $Y y WHERE $eq(x,y)), n > ANY (SELECT y.v FROM $Y y WHERE $eq(x,y) AND $own(y)) FROM $X x",
+	"SELECT * FROM (SELECT id, (SELECT $agg (y.b) FROM $Y y WHERE $eq(x,y)) AS n FROM $X x) WHERE n % 2 = 1 ORDER BY n / 9",
 }
 
 func TestPassesKeepTheOrderOfTies(t *testing.T) {

@@ -20,8 +20,7 @@ func (o *optimizer) planGroup(r *logical.Group, d demand) plan.Node {
 			return o.filter(n, above)
 		}
 	}
-	input, calls := o.rewriteArguments(r.Input, calls, d)
-	n := &plan.Aggregate{Keys: r.Keys, Calls: calls}
+	input, n := o.rewriteArguments(r, calls, d)
 	wanted := d.whole(logical.IDSet(nil).With(n.Exprs()), below)
 	wanted.anyOrder = allSameWhenEqual(r.Keys) && !slices.ContainsFunc(calls, func(c *aggregate.Call) bool {
 		return c.NeedsOrder || c.Distinct != nil && !sameWhenEqual(c.Distinct)
@@ -29,7 +28,7 @@ func (o *optimizer) planGroup(r *logical.Group, d demand) plan.Node {
 	n.Input = o.plan(input, wanted)
 	estimate := 1.0
 	if len(r.Keys) > 0 {
-		estimate = o.groupsIn(n.Input, r.Keys)
+		estimate = o.groupsIn(n.Input, n.Keys)
 	}
 	return o.filter(finish(o, n, slices.Concat(r.KeyColumns, columns), estimate), above)
 }
@@ -86,22 +85,25 @@ func (o *optimizer) extremeByKey(table *logical.Table, where []*expr.Expr, colum
 	return finish(o, &plan.Aggregate{Unary: plan.Unary{Input: input}, Calls: []*aggregate.Call{call}}, []*expr.Expr{column}, 1)
 }
 
-// rewriteArguments rewrites the arguments of aggregates as the values of a query.
-func (o *optimizer) rewriteArguments(input logical.Rel, calls []*aggregate.Call, d demand) (logical.Rel, []*aggregate.Call) {
-	var args []*expr.Expr
+// rewriteArguments rewrites the keys and the arguments of aggregates as the values of a
+// query. It returns the rows to group, and the step that does so, as yet without its input.
+func (o *optimizer) rewriteArguments(r *logical.Group, calls []*aggregate.Call, d demand) (logical.Rel, *plan.Aggregate) {
+	n, values := &plan.Aggregate{Keys: r.Keys, Calls: calls}, slices.Clone(r.Keys)
 	for _, call := range calls {
 		if call.NeedsOrder || call.Distinct != nil && call.Distinct.Has(expr.HasQuery) {
-			return input, calls
+			return r.Input, n
 		}
-		args = append(args, call.Args...)
+		values = append(values, call.Args...)
 	}
-	b := o.rewriteValues(logical.Branch{Rel: input, Values: args}, d.whole(nil, nil))
-	if b.Rel == input {
-		return input, calls
+	b := o.rewriteValues(logical.Branch{Rel: r.Input, Values: values}, d.whole(nil, nil))
+	if b.Rel == r.Input {
+		return r.Input, n
 	}
-	return b.Rel, expr.Map(calls, func(call *aggregate.Call) *aggregate.Call {
+	n.Keys, values = slices.Clip(b.Values[:len(r.Keys)]), b.Values[len(r.Keys):]
+	n.Calls = expr.Map(calls, func(call *aggregate.Call) *aggregate.Call {
 		again := *call
-		again.Args, b.Values = b.Values[:len(call.Args)], b.Values[len(call.Args):]
+		again.Args, values = values[:len(call.Args)], values[len(call.Args):]
 		return &again
 	})
+	return b.Rel, n
 }

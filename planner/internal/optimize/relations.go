@@ -61,10 +61,15 @@ func (o *optimizer) planCompute(r *logical.Compute, d demand) plan.Node {
 	below, above := substitute(d.filters, r.Columns, r.Values, true)
 	need := d.need.With(above)
 	columns, values := needed(need, r.Columns, r.Values)
-	d.need, d.filters = need.With(values), below
-	input := o.plan(r.Input, d)
+	reading := d
+	for i, column := range columns { // To find the first rows by a subquery is to ask it for them all.
+		reading.few = reading.few && (d.firstBy == nil || !d.firstBy.Value.Equals(column) || !values[i].Has(expr.HasQuery))
+	}
+	b := o.rewriteValues(logical.Branch{Rel: r.Input, Values: values}, reading)
+	d.need, d.filters = need.With(b.Values), below
+	input := o.plan(b.Rel, d)
 	passed := need.Of(input.Base().Columns)
-	return o.filter(o.project(input, slices.Concat(passed, columns), slices.Concat(passed, values)), above)
+	return o.filter(o.project(input, slices.Concat(passed, columns), slices.Concat(passed, b.Values)), above)
 }
 
 // needed returns the columns that are in need, and what goes with each.

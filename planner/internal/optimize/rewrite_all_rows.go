@@ -40,8 +40,12 @@ func (o *optimizer) joinTopRow(j *logical.Join, e *expr.Expr, guarded bool) *exp
 	if all == nil {
 		return nil
 	}
+	// An alias can bring one subquery here twice, and two members cannot have the same columns.
+	values := append(all.keys, column)
+	own := expr.Map(values, o.ColumnFor)
+	all.rel, all.keys = &logical.Concat{Columns: own, Branches: []logical.Branch{{Rel: all.rel, Values: values}}}, own[:len(all.keys)]
 	j.Members = append(j.Members, all.member(plan.Left))
-	return column
+	return own[len(all.keys)]
 }
 
 func isCount(e *expr.Expr) bool {

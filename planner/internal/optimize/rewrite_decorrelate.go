@@ -53,20 +53,19 @@ func (o *optimizer) decorrelate(j *logical.Join, list []*expr.Expr) {
 	for _, e := range list {
 		findGuarded(e, guarded)
 	}
-	for i, e := range list {
-		if !e.Has(expr.HasQuery) {
-			continue
+	var replace func(*expr.Expr) *expr.Expr
+	replace = func(part *expr.Expr) *expr.Expr {
+		switch {
+		case !part.Has(expr.HasQuery):
+			return part
+		case part.Op == expr.Let: // A subquery in its body may read its value, which a join cannot see.
+			return part.WithArgs([]*expr.Expr{part.Args[0].Replace(replace), part.Args[1]})
+		case part.Query != nil && done[part.Query] == nil && len(j.Members) < logical.MaxJoinTables:
+			done[part.Query] = o.joinGroups(j, part, guarded[part.Query])
 		}
-		list[i] = e.Replace(func(part *expr.Expr) *expr.Expr {
-			if part.Op == expr.Let { // A subquery in its body may read its value, which a join cannot see.
-				return part
-			}
-			if part.Query != nil && done[part.Query] == nil && len(j.Members) < logical.MaxJoinTables {
-				done[part.Query] = o.joinGroups(j, part, guarded[part.Query])
-			}
-			return done[part.Query]
-		})
+		return done[part.Query]
 	}
+	expr.ReplaceAll(list, replace)
 }
 
 // findGuarded marks the subqueries of e that some rows do not reach, because of a CASE, coalesce, AND or OR.
@@ -132,7 +131,11 @@ func (o *optimizer) joinGroups(j *logical.Join, e *expr.Expr, guarded bool) *exp
 	if guarded && (relationMayFail(from) || slices.ContainsFunc(calls.Calls, callMayFail)) {
 		return nil
 	}
-	if results := o.joinAggregation(j, from, calls, outerRowOf(e), []*expr.Expr{value}, e.Op); results != nil {
+	op := expr.ScalarQuery
+	if sub.Core != nil {
+		op = e.Op
+	}
+	if results := o.joinAggregation(j, from, calls, outerRowOf(e), []*expr.Expr{value}, op); results != nil {
 		return results[0]
 	}
 	return nil
@@ -196,6 +199,14 @@ func (o *optimizer) asAggregation(e *expr.Expr, sub *logical.Subquery) (from *lo
 		value, _ = expr.NewNot(expr.NewIsNull(column))
 		return sub.Core, &logical.Group{Calls: []*aggregate.Call{count}, CallColumns: []*expr.Expr{column}}, value
 	}
+	if having, ok := sub.Rel.(*logical.Join); ok && e.Op == expr.Exists && len(having.Members) == 1 && len(having.Where) > 0 {
+		test := expr.AllOf(having.Where...)
+		value, err := expr.NewCase([]*expr.Expr{test}, []*expr.Expr{expr.NewBool(true), expr.NewBool(false)})
+		if from, calls = aggregation(having.Members[0].Rel); err != nil || test.Has(expr.HasQuery) {
+			return nil, nil, nil
+		}
+		return from, calls, value
+	}
 	if e.Op != expr.ScalarQuery || sub.Values[0].Has(expr.HasQuery) {
 		return nil, nil, nil
 	}
@@ -210,7 +221,7 @@ func aggregation(r logical.Rel) (from *logical.Join, calls *logical.Group) {
 		return nil, nil
 	}
 	if from, ok = calls.Input.(*logical.Join); !ok || !from.Uncorrelated || slices.ContainsFunc(calls.Calls, func(c *aggregate.Call) bool {
-		return c.Name != "count" && !slices.Contains(nullWithoutRows, c.Name) || slices.ContainsFunc(c.Args, varies)
+		return c.Name != "count" && !slices.Contains(nullWithoutRows, c.Name) && (c.Ranking == nil || c.NeedsOrder) || slices.ContainsFunc(c.Args, varies)
 	}) {
 		return nil, nil
 	}

@@ -16,16 +16,7 @@ func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 		return nil
 	}
 	outer, j := outerRow{r.Slots, r.Args}, &logical.Join{Members: []logical.Member{r.Left}}
-	if all := o.forAllRows(r.Right, outer, false); all != nil {
-		if key := all.keys[0]; key.Op != expr.Column {
-			all.keys[0] = o.ColumnFor(key)
-			all.rel = &logical.Compute{Input: all.rel, Columns: all.keys[:1], Values: []*expr.Expr{key}}
-		}
-		j.Members = append(j.Members, all.member(plan.Left))
-		if j.Members[1].Ordered = true; !r.KeepsLeft {
-			found, _ := expr.NewNot(expr.NewIsNull(all.keys[0]))
-			j.Where = append(j.Where, found)
-		}
+	if o.joinAllRows(j, r.Right, outer, r.KeepsLeft) {
 		return o.plan(j, d)
 	}
 	right, ok := r.Right.(*logical.Join)
@@ -37,11 +28,13 @@ func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 	if slices.ContainsFunc(shown.Values, func(e *expr.Expr) bool { return e.Has(expr.Volatile | expr.HasQuery) }) {
 		return nil
 	}
-	if isOneRow(below) && outer.unnest(shown.Values) {
+	if !outer.unnest(shown.Values) {
+		return nil
+	}
+	if isOneRow(below) || !r.KeepsLeft && o.joinAllRows(j, below, outer, false) {
 		return o.plan(shown, d)
 	}
-	if unpivoted := o.unpivot(j, below, outer); unpivoted != nil && outer.unnest(shown.Values) {
-		shown.Input = unpivoted
+	if shown.Input = o.unpivot(j, below, outer); shown.Input != nil {
 		return o.plan(shown, d)
 	}
 	from, calls := aggregation(below)
@@ -53,6 +46,25 @@ func (o *optimizer) lateralAsJoin(relation logical.Rel, d demand) plan.Node {
 		return nil
 	}
 	return o.plan(&logical.Compute{Input: j, Columns: slices.Concat(calls.CallColumns, shown.Columns), Values: results}, d)
+}
+
+// joinAllRows adds a LATERAL table to j, and reports whether it could.
+func (o *optimizer) joinAllRows(j *logical.Join, r logical.Rel, outer outerRow, keepsLeft bool) bool {
+	all := o.forAllRows(r, outer, false)
+	if all == nil {
+		return false
+	}
+	if key := all.keys[0]; key.Op != expr.Column {
+		all.keys[0] = o.ColumnFor(key)
+		all.rel = &logical.Compute{Input: all.rel, Columns: all.keys[:1], Values: []*expr.Expr{key}}
+	}
+	m := all.member(plan.Left)
+	m.Ordered = true
+	if j.Members = append(j.Members, m); !keepsLeft {
+		found, _ := expr.NewNot(expr.NewIsNull(all.keys[0]))
+		j.Where = append(j.Where, found)
+	}
+	return true
 }
 
 // unpivot returns j with a few rows of values for each of its own, or nil if r is not such rows.

@@ -76,9 +76,47 @@ func (o *optimizer) correlatedMember(e *expr.Expr, kind plan.JoinKind, d demand)
 	if !outerRowOf(e).unnest(on) {
 		return logical.Member{}, false
 	}
-	m := subqueryMember(&logical.Join{Members: sub.Core.Members}, kind, on)
+	rows := &logical.Join{Members: sub.Core.Members}
+	if whole {
+		on = o.mergeExists(rows, on)
+	}
+	m := subqueryMember(rows, kind, on)
 	keys, _, others := equalities(on, m.IDs.Has)
 	return m, slices.ContainsFunc(keys, perRow) || whole && rangeOf(others, m.IDs.Has) != nil
+}
+
+// mergeExists adds to the tables of a subquery those of each EXISTS among its conditions that reads
+// both it and the row around it. That repeats some rows, which a test for any does not notice.
+func (o *optimizer) mergeExists(rows *logical.Join, on []*expr.Expr) (merged []*expr.Expr) {
+	for _, e := range on {
+		if inner := o.tiedToBoth(e, rows); inner == nil {
+			merged = append(merged, e)
+		} else {
+			rows.Members, merged = slices.Concat(rows.Members, inner.Members), append(merged, inner.Where...)
+		}
+	}
+	return merged
+}
+
+// tiedToBoth returns the FROM and WHERE of such an EXISTS if an equality ties it to rows, or nil.
+func (o *optimizer) tiedToBoth(e *expr.Expr, rows *logical.Join) *logical.Join {
+	own := logical.Outputs(rows)
+	if e.Op != expr.Exists || e.Query.Traits != 0 || e.Has(expr.Volatile) || expr.ReadsOnly(e, own.Has) || slices.ContainsFunc(e.Args, mayFail) {
+		return nil
+	}
+	core := o.subqueries[e.Query].Core
+	if core == nil || len(rows.Members)+len(core.Members) > logical.MaxJoinTables || own.Meets(logical.Outputs(core)) {
+		return nil
+	}
+	where := slices.Clone(core.Where)
+	if slices.ContainsFunc(where, convertsText) || !outerRowOf(e).unnest(where) {
+		return nil
+	}
+	keys, _, _ := equalities(where, logical.Outputs(core).Has)
+	if !slices.ContainsFunc(keys, func(key *expr.Expr) bool { return perRow(key) && expr.ReadsOnly(key, own.Has) }) {
+		return nil
+	}
+	return &logical.Join{Members: core.Members, Where: where}
 }
 
 // outerRow is the values that a subquery reads of the query around it, and the slots through which it does.
