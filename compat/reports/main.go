@@ -89,6 +89,9 @@ func (s *suite) run(dir string, references []*reference) error {
 	if err != nil {
 		return err
 	}
+	if err := preload(path); err != nil {
+		return err
+	}
 	var failures []error
 	for options := range strings.SplitSeq(*options, ",") {
 		fmt.Printf("\n%s, %s\n\n", s.name, cmp.Or(options, "default options"))

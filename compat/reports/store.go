@@ -116,3 +116,22 @@ func eachRecord(path string, visit func([]string) bool) error {
 		}
 	}
 }
+
+// preload has the system read the files of a source into its memory, so that no first run waits for the disk.
+func preload(path string) error {
+	if filepath.Ext(path) == ".pld" { // Its index is beside it.
+		path = filepath.Dir(path)
+	}
+	files, err := os.ReadDir(path)
+	for _, entry := range files {
+		file, err := os.Open(filepath.Join(path, entry.Name()))
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(io.Discard, file)
+		if err := errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+	}
+	return err
+}

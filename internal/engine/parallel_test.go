@@ -31,6 +31,11 @@ func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
 			"SELECT count(*), sum(low) FROM big JOIN (SELECT id - 3 AS low, id + 2 AS high FROM big WHERE id <= 3) b ON (k - 500) / 100.0 * 1.00 > low AND k - 500 < high * 100 WHERE id <= 1000": "1497,-1497",
 			"SELECT count(*), sum(b.id) FROM big a JOIN big b ON b.id - 2000 BETWEEN a.id * -0.25 AND a.id * -0.25 + 1 WHERE a.id <= 1000":                                                        "1250,2344125",
 
+			// There are more patterns than a LIKE keeps.
+			"SELECT count(*), sum(id) FROM big JOIN (SELECT '%' || id || '7_' AS p FROM big WHERE id <= 600) w ON s LIKE p WHERE id <= 3000": "716,1070024",
+
+			"SELECT sum(CAST(id / 7.0 AS INTEGER)), sum(id / 3.0 * 3), min(id / 3.0 - k * 9 / 7.0), count(*) FILTER (WHERE id / 3.0 + k / 7.0 > 25000.001) FROM big": "1607089286,11250075000.0000,-951.4286,75299",
+
 			// A few of the values to sort are wider than a batch may be.
 			"SELECT count(*), max(r) FROM (SELECT id, rank() OVER (ORDER BY hex(zeroblob(iif(id % 9000 = 0, 600000, 1))) || 'x', id) AS r FROM big) WHERE id % 9000 = 0": "16,16",
 		} {
