@@ -35,7 +35,7 @@ func TestDifferentAnswersAreNoticed(t *testing.T) {
 		}
 		defer e.db.Close()
 	}
-	if _, err := named("group").race(newDataset(dir, 1000), []engine{a, b}); err == nil || !strings.Contains(err.Error(), "gives") {
+	if _, err := named("group").race(newDataset(dir, 1000), []engine{a, b}, nil); err == nil || !strings.Contains(err.Error(), "gives") {
 		t.Errorf("got %v, want the difference reported", err)
 	}
 }

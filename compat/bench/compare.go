@@ -3,16 +3,17 @@ package main
 import (
 	"cmp"
 	"database/sql"
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"io"
-	"math/rand/v2"
 	"regexp"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pldata-go/pldata/compat/timing"
 )
 
 // A query with an argument runs this often for one timing, or on an engine that
@@ -21,58 +22,13 @@ var callsPerRun = 20_000
 
 const longestRun = 1500 * time.Millisecond
 
-// each runs a query as one timing does, scanning every cell into an any, and
-// returns the number of calls.
-func (q query) each(db *sql.DB, d *dataset, seed uint64, most int, visit func(row []any)) (calls int, err error) {
-	run := func(args ...any) (*sql.Rows, error) { return db.Query(q.sql, args...) }
-	if q.prepared {
-		statement, err := db.Prepare(q.sql)
-		if err != nil {
-			return 0, err
-		}
-		defer statement.Close()
-		run = statement.Query
+// job returns the work of one timing, with so many calls if the query has an argument.
+func (q query) job(d *dataset, calls int) timing.Job {
+	job := timing.Job{SQL: q.sql, Prepared: q.prepared}
+	if q.keys != nil {
+		job.Keys, job.Calls = q.keys(d), max(calls, 1)
 	}
-	s := scanner{run: run, visit: visit}
-	if q.keys == nil {
-		return 1, s.scan()
-	}
-	r, keys := rand.New(rand.NewPCG(seed, 0)), q.keys(d)
-	for ; calls < most && err == nil; calls++ {
-		err = s.scan(int64(1 + r.IntN(keys)))
-	}
-	return calls, err
-}
-
-type scanner struct {
-	run           func(args ...any) (*sql.Rows, error)
-	visit         func(row []any)
-	row, pointers []any
-}
-
-func (s *scanner) scan(args ...any) error {
-	rows, err := s.run(args...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	if s.row == nil {
-		names, err := rows.Columns()
-		if err != nil {
-			return err
-		}
-		s.row = make([]any, len(names))
-		for i := range s.row {
-			s.pointers = append(s.pointers, &s.row[i])
-		}
-	}
-	for rows.Next() {
-		if err := rows.Scan(s.pointers...); err != nil {
-			return err
-		}
-		s.visit(s.row)
-	}
-	return rows.Err()
+	return job
 }
 
 // digest stands for an answer. The order of rows counts if the query asks for one.
@@ -84,7 +40,7 @@ type digest struct {
 func (q query) digest(db *sql.DB, d *dataset) (sum digest, err error) {
 	ordered := regexp.MustCompile(`ORDER BY [^()]*$`).MatchString(q.sql)
 	var line []byte
-	_, err = q.each(db, d, 0, callsPerRun/10, func(row []any) {
+	err = q.job(d, callsPerRun/10).Each(db, func(row []any) {
 		line = line[:0]
 		for _, cell := range row {
 			line = append(appendCell(line, cell), 0)
@@ -109,13 +65,6 @@ func appendCell(dst []byte, cell any) []byte {
 	return append(dst, text...)
 }
 
-func (q query) time(db *sql.DB, d *dataset, most int) (time.Duration, error) {
-	runtime.GC()
-	start := time.Now()
-	calls, err := q.each(db, d, 0, most, func([]any) {})
-	return time.Since(start) / time.Duration(max(calls, 1)), err
-}
-
 // medianTimes takes the timings in turn, once to warm up and then for the medians.
 func medianTimes(timings []func() (time.Duration, error)) (result []time.Duration, err error) {
 	times := make([][]time.Duration, len(timings))
@@ -135,8 +84,9 @@ func medianTimes(timings []func() (time.Duration, error)) (result []time.Duratio
 	return result, nil
 }
 
-// race checks that the engines agree, and returns the median time of each.
-func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
+// race checks that the engines agree, and returns the median time of each,
+// and after those the earlier release's for each that it has.
+func (q query) race(d *dataset, engines []engine, release *timing.Release) ([]time.Duration, error) {
 	var first digest
 	timings := make([]func() (time.Duration, error), len(engines))
 	for i, e := range engines {
@@ -144,7 +94,10 @@ func (q query) race(d *dataset, engines []engine) ([]time.Duration, error) {
 		sum, err := q.digest(e.db, d)
 		calls := int(float64(callsPerRun) * min(1, longestRun.Seconds()/(10*time.Since(start).Seconds())))
 		// Every run asks for the same keys, so the first warms them.
-		timings[i] = func() (time.Duration, error) { return q.time(e.db, d, max(calls, 1)) }
+		job := q.job(d, calls)
+		if timings[i] = func() (time.Duration, error) { return job.Time(e.db) }; e.isIn(release) {
+			timings = append(timings, func() (time.Duration, error) { return release.Time(e.opened, job) })
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s on %s: %w", q.name, e.name, err)
 		}
@@ -167,16 +120,20 @@ func milliseconds(d time.Duration) string {
 }
 
 func compare(w io.Writer, d *dataset, engines []engine, wanted *regexp.Regexp) error {
-	err := compareOn(w, d, engines, func(q query) bool { return wanted.MatchString(q.name) })
+	release, err := timing.Start(*earlier)
+	if err != nil {
+		return err
+	}
+	err = compareOn(w, d, engines, release, func(q query) bool { return wanted.MatchString(q.name) })
 	for _, v := range variants {
 		if err == nil && wanted.MatchString(v.name) {
-			err = v.compare(w, d, engines[0])
+			err = v.compare(w, d, engines[0], release)
 		}
 	}
-	return err
+	return errors.Join(err, release.Stop())
 }
 
-func (v variant) compare(w io.Writer, d *dataset, peer engine) error {
+func (v variant) compare(w io.Writer, d *dataset, peer engine, release *timing.Release) error {
 	engines := []engine{peer}
 	for _, e := range v.engines {
 		if err := e.open(d); err != nil {
@@ -185,29 +142,30 @@ func (v variant) compare(w io.Writer, d *dataset, peer engine) error {
 		defer e.db.Close()
 		engines = append(engines, e)
 	}
-	return compareOn(w, d, engines, func(q query) bool { return slices.Contains(v.queries, q.name) })
+	return compareOn(w, d, engines, release, func(q query) bool { return slices.Contains(v.queries, q.name) })
 }
 
 // compareOn prints a Markdown table of times, with the ratios to the first engine.
-func compareOn(w io.Writer, d *dataset, engines []engine, wanted func(query) bool) error {
-	header := "\n| query |"
-	for _, e := range engines {
-		header += " " + e.name + ", ms |"
+func compareOn(w io.Writer, d *dataset, engines []engine, release *timing.Release, wanted func(query) bool) error {
+	names := make([]string, len(engines))
+	for i, e := range engines {
+		if names[i] = e.name; e.isIn(release) {
+			names = append(names, e.name+", earlier")
+		}
 	}
-	header += "\n|" + strings.Repeat("---|", 1+len(engines)) + "\n"
+	header := "\n| query | " + strings.Join(names, ", ms | ") + ", ms |\n|" + strings.Repeat("---|", 1+len(names)) + "\n"
 	for _, q := range queries {
 		if !wanted(q) {
 			continue
 		}
-		times, err := q.race(d, engines)
+		times, err := q.race(d, engines, release)
 		if err != nil {
 			return err
 		}
 		line := header + "| " + q.name + " | " + milliseconds(times[0]) + " |"
-		for i, e := range engines[1:] {
-			ratio := float64(times[0]) / float64(times[i+1])
-			line += fmt.Sprintf(" %s, %.3g×", milliseconds(times[i+1]), ratio)
-			if target := cmp.Or(q.targets[e.name], 1); e.driver == "pldata" && ratio < target {
+		for i := 1; i < len(times); i++ {
+			line += " " + beside(times[i], times[0])
+			if target := cmp.Or(q.targets[names[i]], 1); i < len(engines) && engines[i].driver == "pldata" && float64(times[0]) < target*float64(times[i]) {
 				line += fmt.Sprintf(", short of %g×", target)
 			}
 			line += " |"
@@ -218,4 +176,9 @@ func compareOn(w io.Writer, d *dataset, engines []engine, wanted func(query) boo
 		header = ""
 	}
 	return nil
+}
+
+// beside writes a time, and how many times as fast as a peer's that is.
+func beside(took, peer time.Duration) string {
+	return fmt.Sprintf("%s, %.3g×", milliseconds(took), float64(peer)/float64(took))
 }

@@ -8,13 +8,16 @@ import (
 	_ "modernc.org/sqlite"
 
 	_ "github.com/pldata-go/pldata"
+	"github.com/pldata-go/pldata/compat/timing"
 )
 
 type engine struct {
 	name, driver string
 	dsn          func(*dataset) (string, error)
 	options      string // to follow the DSN
-	db           *sql.DB
+
+	db     *sql.DB
+	opened string // its whole DSN
 }
 
 func sqliteDSN(options string) func(*dataset) (string, error) {
@@ -50,9 +53,15 @@ var variants = []variant{
 func (e *engine) open(d *dataset) error {
 	dsn, err := e.dsn(d)
 	if err == nil {
-		e.db, err = sql.Open(e.driver, dsn+e.options)
+		e.opened = dsn + e.options
+		e.db, err = sql.Open(e.driver, e.opened)
 	}
 	return err
+}
+
+// isIn reports whether an earlier release is to be timed as this engine too. It may lack the options.
+func (e *engine) isIn(release *timing.Release) bool {
+	return release != nil && e.driver == "pldata" && e.options == ""
 }
 
 func openEngines(d *dataset, wanted *regexp.Regexp) (engines []engine, err error) {

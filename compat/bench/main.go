@@ -20,6 +20,7 @@ var (
 	only       = flag.String("only", "", "run only the queries and measurements whose names match this `regexp`")
 	onlyIn     = flag.String("engines", "", "run only on the engines whose names match this `regexp`")
 	growth     = flag.Bool("growth", false, "also measure time and heap at ten times the rows")
+	earlier    = flag.String("earlier", "", "also time the release that compat/measure has built in this `folder`")
 	cpuProfile = flag.String("cpuprofile", "", "write a profile of the queries to this `file`")
 )
 

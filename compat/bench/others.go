@@ -8,8 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
-	"runtime/metrics"
 	"slices"
 	"sync"
 	"time"
@@ -96,9 +94,9 @@ func measureGoroutines(d *dataset) error {
 				failures := make([]error, goroutines)
 				for i := range goroutines {
 					group.Go(func() {
-						for seed := 0; seed < 5 && failures[i] == nil; seed++ {
-							_, failures[i] = named("point").each(e.db, d, uint64(100*i+seed), callsPerRun, func([]any) {})
-						}
+						job := named("point").job(d, 5*callsPerRun)
+						job.Seed = uint64(i)
+						failures[i] = job.Each(e.db, func([]any) {})
 					})
 				}
 				group.Wait()
@@ -139,59 +137,4 @@ func measureImport(d *dataset) error {
 		fmt.Printf("import of the orders CSV with its indexes: %s ms; the sqlite3 shell %s ms\n", milliseconds(times[0]), milliseconds(times[1]))
 	}
 	return err
-}
-
-// peakHeap returns the most heap that a collection found alive during action.
-func peakHeap(action func() error) (peak uint64, err error) {
-	done := make(chan error)
-	go func() { done <- action() }()
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	for {
-		runtime.GC()
-		metrics.Read(live)
-		peak = max(peak, live[0].Value.Uint64())
-		select {
-		case err := <-done:
-			return peak, err
-		case <-time.After(5 * time.Millisecond):
-		}
-	}
-}
-
-// measureGrowth prints the time and the heap of the queries that read whole
-// tables, on two sizes of data. The larger has ten times the cache and the memory.
-func measureGrowth(small, large *dataset, wanted *regexp.Regexp) error {
-	fmt.Printf("\n| query | engine | ms | ms at %d orders | times | heap, MiB | heap at %[1]d, MiB |\n|---|---|---|---|---|---|---|\n", large.orders)
-	for _, e := range ours() {
-		for _, name := range []string{"scan", "filter", "like", "group", "group-wide", "join", "top", "sort"} {
-			if !wanted.MatchString(name) {
-				continue
-			}
-			var times [2]time.Duration
-			var heaps [2]uint64
-			for i, d := range []*dataset{small, large} {
-				e.options = fmt.Sprintf("?cache=%dMiB&memory=%dMiB", 192*d.orders/small.orders, 256*d.orders/small.orders)
-				if err := e.open(d); err != nil {
-					return err
-				}
-				run := func() error {
-					_, err := named(name).each(e.db, d, 0, 1, func([]any) {})
-					return err
-				}
-				runtime.GC() // Two collections empty the pools that the query before has filled.
-				runtime.GC()
-				took, err := medians(run)
-				if err == nil {
-					times[i] = took[0]
-					heaps[i], err = peakHeap(run)
-				}
-				if err := errors.Join(err, e.db.Close()); err != nil {
-					return err
-				}
-			}
-			fmt.Printf("| %s | %s | %s | %s | %.1f | %d | %d |\n", name, e.name, milliseconds(times[0]), milliseconds(times[1]),
-				float64(times[1])/float64(times[0]), heaps[0]>>20, heaps[1]>>20)
-		}
-	}
-	return nil
 }

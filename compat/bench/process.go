@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // measureProcesses times the command against the sqlite3 shell, each as a whole
@@ -27,7 +29,10 @@ func measureProcesses(d *dataset) error {
 	}
 	defer os.RemoveAll(scratch)
 	command := filepath.Join(scratch, "pldata.exe")
-	outs := []string{filepath.Join(scratch, "sqlite.csv"), filepath.Join(scratch, "pldata.csv"), filepath.Join(scratch, "tps.csv")}
+	commands, header := []string{command}, "| whole process | sqlite3, ms | PLDATA, ms | TPS, ms |"
+	if *earlier != "" {
+		commands, header = append(commands, filepath.Join(*earlier, "pldata.exe")), header+" PLDATA, earlier | TPS, earlier |"
+	}
 	if text, err := exec.Command("go", "build", "-C", root, "-o", command, "./cmd/pldata").CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, text)
 	}
@@ -37,29 +42,41 @@ func measureProcesses(d *dataset) error {
 	if err := errors.Join(errLite, errPLD, errTPS); err != nil {
 		return err
 	}
-	run := func(out, name string, args ...string) func() error {
-		return func() error {
-			file, err := os.Create(out)
-			if err != nil {
-				return err
-			}
-			process := exec.Command(name, args...)
-			process.Stdout, process.Stderr = file, os.Stderr
-			return errors.Join(process.Run(), file.Close())
-		}
-	}
-	fmt.Print("| whole process | sqlite3, ms | PLDATA, ms | TPS, ms |\n|---|---|---|---|\n")
+	fmt.Printf("%s\n|---|---|%s\n", header, strings.Repeat("---|---|", len(commands)))
 	for _, name := range []string{"filter", "group", "join", "scan"} {
+		var outs []string
+		var actions []func() error
+		add := func(program string, args ...string) {
+			out := filepath.Join(scratch, strconv.Itoa(len(outs))+".csv")
+			outs, actions = append(outs, out), append(actions, func() error { return runInto(out, program, args) })
+		}
 		query := named(name).sql
-		times, err := medians(run(outs[0], "sqlite3", "-readonly", "-csv", "-header", lite, query),
-			run(outs[1], command, "query", "--format", "csv", pld, query), run(outs[2], command, "query", "--format", "csv", tps, query))
+		add("sqlite3", "-readonly", "-csv", "-header", lite, query)
+		for _, program := range commands {
+			add(program, "query", "--format", "csv", pld, query)
+			add(program, "query", "--format", "csv", tps, query)
+		}
+		times, err := medians(actions...)
 		if err = cmp.Or(err, sameLineCount(outs)); err != nil {
 			return err
 		}
-		fmt.Printf("| %s | %s | %s, %.3g× | %s, %.3g× |\n", name, milliseconds(times[0]),
-			milliseconds(times[1]), float64(times[0])/float64(times[1]), milliseconds(times[2]), float64(times[0])/float64(times[2]))
+		fmt.Printf("| %s | %s |", name, milliseconds(times[0]))
+		for _, took := range times[1:] {
+			fmt.Printf(" %s |", beside(took, times[0]))
+		}
+		fmt.Println()
 	}
 	return nil
+}
+
+func runInto(out, program string, args []string) error {
+	file, err := os.Create(out)
+	if err != nil {
+		return err
+	}
+	process := exec.Command(program, args...)
+	process.Stdout, process.Stderr = file, os.Stderr
+	return errors.Join(process.Run(), file.Close())
 }
 
 // sameLineCount is as far as outputs compare: SQLite prints decimals as floats.

@@ -34,7 +34,7 @@ var (
 	seed       = flag.Int("seed", 1, "the seed of the first generated report")
 	count      = flag.Int("count", 60, "how many reports to generate")
 	worst      = flag.Int("worst", 5, "how many of the slowest queries to list")
-	earlier    = flag.String("earlier", "", "also time each query in this `program`: compat/earlier, built with another release")
+	earlier    = flag.String("earlier", "", "also time the release that compat/measure has built in this `folder`")
 	explain    = flag.Bool("explain", false, "print EXPLAIN ANALYZE after each query")
 	cpuProfile = flag.String("cpuprofile", "", "write a profile to this `file`")
 )

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/pldata-go/pldata/compat/timing"
 )
 
 // result is our times for a query whose answer is DuckDB's.
@@ -26,7 +28,7 @@ func (s *suite) race(dsn string, references []*reference) error {
 		return err
 	}
 	defer db.Close()
-	release, err := startRelease(*earlier, dsn)
+	release, err := timing.Start(*earlier)
 	if err != nil {
 		return err
 	}
@@ -34,7 +36,7 @@ func (s *suite) race(dsn string, references []*reference) error {
 	var results []result
 	var failures []error
 	for _, ref := range references {
-		r, err := race(db, release, ref)
+		r, err := race(db, ref, func() (time.Duration, error) { return release.Time(dsn, timing.Job{SQL: ref.SQL, Keep: true}) })
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%s/%s: %w\n  %s", s.name, ref.Name, err, ref.SQL))
 			fmt.Printf("| %s | failed |\n", ref.Name)
@@ -48,10 +50,10 @@ func (s *suite) race(dsn string, references []*reference) error {
 	}
 	fmt.Printf("\n%d of %d agree.\n", len(results), len(references))
 	s.summarize(results)
-	return errors.Join(append(failures, release.stop())...)
+	return errors.Join(append(failures, release.Stop())...)
 }
 
-func race(db *sql.DB, release *release, ref *reference) (r result, err error) {
+func race(db *sql.DB, ref *reference, timeEarlier func() (time.Duration, error)) (r result, err error) {
 	var got answer
 	r.reference = ref
 	if got, r.first, r.best, err = measure(db, ref.SQL); err != nil {
@@ -60,7 +62,7 @@ func race(db *sql.DB, release *release, ref *reference) (r result, err error) {
 	if err := ref.check(db, got); err != nil {
 		return r, err
 	}
-	r.earlierFirst, r.earlierBest, err = release.measure(ref.SQL)
+	r.earlierFirst, r.earlierBest, err = bestOf(timeEarlier)
 	return r, err
 }
 
