@@ -35,12 +35,12 @@ func (c *Cursor) Seek(low, high []byte, reverse bool) (err error) {
 	}
 	number := c.tree.Root
 	for level := int(c.tree.Height); ; level-- {
-		if mapping := c.tree.file.file.Mapping; level == 0 && mapping != nil && number < c.tree.file.header.Blocks {
-			c.warmed = warm((*block)(mapping[int(number)*blockSize:]))
-		}
 		n, err := c.tree.file.node(number, level, &c.buffer)
 		if err != nil {
 			return err
+		}
+		if level == 0 {
+			c.warmed = warm(n.block)
 		}
 		at := n.count
 		if len(start) > 0 || !reverse {

@@ -2,6 +2,7 @@ package btree
 
 import (
 	"encoding/binary"
+	"slices"
 	"sync/atomic"
 
 	"github.com/pldata-go/pldata/internal/errs"
@@ -38,7 +39,7 @@ func Open(file *fileview.File) (*File, error) {
 	if file.Mapping != nil {
 		f.verified = make([]atomic.Uint32, f.header.Blocks/32+1)
 	} else {
-		f.inner = make([]atomic.Pointer[block], cachedBlocks)
+		f.inner, file.Sound = make([]atomic.Pointer[block], cachedBlocks), checksumsHold
 	}
 	var b block
 	number := f.header.Blocks - directoryBlocks(f.header.Trees)
@@ -133,25 +134,13 @@ func (f *File) read(number uint32, b *block) error {
 	if err := f.file.Read(b[:], int64(number)*blockSize); err != nil {
 		return err
 	}
-	return f.check(number, b)
-}
-
-// readLeaf is read for a block that later seeks may come back to.
-func (f *File) readLeaf(number uint32, b *block) error {
-	if err := f.file.ReadSmall(b[:], int64(number)*blockSize, nil); err != nil {
-		return err
-	}
-	return f.check(number, b)
-}
-
-func (f *File) check(number uint32, b *block) error {
 	if !f.belongs(b, number) || order.Uint32(b[sumAt:]) != checksum(b) {
 		return f.damaged(number)
 	}
 	return nil
 }
 
-// node returns a block of a tree. An unmapped leaf is read into *leaf.
+// node returns a block of a tree. A leaf that is neither mapped nor kept is read into *leaf.
 func (f *File) node(number uint32, level int, leaf **block) (node, error) {
 	var b *block
 	var err error
@@ -163,14 +152,7 @@ func (f *File) node(number uint32, level int, leaf **block) (node, error) {
 	case level > 0:
 		b, err = f.cached(number)
 	default:
-		if *leaf == nil {
-			*leaf = new(block)
-		}
-		if b = *leaf; !f.belongs(b, number) {
-			if err = f.readLeaf(number, b); err != nil {
-				*leaf = nil
-			}
-		}
+		b, err = f.leaf(number, leaf)
 	}
 	if err != nil {
 		return node{}, err
@@ -180,6 +162,35 @@ func (f *File) node(number uint32, level int, leaf **block) (node, error) {
 		return node{}, f.damaged(number)
 	}
 	return n, nil
+}
+
+func (f *File) leaf(number uint32, buffer **block) (*block, error) {
+	if *buffer != nil && f.belongs(*buffer, number) {
+		return *buffer, nil
+	}
+	if kept, err := f.file.Kept(int64(number) * blockSize); err != nil {
+		return nil, err
+	} else if kept != nil && f.belongs((*block)(kept), number) {
+		return (*block)(kept), nil
+	}
+	if *buffer == nil {
+		*buffer = new(block)
+	}
+	err := f.read(number, *buffer)
+	if err != nil {
+		*buffer = nil
+	}
+	return *buffer, err
+}
+
+// checksumsHold reports whether a page is of whole blocks that are undamaged.
+func checksumsHold(page []byte) bool {
+	for b := range slices.Chunk(page, blockSize) {
+		if order.Uint32(b[sumAt:]) != checksum((*block)(b)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *File) mapped(number uint32) (*block, error) {

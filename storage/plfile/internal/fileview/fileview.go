@@ -21,6 +21,9 @@ type File struct {
 	//	defer f.Recover(debug.SetPanicOnFault(true), &err)
 	Mapping []byte
 
+	// Sound, unless nil, must accept a page before it is kept.
+	Sound func(page []byte) bool
+
 	reader io.ReaderAt
 	pages  *pages // nil unless some are kept
 }

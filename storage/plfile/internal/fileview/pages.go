@@ -72,6 +72,18 @@ func (f *File) ReadSmall(dst []byte, offset int64, spare *Spare) error {
 	return nil
 }
 
+// Kept returns the rest of the page from an offset in the file, or nil if that is not kept. The bytes never change.
+func (f *File) Kept(offset int64) ([]byte, error) {
+	if f.pages == nil {
+		return nil, nil
+	}
+	page, err := f.page(offset/PageSize, nil)
+	if page == nil {
+		return nil, err
+	}
+	return page[offset%PageSize:], nil
+}
+
 // page returns nil if the page is not worth reading whole.
 func (f *File) page(number int64, spare *Spare) (*[PageSize]byte, error) {
 	s, owner := f.pages.slot(number), f.pages.owner
@@ -87,7 +99,7 @@ func (f *File) page(number int64, spare *Spare) (*[PageSize]byte, error) {
 		return nil, nil
 	case owner.MakeRoom(&s.miss, PageSize):
 		page := new([PageSize]byte)
-		if err := f.readPage(page, number); err != nil {
+		if err := f.readPage(page, number); err != nil || f.Sound != nil && !f.Sound(page[:min(PageSize, f.Size-number*PageSize)]) {
 			return nil, err
 		}
 		owner.Keep(s, PageSize, func() bool { return s.page.CompareAndSwap(nil, page) })
