@@ -23,6 +23,11 @@ func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
 			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY id * 1000000000000000.0) FROM big GROUP BY k ORDER BY 1 LIMIT 1":                     "74001000000000000000.0",
 			"SELECT percentile_disc(0.5) WITHIN GROUP (ORDER BY iif(id > 99, 9223372036854775807, id)) FROM big GROUP BY k % 9 ORDER BY 1 LIMIT 1":   "9223372036854775807",
 
+			// Of rows that tie, the first counts, whichever goroutine has met it.
+			"SELECT id % 2, any_value(iif(id > 140000, s, NULL)), arg_max(id, iif(id > 70000, k, 0) * 1e0), arg_min(s, left(s, 5)), arg_min(id, k / 10 / 3.0), any_value(NULL), arg_max(id, NULL) FROM big GROUP BY 1 ORDER BY 1": "0,row 25838,70998,row 0,2,NULL,NULL; 1,row 17919,70999,row 102947,1,NULL,NULL",
+
+			"SELECT sum(id), sum(best) FROM (SELECT id, arg_max(id, k % 2) AS best FROM copy.big GROUP BY id * 7919 % 150000 / 3)": "1562589720,3419726480",
+
 			// The values of a mode are few, and then too many to count.
 			"SELECT id % 2, mode(nullif(k / 7, 0)), mode() WITHIN GROUP (ORDER BY 'k' || k DESC), mode(NULL) FROM big GROUP BY 1 ORDER BY 1": "0,2,k998,NULL; 1,1,k999,NULL",
 			"SELECT mode(iif(id IN (5, 149000), 'twice', s)), mode(iif(id > 75000, id, k)) FROM big":                                         "twice,0",

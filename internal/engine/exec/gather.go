@@ -237,17 +237,19 @@ func (p *pipeline) runSpan(visit func(*vec.Batch) error) (err error) {
 	return each(p.root, visit)
 }
 
+type spanVisitor func(span int, batch *vec.Batch) error
+
 // each runs all the spans in no order. It asks visitor, for one worker after
 // another, what to do with that worker's batches.
-func (g *gather) each(visitor func(w *worker) func(*vec.Batch) error) error {
+func (g *gather) each(visitor func(w *worker) spanVisitor) error {
 	followers, err := g.readyFollowers(min(g.lead.worker.run.threads, g.spans) - 1)
 	if err != nil {
 		return err
 	}
 	failures := make([]error, g.spans)
-	work := func(p *pipeline, span int, more bool, visit func(*vec.Batch) error) {
+	work := func(p *pipeline, span int, more bool, visit spanVisitor) {
 		for ; more; span, more = g.take(p) {
-			if failures[span] = p.runSpan(visit); failures[span] != nil {
+			if failures[span] = p.runSpan(func(batch *vec.Batch) error { return visit(span, batch) }); failures[span] != nil {
 				g.taken.Store(int64(g.spans)) // Earlier spans finish, so the first fault is the one told.
 			}
 		}

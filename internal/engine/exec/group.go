@@ -46,7 +46,7 @@ var errOverBudget = errors.New("over budget")
 
 func (g *group) consume() error {
 	g.groups.start()
-	if parallel, ok := g.input.get().(*gather); ok && parallel.divided() && anyOrder(g.node) {
+	if parallel, ok := g.input.get().(*gather); ok && parallel.divided() && g.canShare() {
 		if err := g.consumeParallel(parallel); !errors.Is(err, errOverBudget) {
 			if g.input.wide() {
 				g.others = nil
@@ -67,9 +67,15 @@ func (g *group) consume() error {
 	return g.groups.finishPartition()
 }
 
-func anyOrder(n *plan.Aggregate) bool {
-	return !slices.ContainsFunc(n.Calls, func(c *aggregate.Call) bool { return c.NeedsOrder || c.Distinct != nil && !isOwnDistinct(c) }) &&
-		!slices.ContainsFunc(n.Keys, func(e *expr.Expr) bool { return e.Type.Scale == storage.VaryingScale })
+// canShare reports whether goroutines may each group some of the spans.
+func (g *group) canShare() bool {
+	return !slices.ContainsFunc(g.groups.calls, func(c *groupCall) bool {
+		if c.Distinct != nil {
+			return c.NeedsOrder || !isOwnDistinct(c.Call)
+		}
+		_, spanned := c.accumulator.(aggregate.Spanned)
+		return c.NeedsOrder && !spanned
+	}) && !slices.ContainsFunc(g.node.Keys, func(e *expr.Expr) bool { return e.Type.Scale == storage.VaryingScale })
 }
 
 // isOwnDistinct reports whether the values that a call has seen are also all that it reads.
@@ -79,7 +85,7 @@ func isOwnDistinct(c *aggregate.Call) bool {
 
 func (g *group) consumeParallel(parallel *gather) error {
 	var all []*groups
-	err := parallel.each(func(w *worker) func(*vec.Batch) error {
+	err := parallel.each(func(w *worker) spanVisitor {
 		own := g.groups
 		if len(all) > 0 {
 			if len(g.others) < len(all) || g.others[len(all)-1].worker != w {
@@ -89,7 +95,7 @@ func (g *group) consumeParallel(parallel *gather) error {
 			own.start()
 		}
 		own.mustFit, all = true, append(all, own)
-		return own.addInput
+		return own.addOfSpan
 	})
 	g.groups.mustFit = false
 	for i := 1; i < len(all); i++ {

@@ -126,6 +126,15 @@ func (g *groups) addInput(batch *vec.Batch) error {
 	})
 }
 
+func (g *groups) addOfSpan(span int, batch *vec.Batch) error {
+	for _, call := range g.calls {
+		if spanned, ok := call.accumulator.(aggregate.Spanned); ok {
+			spanned.StartSpan(span)
+		}
+	}
+	return g.addInput(batch)
+}
+
 func (g *groups) add(row *vec.Batch) error {
 	ids := onlyGroup[:row.Len]
 	if g.keyed {

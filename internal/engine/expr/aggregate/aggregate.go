@@ -148,7 +148,7 @@ func Bare(column *expr.Expr, by *Call) *Call {
 	if by != nil {
 		call.Args = append(call.Args, by.Args[len(by.Args)-1])
 	}
-	call.New = func(*memory.Scope) Accumulator { return &pick{greatest: greatest, keepsNull: true} }
+	call.New = picks(call.Args, choice{greatest: greatest, keepsNull: true})
 	return call
 }
 
@@ -160,15 +160,13 @@ func (c *Call) extreme(value, key *expr.Expr, greatest bool) {
 		if key != nil {
 			c.Args = append(c.Args, key)
 		}
-		c.NeedsOrder, c.New = key != value || !showsAlike(value), func(*memory.Scope) Accumulator { return &pick{greatest: greatest} }
+		c.NeedsOrder, c.New = key != value || !showsAlike(value), picks(c.Args, choice{greatest: greatest})
 	case kind == storage.Float:
 		c.New = func(*memory.Scope) Accumulator { return newFloatExtreme(greatest) }
 	case kind == storage.Text || kind == storage.Blob:
 		c.New = func(*memory.Scope) Accumulator { return newTextExtreme(kind, greatest) }
 	case kind == storage.Decimal:
-		c.New = func(*memory.Scope) Accumulator {
-			return &decimalExtreme{units: *newIntExtreme(value.Type, greatest), wide: pick{greatest: greatest}}
-		}
+		c.New = func(*memory.Scope) Accumulator { return newDecimalExtreme(value.Type, greatest) }
 	default:
 		c.New = func(*memory.Scope) Accumulator { return newIntExtreme(value.Type, greatest) }
 	}

@@ -81,6 +81,7 @@ type paired struct {
 }
 
 func (p *paired) Add(groups []int32, args []*storage.Vector) error {
+	p.warm(groups)
 	for i, group := range groups {
 		if y, x := args[0], args[1]; !y.IsNull(i) && !x.IsNull(i) {
 			sums := &p.of[group]

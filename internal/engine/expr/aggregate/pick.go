@@ -4,207 +4,197 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/pldata-go/pldata/internal/engine/expr/scalar"
+	"github.com/pldata-go/pldata/internal/engine/expr"
+	"github.com/pldata-go/pldata/internal/engine/memory"
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/internal/value/decimal"
 	"github.com/pldata-go/pldata/storage"
 )
 
+// Spanned is an Accumulator whose result depends on the order of the rows, and which
+// goroutines can share all the same: Merge takes the rows of a lower span as the earlier ones.
+type Spanned interface {
+	// StartSpan says which span the next rows belong to. It is 0 after Resize(0), and may only rise.
+	StartSpan(span int)
+}
+
 // pick keeps one row's value: that of the first row or, given a second
 // argument, of the first row where that is least or greatest.
-type pick struct {
-	states[picked]
+type pick[V, K any] struct {
+	states[picked[V, K]]
+	choice
+	values form[V]
+	keys   form[K]
+
+	span     int32
+	borrowed []int32 // the groups whose texts are still those of the batch
+}
+
+type choice struct {
 	greatest  bool
 	keepsNull bool // a row counts although its value is NULL
 }
 
-type picked struct {
-	value, key storage.Value
-	seen       bool
+type picked[V, K any] struct {
+	value V
+	key   K
+	span  int32
+
+	seen, hasValue, hasKey, borrowed bool
 }
 
-func (p *pick) offer(group int, value, key storage.Value) {
-	state := &p.of[group]
-	if state.seen && (key.IsNull() || !state.key.IsNull() && !better(scalar.Compare(key, state.key), p.greatest)) {
-		return
+// form is how a pick holds the values of one type.
+type form[T any] struct {
+	of      func(*storage.Vector) []T
+	compare func(a, b T) int
+	value   func(T) storage.Value
+	text    func(*T) *string // nil unless values hold memory
+}
+
+func intForm(kind storage.Kind) form[int64] {
+	f := form[int64]{of: func(v *storage.Vector) []int64 { return v.Ints }, compare: cmp.Compare[int64],
+		value: func(n int64) storage.Value { return storage.Value{Kind: kind, Int: n} }}
+	if kind == storage.Logic { // Comparisons see a BOOLEAN, as users do.
+		f.compare = func(a, b int64) int { return cmp.Compare(a&1, b&1) }
 	}
-	p.textBytes += int64(len(value.Text) + len(key.Text) - len(state.value.Text) - len(state.key.Text))
-	value.Text, key.Text = strings.Clone(value.Text), strings.Clone(key.Text)
-	*state = picked{value: value, key: key, seen: true}
+	return f
+}
+
+func floatForm() form[float64] {
+	return form[float64]{of: func(v *storage.Vector) []float64 { return v.Floats }, compare: cmp.Compare[float64], value: value.Float}
+}
+
+func textForm(kind storage.Kind) form[string] {
+	return form[string]{of: func(v *storage.Vector) []string { return v.Texts }, compare: strings.Compare,
+		value: func(s string) storage.Value { return storage.Value{Kind: kind, Text: s} }, text: func(s *string) *string { return s }}
+}
+
+func decimalForm() form[decimal.Decimal] {
+	var widened []decimal.Decimal
+	return form[decimal.Decimal]{compare: decimal.Compare, value: value.Decimal, of: func(v *storage.Vector) []decimal.Decimal {
+		if vec.FormOf(v) == vec.Numbers {
+			return v.Numbers
+		}
+		widened = vec.Resize(widened, v.Len)
+		for i := range widened {
+			widened[i] = decimal.New(v.Ints[i], int(v.Scale))
+		}
+		return widened
+	}}
+}
+
+// picks returns a Call's New, given its value and perhaps a key.
+func picks(args []*expr.Expr, c choice) func(*memory.Scope) Accumulator {
+	keyKind := storage.Null
+	if len(args) > 1 {
+		keyKind = args[1].Type.Kind
+	}
+	return func(*memory.Scope) Accumulator {
+		switch kind := args[0].Type.Kind; kind {
+		case storage.Float:
+			return newPick(floatForm(), keyKind, c)
+		case storage.Text, storage.Blob:
+			return newPick(textForm(kind), keyKind, c)
+		case storage.Decimal:
+			return newPick(decimalForm(), keyKind, c)
+		default:
+			return newPick(intForm(kind), keyKind, c)
+		}
+	}
+}
+
+func newPick[V any](values form[V], keyKind storage.Kind, c choice) Accumulator {
+	switch keyKind {
+	case storage.Float:
+		return &pick[V, float64]{choice: c, values: values, keys: floatForm()}
+	case storage.Text, storage.Blob:
+		return &pick[V, string]{choice: c, values: values, keys: textForm(keyKind)}
+	case storage.Decimal:
+		return &pick[V, decimal.Decimal]{choice: c, values: values, keys: decimalForm()}
+	}
+	return &pick[V, int64]{choice: c, values: values, keys: intForm(keyKind)}
 }
 
 func better(order int, greatest bool) bool { return order != 0 && order > 0 == greatest }
 
-// loses is a quick test that a key does not beat the one in hand.
-func (p *pick) loses(keys *storage.Vector, i int, held *storage.Value) bool {
-	switch {
-	case held.IsNull() || keys.Kind == storage.Logic:
-		return false
-	case keys.Kind == storage.Decimal:
-		return !better(decimal.Compare(keys.Number(i), held.Number), p.greatest)
-	}
-	return vec.FormOf(keys) == vec.Ints && !better(cmp.Compare(keys.Ints[i], held.Int), p.greatest)
+// beats reports whether a row with a key takes the place of an earlier one.
+func (p *pick[V, K]) beats(key K, earlier *picked[V, K]) bool {
+	return !earlier.hasKey || better(p.keys.compare(key, earlier.key), p.greatest)
 }
 
-func (p *pick) Add(groups []int32, args []*storage.Vector) error {
+func (p *pick[V, K]) StartSpan(span int) { p.span = int32(span) }
+
+func (p *pick[V, K]) Resize(n int) {
+	if p.states.Resize(n); n == 0 {
+		p.span = 0
+	}
+}
+
+func (p *pick[V, K]) Add(groups []int32, args []*storage.Vector) error {
+	values, hasText := p.values.of(args[0]), p.values.text != nil || p.keys.text != nil
+	var keys []K
+	if len(args) > 1 {
+		keys = p.keys.of(args[1])
+	}
+	p.warm(groups)
 	for i, group := range groups {
-		switch {
-		case args[0].IsNull(i) && !p.keepsNull:
-		case len(args) > 1 && p.of[group].seen && p.loses(args[1], i, &p.of[group].key):
-		case len(args) > 1:
-			p.offer(int(group), args[0].Value(i), args[1].Value(i))
-		case !p.of[group].seen:
-			p.offer(int(group), args[0].Value(i), storage.Value{})
+		state, hasValue, hasKey := &p.of[group], !args[0].IsNull(i), len(args) > 1 && !args[1].IsNull(i)
+		if !hasValue && !p.keepsNull || state.seen && (!hasKey || !p.beats(keys[i], state)) {
+			continue
 		}
+		if hasText && !state.borrowed {
+			p.textBytes -= p.lengthOf(state)
+			state.borrowed, p.borrowed = true, append(p.borrowed, group)
+		}
+		if state.value, state.span, state.seen, state.hasValue, state.hasKey = values[i], p.span, true, hasValue, hasKey; hasKey {
+			state.key = keys[i]
+		}
+	}
+	for _, group := range p.borrowed {
+		state := &p.of[group]
+		p.values.own(&state.value)
+		p.keys.own(&state.key)
+		p.textBytes, state.borrowed = p.textBytes+p.lengthOf(state), false
+	}
+	p.borrowed = p.borrowed[:0]
+	return nil
+}
+
+func (f *form[T]) own(v *T) {
+	if f.text != nil {
+		*f.text(v) = strings.Clone(*f.text(v))
+	}
+}
+
+func (p *pick[V, K]) lengthOf(state *picked[V, K]) (bytes int64) {
+	if p.values.text != nil {
+		bytes += int64(len(*p.values.text(&state.value)))
+	}
+	if p.keys.text != nil {
+		bytes += int64(len(*p.keys.text(&state.key)))
+	}
+	return bytes
+}
+
+func (p *pick[V, K]) Merge(group int, from Accumulator, fromGroup int) error {
+	own, other := &p.of[group], &from.(*pick[V, K]).of[fromGroup]
+	takes := other.seen
+	if own.seen && other.span < own.span {
+		takes = takes && (!own.hasKey || !p.beats(own.key, other))
+	} else if own.seen {
+		takes = other.hasKey && p.beats(other.key, own)
+	}
+	if takes {
+		p.textBytes += p.lengthOf(other) - p.lengthOf(own)
+		*own = *other
 	}
 	return nil
 }
 
-func (p *pick) Merge(group int, from Accumulator, fromGroup int) error {
-	if other := from.(*pick).of[fromGroup]; other.seen {
-		p.offer(group, other.value, other.key)
+func (p *pick[V, K]) Result(group int) (storage.Value, error) {
+	if state := &p.of[group]; state.hasValue {
+		return p.values.value(state.value), nil
 	}
-	return nil
+	return storage.Value{}, nil
 }
-
-func (p *pick) Result(group int) (storage.Value, error) { return p.of[group].value, nil }
-
-// extreme is min and max of values that Go can order.
-type extreme[T cmp.Ordered] struct {
-	states[best[T]]
-	greatest bool
-	values   func(*storage.Vector) []T
-	value    func(T) storage.Value
-	own      func(old, next T) T // nil unless values hold memory
-}
-
-type best[T any] struct {
-	value T
-	seen  bool
-}
-
-func newIntExtreme(t storage.Type, greatest bool) *extreme[int64] {
-	return &extreme[int64]{
-		greatest: greatest,
-		values:   func(v *storage.Vector) []int64 { return v.Ints },
-		value: func(n int64) storage.Value {
-			if t.Kind == storage.Decimal {
-				return storage.Value{Kind: t.Kind, Number: decimal.New(n, t.Scale)}
-			}
-			return storage.Value{Kind: t.Kind, Int: n}
-		},
-	}
-}
-
-func newFloatExtreme(greatest bool) *extreme[float64] {
-	return &extreme[float64]{greatest: greatest, values: func(v *storage.Vector) []float64 { return v.Floats }, value: value.Float}
-}
-
-func newTextExtreme(kind storage.Kind, greatest bool) *extreme[string] {
-	e := &extreme[string]{
-		greatest: greatest,
-		values:   func(v *storage.Vector) []string { return v.Texts },
-		value:    func(s string) storage.Value { return storage.Value{Kind: kind, Text: s} },
-	}
-	e.own = func(old, next string) string {
-		e.textBytes += int64(len(next) - len(old))
-		return strings.Clone(next)
-	}
-	return e
-}
-
-func (e *extreme[T]) beats(value T, state *best[T]) bool {
-	if e.greatest {
-		return value > state.value || !state.seen
-	}
-	return value < state.value || !state.seen
-}
-
-func (e *extreme[T]) keep(value T, state *best[T]) {
-	if e.own != nil {
-		value = e.own(state.value, value)
-	}
-	*state = best[T]{value: value, seen: true}
-}
-
-func (e *extreme[T]) Add(groups []int32, args []*storage.Vector) error {
-	values := e.values(args[0])[:len(groups)]
-	for i, group := range groups {
-		if state := &e.of[group]; e.beats(values[i], state) && !args[0].IsNull(i) {
-			e.keep(values[i], state)
-		}
-	}
-	return nil
-}
-
-func (e *extreme[T]) Merge(group int, from Accumulator, fromGroup int) error {
-	if other := from.(*extreme[T]).of[fromGroup]; other.seen && e.beats(other.value, &e.of[group]) {
-		e.keep(other.value, &e.of[group])
-	}
-	return nil
-}
-
-func (e *extreme[T]) Result(group int) (storage.Value, error) {
-	if !e.of[group].seen {
-		return storage.Value{}, nil
-	}
-	return e.value(e.of[group].value), nil
-}
-
-func (e *extreme[T]) results(first int, out *storage.Vector) bool {
-	values := e.values(out)
-	for i, state := range e.of[first : first+out.Len] {
-		if values[i] = state.value; !state.seen {
-			out.SetNull(i)
-		}
-	}
-	return true
-}
-
-// decimalExtreme is min and max of decimals of one scale. The rare batches
-// that do not fit int64 compete apart.
-type decimalExtreme struct {
-	units extreme[int64]
-	wide  pick // has no groups until it is needed
-}
-
-func (d *decimalExtreme) Resize(n int) {
-	d.units.Resize(n)
-	d.wide.Resize(min(n, len(d.wide.of)))
-}
-
-func (d *decimalExtreme) Add(groups []int32, args []*storage.Vector) error {
-	if vec.FormOf(args[0]) == vec.Ints {
-		return d.units.Add(groups, args)
-	}
-	d.wide.Resize(len(d.units.of))
-	return d.wide.Add(groups, []*storage.Vector{args[0], args[0]})
-}
-
-func (d *decimalExtreme) Merge(group int, from Accumulator, fromGroup int) error {
-	other := from.(*decimalExtreme)
-	if fromGroup < len(other.wide.of) {
-		d.wide.Resize(len(d.units.of))
-		if err := d.wide.Merge(group, &other.wide, fromGroup); err != nil {
-			return err
-		}
-	}
-	return d.units.Merge(group, &other.units, fromGroup)
-}
-
-func (d *decimalExtreme) Result(group int) (storage.Value, error) {
-	small, err := d.units.Result(group)
-	if group < len(d.wide.of) && d.wide.of[group].seen {
-		if wide := d.wide.of[group].value; small.IsNull() || better(scalar.Compare(wide, small), d.wide.greatest) {
-			return wide, nil
-		}
-	}
-	return small, err
-}
-
-func (d *decimalExtreme) results(first int, out *storage.Vector) bool {
-	return len(d.wide.of) == 0 && d.units.results(first, out)
-}
-
-func (d *decimalExtreme) Bytes() int64 { return d.units.Bytes() + d.wide.Bytes() }

@@ -71,6 +71,7 @@ func newSpread(name string) *spread {
 }
 
 func (s *spread) Add(groups []int32, args []*storage.Vector) error {
+	s.warm(groups)
 	for i, group := range groups {
 		if !args[0].IsNull(i) {
 			s.of[group].add(args[0].Floats[i])

@@ -2,42 +2,11 @@ package aggregate
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/pldata-go/pldata/internal/engine/vec"
 	"github.com/pldata-go/pldata/internal/value"
 	"github.com/pldata-go/pldata/storage"
 )
-
-// states is one state for each group.
-type states[T any] struct {
-	of        []T
-	textBytes int64 // what they point to
-}
-
-func (s *states[T]) Resize(n int) {
-	const many = 1 << 10
-	if n == 0 {
-		s.textBytes = 0
-	}
-	switch had := len(s.of); {
-	case n == had:
-	case n > had:
-		s.of = vec.Grow(s.of, n-had)
-		clear(s.of[had:])
-	case n == 0 && had > many:
-		vec.Recycle(s.of)
-		s.of = nil
-	default:
-		clear(s.of[n:])
-		s.of = s.of[:n]
-	}
-}
-
-func (s *states[T]) Bytes() int64 {
-	var state T
-	return int64(len(s.of))*int64(unsafe.Sizeof(state)) + s.textBytes
-}
 
 type count struct{ states[int64] }
 
@@ -132,6 +101,7 @@ func (t *longSum) value() float64 {
 
 func (s *floatSum) Add(groups []int32, args []*storage.Vector) error {
 	v := args[0]
+	s.warm(groups)
 	for i, group := range groups {
 		t := &s.of[group]
 		t.add(v.Floats[i])

@@ -94,6 +94,7 @@ func (s *exactSum) Add(groups []int32, args []*storage.Vector) error {
 
 func (s *exactSum) addAllWide(groups []int32, v *storage.Vector) error {
 	s.wide.Resize(len(s.of))
+	s.wide.warm(groups)
 	for i, group := range groups {
 		if t := &s.wide.of[group]; v.IsNull(i) {
 			continue
