@@ -28,6 +28,8 @@ func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
 
 			"SELECT sum(id), sum(best) FROM (SELECT id, arg_max(id, k % 2) AS best FROM copy.big GROUP BY id * 7919 % 150000 / 3)": "1562589720,3419726480",
 
+			"SELECT md5(string_agg(id, ',' ORDER BY left(s, 5) DESC)) FROM big WHERE id <= 300": "9ba84eb05d201c6f660594b7a33c8498",
+
 			// The values of a mode are few, and then too many to count.
 			"SELECT id % 2, mode(nullif(k / 7, 0)), mode() WITHIN GROUP (ORDER BY 'k' || k DESC), mode(NULL) FROM big GROUP BY 1 ORDER BY 1": "0,2,k998,NULL; 1,1,k999,NULL",
 			"SELECT mode(iif(id IN (5, 149000), 'twice', s)), mode(iif(id > 75000, id, k)) FROM big":                                         "twice,0",

@@ -1,7 +1,6 @@
 package vec
 
 import (
-	"math"
 	"math/bits"
 	"sort"
 
@@ -14,6 +13,7 @@ type Cuts struct {
 	keys  []SortKey
 	rows  *Batch     // in order, a column for each key
 	codes [][]uint64 // by key, of each row
+	runs  [][]run    // likewise
 
 	// The first key's codes, from the least of the cuts on, are split into stretches of 1<<shift.
 	// index has the first cut of each, which leaves most rows none to be compared with.
@@ -21,13 +21,25 @@ type Cuts struct {
 	shift int
 }
 
+// run has the first later cut that differs from one in a key's code, and in its value.
+type run struct{ ofCode, ofValue int }
+
 const indexBits = 12
 
 // NewCuts returns the cuts at some sorted rows, whose columns are the keys'.
 func NewCuts(rows *Batch, keys []SortKey) *Cuts {
 	c := &Cuts{keys: keys, rows: rows}
 	for k, key := range keys {
-		c.codes = append(c.codes, key.Codes(nil, rows.Columns[k]))
+		v := rows.Columns[k]
+		codes, runs := key.Codes(nil, v), make([]run, rows.Len)
+		for i := rows.Len - 1; i >= 0; i-- {
+			if runs[i] = (run{i + 1, i + 1}); i+1 < rows.Len && codes[i] == codes[i+1] {
+				if runs[i].ofCode = runs[i+1].ofCode; key.Compare(v, i, v, i+1) == 0 {
+					runs[i] = runs[i+1]
+				}
+			}
+		}
+		c.codes, c.runs = append(c.codes, codes), append(c.runs, runs)
 	}
 	if first := c.codes[0]; len(first) > 0 {
 		c.shift = max(bits.Len64(first[len(first)-1]-first[0])-indexBits, 0)
@@ -80,11 +92,11 @@ func (c *Cuts) Place(p *Placing, values []*storage.Vector, n int) {
 		exact := FormOf(v) == Ints && v.Kind != storage.Decimal && len(v.Nulls)+len(c.rows.Columns[k].Nulls) == 0
 		for _, row := range p.open {
 			first, end, code := int(p.firsts[row]), int(p.Ranges[row]), p.codes[row]
-			if first += countBelow(cuts[first:end], code); first < end && cuts[first] == code {
-				if code != math.MaxUint64 {
-					end = first + countBelow(cuts[first:end], code+1)
-				}
-				if !exact {
+			if cuts[first] != code {
+				first += countBelow(cuts[first:end], code)
+			}
+			if first < end && cuts[first] == code {
+				if end = min(end, c.runs[k][first].ofCode); !exact {
 					first, end = c.compareWith(k, first, end, v, int(row))
 				}
 			} else {
@@ -117,12 +129,12 @@ func (c *Cuts) compareWith(k, first, end int, v *storage.Vector, row int) (from,
 	switch {
 	case order > 0:
 		return first, first
-	case order == 0 && (end == first+1 || compare(end-1) == 0):
-		return first, end
+	case order == 0:
+		return first, min(end, c.runs[k][first].ofValue)
 	}
 	from = first + sort.Search(end-first, func(i int) bool { return compare(first+i) >= 0 })
 	if from == end || compare(from) > 0 {
 		return from, from
 	}
-	return from, from + sort.Search(end-from, func(i int) bool { return compare(from+i) > 0 })
+	return from, min(end, c.runs[k][from].ofValue)
 }

@@ -42,20 +42,29 @@ type entry struct {
 
 // Sort returns the positions of b's rows in order, valid until the next call.
 func (s *Sorter) Sort(b *Batch) ([]int32, error) {
+	s.rows = Grow(s.rows[:0], b.Len)
+	for i := range s.rows {
+		s.rows[i] = int32(i)
+	}
+	return s.rows, s.SortRows(b, s.rows)
+}
+
+// SortRows puts some positions in b in order. Those that tie must be rising.
+func (s *Sorter) SortRows(b *Batch, rows []int32) error {
 	s.batch, s.err = b, nil
-	s.entries, s.rows = Grow(s.entries[:0], b.Len), Grow(s.rows[:0], b.Len)
-	for i := range s.entries {
+	s.entries = Grow(s.entries[:0], len(rows))
+	for i, row := range rows {
 		if s.stopped(1) {
-			return nil, s.err
+			return s.err
 		}
-		s.entries[i].row = int32(i)
+		s.entries[i].row = row
 	}
 	s.sort(s.entries, s.Keys)
 	for i, e := range s.entries {
-		s.rows[i] = e.row
+		rows[i] = e.row
 	}
 	s.batch = nil
-	return s.rows, s.err
+	return s.err
 }
 
 // Recycle gives up the sorter's memory, and with it the last order that it returned.

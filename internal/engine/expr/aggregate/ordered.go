@@ -1,6 +1,7 @@
 package aggregate
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
@@ -64,10 +65,17 @@ func (o *ordered) Merge(group int, from Accumulator, fromGroup int) error {
 	return nil
 }
 
-func (o *ordered) Result(group int) (storage.Value, error) {
-	all := &o.rows.Batch
-	var stopped error
-	slices.SortFunc(o.of[group], func(a, b int32) int {
+// sort puts a group's rows in order. Many are sorted by codes, if there is memory for those.
+func (o *ordered) sort(rows []int32) (stopped error) {
+	const fewRows = 64
+	all, codes := &o.rows.Batch, o.scope.NewHold()
+	if len(rows) > fewRows && codes.Set(int64(len(rows))*vec.SortBytesPerRow) == nil {
+		defer codes.Free()
+		sorter := vec.Sorter{Keys: o.keys, Stop: o.scope.Stop}
+		defer sorter.Recycle()
+		return cmp.Or(o.scope.Work(int64(len(rows))*vec.SortBytesPerRow), sorter.SortRows(all, rows))
+	}
+	slices.SortFunc(rows, func(a, b int32) int {
 		const workPerComparison = 256
 		if stopped != nil {
 			return 0 // A sort of equal rows ends after one pass.
@@ -78,8 +86,13 @@ func (o *ordered) Result(group int) (storage.Value, error) {
 		}
 		return int(a - b)
 	})
-	if stopped != nil {
-		return storage.Value{}, stopped
+	return stopped
+}
+
+func (o *ordered) Result(group int) (storage.Value, error) {
+	all := &o.rows.Batch
+	if err := o.sort(o.of[group]); err != nil {
+		return storage.Value{}, err
 	}
 	defer o.inner.Resize(0)
 	o.inner.Resize(1)
