@@ -75,6 +75,14 @@ var passShapes = []string{
 	"SELECT id, r FROM (SELECT id, row_number() OVER (PARTITION BY b ORDER BY $column DESC NULLS $first, id) AS r FROM $X) WHERE r <= $k",
 	"SELECT id, r FROM (SELECT id, rank() OVER (PARTITION BY l, skewed ORDER BY $column NULLS $first) AS r FROM $X) WHERE r = $k % 2 + 1 AND r < 3",
 
+	// Subtotals below joins.
+	"SELECT y.s, count(*), $agg (x.a), min(x.s) FROM $X x JOIN $Y y ON y.id = x.b GROUP BY y.s",
+	"SELECT y.s, y.u, x.l, sum(x.a * x.b), count(x.d), avg(x.a) FROM $X x LEFT JOIN $Y y ON y.b = x.b AND $own(y) WHERE $own(x) GROUP BY 1, 2, 3",
+	"SELECT z.s || y.u, x.a % 2, $agg (x.id) FILTER (WHERE $own(x)) FROM $X x JOIN $Y y ON y.id = x.skewed JOIN $Z z ON z.id = y.a AND z.b >= x.l GROUP BY 1, 2 HAVING count(*) > 1",
+	"SELECT y.s, count(*) FROM $X x JOIN $Y y ON y.id BETWEEN x.b AND x.b + 2 WHERE $not EXISTS (SELECT 1 FROM $Z z WHERE z.id = x.b AND $own(z)) GROUP BY 1",
+	"SELECT y.s FROM $X x JOIN $Y y ON y.id = x.b WHERE $own(y) GROUP BY 1",
+	"SELECT w.id, g.n FROM $Z w JOIN (SELECT y.s, x.l, sum(x.a) AS n FROM $X x JOIN $Y y ON y.id = x.b GROUP BY 1, 2) g ON g.s = w.s AND g.l = w.l WHERE $own(w)",
+
 	// The totals of partitions.
 	"SELECT id, $agg (a) OVER (PARTITION BY $column), max(s) OVER (PARTITION BY b, l), sum(b) OVER () FROM $X x WHERE $own(x) ORDER BY id",
 	"SELECT b, count(*), sum(t) FROM (SELECT b, a - $agg (a) FILTER (WHERE $own(x)) OVER (PARTITION BY $column, l) AS t FROM $X x) WHERE t > 0 GROUP BY b",
@@ -86,6 +94,8 @@ var tiedShapes = []string{
 	"SELECT id, sum(a) OVER (PARTITION BY $column), count(*) OVER (PARTITION BY l) FROM $X x WHERE $own(x) ORDER BY b % 3 LIMIT 200",
 	"SELECT * FROM (SELECT id, b, max(a) OVER (PARTITION BY s) AS m, row_number() OVER (PARTITION BY l ORDER BY d) FROM $X) WHERE m > 3 ORDER BY b / 9 DESC",
 	"SELECT id, count(DISTINCT s) OVER (PARTITION BY $column), avg(n) OVER (), median(n) OVER () FROM $X",
+	"SELECT y.s, avg(x.n), avg(x.n) * 3, sum(x.n) / count(*), avg(x.a), $agg (x.n), max(x.l), min(x.d), bool_or(x.a > $k) FROM $X x JOIN $Y y ON y.id = x.b GROUP BY 1",
+	"SELECT y.s, $agg (x.n) FROM $X x JOIN $Y y ON $eq(x,y) AND y.id < 40 GROUP BY ROLLUP (y.s, x.l)",
 	"SELECT x.id, (SELECT y.id FROM $Y y WHERE $eq(x,y) ORDER BY y.b / 9 DESC) FROM $X x",
 	"SELECT x.id, t.* FROM $X x, LATERAL (SELECT y.id, y.n * 2 FROM $Y y WHERE $eq(x,y) AND $own(y) ORDER BY y.b % 4 LIMIT $k) t WHERE $own(x)",
 	"SELECT x.id, t.* FROM $X x LEFT JOIN LATERAL (SELECT y.id, 7 FROM $Y y WHERE $eq(x,y) AND $own(x) ORDER BY y.$column DESC LIMIT 2 OFFSET $k) t ON true",

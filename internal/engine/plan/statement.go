@@ -105,7 +105,7 @@ type Conn interface {
 
 // Passes is a set of the optimizer's rewrites. None may change an answer, so tests
 // run the same queries without each.
-type Passes uint16
+type Passes uint32
 
 // The passes, in no order that matters. planner/internal/optimize/rewrites.go says when each runs.
 const (
@@ -124,6 +124,7 @@ const (
 	RangeAndOrJoins
 	RuntimeFilters
 	PartitionTotals
+	Subtotals
 
 	AllPasses Passes = 1<<iota - 1
 )

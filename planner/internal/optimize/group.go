@@ -30,7 +30,15 @@ func (o *optimizer) planGroup(r *logical.Group, d demand) plan.Node {
 	if len(r.Keys) > 0 {
 		estimate = o.groupsIn(n.Input, n.Keys)
 	}
-	return o.filter(finish(o, n, slices.Concat(r.KeyColumns, columns), estimate), above)
+	columns = slices.Concat(r.KeyColumns, columns)
+	for rewrite := range o.running {
+		if rewrite.group != nil {
+			if staged := rewrite.group(o, n, columns, estimate); staged != nil {
+				return o.filter(staged, above)
+			}
+		}
+	}
+	return o.filter(finish(o, n, columns, estimate), above)
 }
 
 func allSameWhenEqual(list []*expr.Expr) bool {

@@ -30,6 +30,7 @@ type rewrite struct {
 	// These change steps that have been made.
 	windowSort func(*optimizer, *plan.Sort, *logical.Window, []*expr.Expr)                                    // is given the filters above the window
 	window     func(o *optimizer, r *logical.Window, input plan.Node, need logical.IDSet, d demand) plan.Node // plans it over its input, or returns nil
+	group      func(o *optimizer, n *plan.Aggregate, columns []*expr.Expr, estimate float64) plan.Node        // replaces it, or returns nil
 	hashJoin   func(o *optimizer, join *plan.Join, t *joinTree, isRight func(id int) bool)
 }
 
@@ -54,6 +55,7 @@ func init() { // The rewrites refer to the list, so an initializer would be a cy
 		{pass: plan.BestPerPartition, phase: everyPlan, windowSort: (*optimizer).bestPerPartition},
 		{pass: plan.RangeAndOrJoins, phase: sampledPlan, hashJoin: (*optimizer).findPartners},
 		{pass: plan.RuntimeFilters, phase: sampledPlan, hashJoin: (*optimizer).addRuntimeFilters},
+		{pass: plan.Subtotals, phase: sampledPlan, group: (*optimizer).subtotalFirst},
 	}
 }
 
