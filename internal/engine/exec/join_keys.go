@@ -83,33 +83,33 @@ func (k *keySet) partners(x *joinIndex, row int) []int32 {
 			return nil
 		}
 		if k.atMost {
-			to = from + countBelow(x.ends.Columns[0], x.order[from:to], k.ends[0], row, true)
+			to = from + countBelow(&x.firsts, from, to, k.ends[0], row, true)
 		}
 		if k.atLeast {
-			from += countBelow(x.ends.Columns[1], x.reach[from:to], k.ends[1], row, false)
+			from += countBelow(&x.reach, from, to, k.ends[1], row, false)
 		}
 	}
 	return x.order[from:to]
 }
 
-// countBelow returns how many of rows, whose values rise, lie below limit[at], or with equal at it too.
-func countBelow(values *storage.Vector, rows []int32, limit *storage.Vector, at int, equal bool) int {
+// countBelow returns how many of a stretch of rising values lie below limit[at], or with equal at it too.
+func countBelow(values *storage.Vector, from, to int, limit *storage.Vector, at int, equal bool) int {
 	units, exact, whole := inUnitsOf(values, limit, at)
 	if !whole {
-		return stdsort.Search(len(rows), func(i int) bool { return vec.Compare(values, int(rows[i]), limit, at) >= vec.Bit[int](equal) })
+		return stdsort.Search(to-from, func(i int) bool { return vec.Compare(values, from+i, limit, at) >= vec.Bit[int](equal) })
 	}
 	if exact && !equal {
 		units--
 	}
 	const fewRows = 64
-	count, n := 0, len(rows)
+	numbers, count, n := values.Ints[from:to], 0, to-from
 	if n > fewRows { // A guessed branch lets the processor fetch ahead.
-		return stdsort.Search(n, func(i int) bool { return values.Ints[rows[i]] > units })
+		return stdsort.Search(n, func(i int) bool { return numbers[i] > units })
 	}
 	for ; n > 1; n -= n / 2 { // Among a few, wrong guesses cost more than fetching does.
-		count += n / 2 & -vec.Bit[int](values.Ints[rows[count+n/2-1]] <= units)
+		count += n / 2 & -vec.Bit[int](numbers[count+n/2-1] <= units)
 	}
-	return count + vec.Bit[int](n == 1 && values.Ints[rows[count]] <= units)
+	return count + vec.Bit[int](n == 1 && numbers[count] <= units)
 }
 
 // inUnitsOf returns v[at] in the units of some whole numbers, rounded down. It returns false if either is of another form.

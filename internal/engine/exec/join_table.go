@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"slices"
 
 	"github.com/pldata-go/pldata/internal/engine/expr"
 	"github.com/pldata-go/pldata/internal/engine/vec"
@@ -46,10 +45,10 @@ type joinIndex struct {
 	starts, order []int32
 
 	// For a range, ends has each row's two values, and a key's rows are sorted by
-	// the first. reach has, for each place in order, the row up to there whose
-	// second value is the greatest.
-	ends  *vec.Buffer
-	reach []int32
+	// the first. For each place in order, firsts has that value, and reach
+	// the greatest second value of the key's rows up to there.
+	ends          *vec.Buffer
+	firsts, reach storage.Vector
 }
 
 func (x *joinIndex) bytes() int64 {
@@ -113,10 +112,13 @@ func (x *joinIndex) sort(ids []int32, stop func() error) (err error) {
 	}
 	x.countRows(ids)
 	x.order = x.order[absent:]
-	x.reach = slices.Clone(x.order)
-	for at, second := 1, x.ends.Columns[1]; at < len(x.order); at++ {
-		if before := x.reach[at-1]; ids[before] == ids[x.order[at]] && vec.Compare(second, int(before), second, int(x.order[at])) > 0 {
-			x.reach[at] = before
+	vec.Gather(&x.firsts, x.ends.Columns[0], x.order)
+	vec.Gather(&x.reach, x.ends.Columns[1], x.order)
+	for id := range x.keys.Len() {
+		for at := int(x.starts[id]) + 1; at < int(x.starts[id+1]); at++ {
+			if vec.Compare(&x.reach, at-1, &x.reach, at) > 0 {
+				x.reach.Set(at, x.reach.Value(at-1))
+			}
 		}
 	}
 	return nil
