@@ -19,7 +19,8 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	debug.SetGCPercent(400) // Parsing makes much garbage and the heap is small.
+	debug.SetGCPercent(400)       // Parsing makes much garbage and the heap is small,
+	debug.SetMemoryLimit(4 << 30) // except at a large -scale, where dozens of sources each fill a cache of plans.
 	plan.Verifies = true
 	m.Run()
 }
