@@ -50,6 +50,9 @@ var everyday = map[string]string{
 		sum(CASE WHEN l_shipmode = 'RAIL' THEN l_extendedprice ELSE 0 END), sum(CASE WHEN l_shipmode = 'SHIP' THEN l_extendedprice ELSE 0 END)
 		FROM lineitem GROUP BY 1, 2 ORDER BY 1, 2`,
 	"joined-key": `SELECT l_returnflag || '-' || l_shipmode, count(*), sum(l_quantity) FROM lineitem GROUP BY 1 ORDER BY 1`,
+	"best-customers": `SELECT c_name, c_address, c_phone, count(*), sum(o_totalprice) AS total FROM customer JOIN orders ON o_custkey = c_custkey
+		GROUP BY 1, 2, 3 ORDER BY total DESC, 1 LIMIT 20`,
+	"last-price": `SELECT count(*), sum(price) FROM (SELECT arg_max(l_extendedprice, l_orderkey * 10 + l_linenumber) AS price FROM lineitem GROUP BY l_partkey) p`,
 	"buyers":     `SELECT year(o_orderdate), count(DISTINCT o_custkey) FROM orders GROUP BY 1 ORDER BY 1`,
 	"cohorts": `SELECT year(first), year(o_orderdate), count(DISTINCT o_custkey) FROM orders
 		JOIN (SELECT o_custkey AS buyer, min(o_orderdate) AS first FROM orders GROUP BY 1) f ON buyer = o_custkey GROUP BY 1, 2 ORDER BY 1, 2`,

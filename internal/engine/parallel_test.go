@@ -43,6 +43,10 @@ func TestReportsAreTheSameWithAnyThreadsAndMemory(t *testing.T) {
 
 			"SELECT sum(CAST(id / 7.0 AS INTEGER)), sum(id / 3.0 * 3), min(id / 3.0 - k * 9 / 7.0), count(*) FILTER (WHERE id / 3.0 + k / 7.0 > 25000.001) FROM big": "1607089286,11250075000.0000,-951.4286,75299",
 
+			// Under the small budget, each part of the union is a join that spills.
+			"SELECT count(*), sum(n) FROM (SELECT length(b.s) AS n FROM big a JOIN copy.big b ON b.s = a.s WHERE a.k < 900 UNION ALL SELECT k FROM big " +
+				"UNION ALL SELECT a.id - b.k FROM big a JOIN big b ON b.id + 1 = a.id - 1)": "434998,11251325995",
+
 			// A few of the values to sort are wider than a batch may be.
 			"SELECT count(*), max(r) FROM (SELECT id, rank() OVER (ORDER BY hex(zeroblob(iif(id % 9000 = 0, 600000, 1))) || 'x', id) AS r FROM big) WHERE id % 9000 = 0": "16,16",
 		} {

@@ -86,10 +86,13 @@ func (c *concat) divide() (int, error) {
 func (c *concat) follow(lead source) {
 	c.follows, c.spans = true, lead.(*concat).spans
 	for i, p := range c.pipelines {
-		if slices.Contains(c.spans, partSpan{i, wholePart}) {
-			p.source.(*scan).follows = false // It finds its own rows.
-		} else {
-			p.source.follow(lead.(*concat).pipelines[i].source)
+		if !slices.Contains(c.spans, partSpan{i, wholePart}) {
+			p.follow(lead.(*concat).pipelines[i])
+			continue
+		}
+		p.first.(*scan).follows = false // It finds its own rows.
+		for _, j := range p.joins {
+			j.follows = false
 		}
 	}
 }

@@ -158,7 +158,8 @@ func (c *caseOf) Eval(in Input, rows []int32) (*storage.Vector, error) {
 func (c *caseOf) blend(result Evaluator, in Input, rows []int32, truths []int64) bool {
 	_, isColumn := result.(*column)
 	_, isBatch := in.(*vec.Batch)
-	if single, ok := result.(*Single); vec.FormOf(&c.out) != vec.Ints || !(isColumn && isBatch || ok && single.e.Op == Constant) {
+	single, isSingle := result.(*Single)
+	if atHand := isColumn && isBatch || isSingle && single.e.Op == Constant; !atHand || vec.FormOf(&c.out) != vec.Ints {
 		return false
 	}
 	v, err := result.Eval(in, rows)

@@ -52,13 +52,13 @@ func (u unit) startBatch(args []*storage.Vector, out *storage.Vector) bool {
 	}
 	each := ticksEach(out.Kind)
 	for i, n := range args[1].Ints {
-		ticks, inCalendar := n*each, true
 		if u.months == 0 {
-			ticks -= (ticks - firstTick) % u.ticks
-		} else if ticks, inCalendar = civil.Ticks(u.start(timeOf(out.Kind, n))); !inCalendar {
+			out.Ints[i] = (n*each - (n*each-firstTick)%u.ticks) / each
+		} else if ticks, inCalendar := civil.Ticks(u.start(timeOf(out.Kind, n))); inCalendar {
+			out.Ints[i] = ticks / each
+		} else {
 			return false
 		}
-		out.Ints[i] = ticks / each
 	}
 	return true
 }
