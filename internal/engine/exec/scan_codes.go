@@ -72,7 +72,7 @@ func (s *scan) newCodeFilters() *codeFilters {
 			f := ranges[column.ID]
 			f.filters, f.ends = append(f.filters, i), append(f.ends, rangeFilter{e.Op, compiler.Single(e.Args[1])})
 		default:
-			f, condition := on(column), newCondition(s.worker.compiler([]*expr.Expr{column}), e)
+			f, condition := on(column), newCondition(s.worker.compiler([]*expr.Expr{column}).ForDistinctValues(), e)
 			f.filters, f.changes = []int{i}, e.Has(expr.UsesRun|expr.UsesOuter)
 			f.matches.Test = func(values *storage.Vector) ([]int32, error) {
 				return condition.keep(nil, &vec.Batch{Len: values.Len, Columns: []*storage.Vector{values}}, vec.All(values.Len))

@@ -90,6 +90,12 @@ func (c *Compiler) decidingColumns(e *Expr) (columns []*Expr) {
 	return nil
 }
 
+// ForDistinctValues says that the input is one column without repeats, so that no result is worth keeping. It returns c.
+func (c *Compiler) ForDistinctValues() *Compiler {
+	c.byValueOf = 1
+	return c
+}
+
 func (c *Compiler) byValue(e *Expr, columns []*Expr) *byValue {
 	b := &byValue{env: c.Env, types: Types(columns), meter: c.Meter(), hold: c.Memory.NewHold(), typ: e.Type}
 	for _, column := range columns {

@@ -32,6 +32,22 @@ func (r *recentTexts) suits(keys []*storage.Vector, n int) bool {
 
 func (r *recentTexts) bytes() int64 { return bytesOf[recentText](len(r.slots)) }
 
+func (r *recentTexts) shift() int { return (64 - bits.TrailingZeros(uint(len(r.slots)))) & 63 }
+
+// find sets the ids from a row on, and returns the first row that it does not know.
+// It calls nothing, so that its loop keeps all that it needs in registers.
+func (r *recentTexts) find(ids []int32, key *storage.Vector, row int) int {
+	slots, shift, texts, nulls := r.slots, r.shift(), key.Texts[:len(ids)], key.Nulls
+	for ; row < len(texts); row++ {
+		slot := &slots[addressHash(texts[row])>>shift]
+		if !sameString(slot.text, texts[row]) || slot.id == 0 || row < len(nulls) && nulls[row] {
+			break
+		}
+		ids[row] = slot.id - 1
+	}
+	return row
+}
+
 func (t *Table) insertRecent(l *Lookup, keys []*storage.Vector, n int) {
 	r, key := &t.recent, keys[0]
 	size := min(max(bits.Len(uint(8*t.Len())), fewestRecentBits), mostRecentBits)
@@ -45,17 +61,12 @@ func (t *Table) insertRecent(l *Lookup, keys []*storage.Vector, n int) {
 		}
 	}
 	l.hashes = Resize(l.hashes, n)
-	slots, shift, ids, missed := r.slots, (64-bits.TrailingZeros(uint(len(r.slots))))&63, l.IDs[:n], 0
-	for row, text := range key.Texts[:n] {
-		slot := &slots[addressHash(text)>>shift]
-		null := key.IsNull(row)
-		if sameString(slot.text, text) && slot.id != 0 && !null {
-			ids[row] = slot.id - 1
-			continue
-		}
+	ids, missed := l.IDs[:n], 0
+	for row := r.find(ids, key, 0); row < n; row = r.find(ids, key, row+1) {
+		text := key.Texts[row]
 		l.hashes[row] = hashText(0, text)
-		if ids[row] = t.insertRow(l, keys, row); !null {
-			*slot = recentText{text, ids[row] + 1}
+		if ids[row] = t.insertRow(l, keys, row); !key.IsNull(row) {
+			r.slots[addressHash(text)>>r.shift()] = recentText{text, ids[row] + 1}
 			missed++
 		}
 	}
