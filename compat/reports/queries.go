@@ -57,3 +57,20 @@ var everyday = map[string]string{
 	"cohorts": `SELECT year(first), year(o_orderdate), count(DISTINCT o_custkey) FROM orders
 		JOIN (SELECT o_custkey AS buyer, min(o_orderdate) AS first FROM orders GROUP BY 1) f ON buyer = o_custkey GROUP BY 1, 2 ORDER BY 1, 2`,
 }
+
+// slowest has a query of each kind that is known to be far slower than in DuckDB.
+var slowest = map[string]string{
+	"over-an-average": `SELECT count(*) FROM lineitem JOIN (SELECT l_suppkey AS k, avg(l_extendedprice) AS mean FROM lineitem GROUP BY 1) m ON k = l_suppkey
+		WHERE l_extendedprice / mean > 2.0001`,
+	"distinct-quotients": `SELECT count(DISTINCT l_extendedprice / l_quantity) > 0 FROM lineitem`,
+	"least-quotient":     `SELECT l_shipmode, min(l_extendedprice / l_quantity), max(l_extendedprice * (1 - l_discount) / l_quantity) FROM lineitem GROUP BY 1 ORDER BY 1`,
+	"many-wide-groups": `SELECT count(*) FROM (SELECT min(l_extendedprice / l_quantity) AS a, max(l_extendedprice / l_quantity) AS b FROM lineitem GROUP BY l_orderkey) g
+		WHERE b > a + 500.001`,
+	"regression":     `SELECT l_shipmode, covar_pop(l_discount, l_quantity), regr_slope(l_extendedprice, l_quantity) FROM lineitem GROUP BY 1 ORDER BY 1`,
+	"common-texts":   `SELECT count(*) FROM (SELECT o_comment FROM orders INTERSECT SELECT l_comment FROM lineitem) c`,
+	"text-to-number": `SELECT sum(CAST(CAST(o_totalprice AS VARCHAR) AS DECIMAL(15, 2))) FROM orders`,
+	"printf":         `SELECT max(printf('%s-%08d', o_orderstatus, o_orderkey)) FROM orders`,
+	"moving-median":  `SELECT max(m) FROM (SELECT median(o_totalprice * 2) OVER (PARTITION BY o_orderpriority ORDER BY o_orderkey ROWS 6 PRECEDING) AS m FROM orders) w`,
+	"nested-look-ups": `SELECT count(*) FROM orders
+		WHERE (SELECT n_regionkey FROM nation WHERE n_nationkey = (SELECT c_nationkey FROM customer WHERE c_custkey = o_custkey)) = 1`,
+}

@@ -50,6 +50,7 @@ var suites = []*suite{
 	{name: "shapes", schema: tpch, store: (*dataset).pldata, fraction: 0.1, own: func() map[string]string { return shapes }},
 	{name: "everyday", schema: tpch, store: (*dataset).pldata, fraction: 1, own: func() map[string]string { return everyday }},
 	{name: "generated", schema: tpch, store: (*dataset).pldata, fraction: 1, own: func() map[string]string { return generatedQueries(*seed, *count) }},
+	{name: "slowest", schema: tpch, store: (*dataset).pldata, fraction: 1, own: func() map[string]string { return slowest }},
 }
 
 // matching returns the queries whose names are wanted. Those that DuckDB has lack their SQL.
