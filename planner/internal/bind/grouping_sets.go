@@ -251,14 +251,11 @@ func (sel *selection) groupInStages(input logical.Rel, stages []aggregate.Stages
 	branches := make([]logical.Branch, len(g.sets))
 	for i, set := range g.sets {
 		own := smallestOver(set)
-		values, rest := g.spreadKeys(own.set, own.body.Values), own.body.Values[len(set):]
-		for _, s := range stages {
-			value, err := s.Finish(rest[:len(s.Parts)])
-			if err != nil {
-				return nil, err
-			}
-			values, rest = append(values, value), rest[len(s.Parts):]
+		results, err := aggregate.FinishAll(stages, own.body.Values[len(set):])
+		if err != nil {
+			return nil, err
 		}
+		values := append(g.spreadKeys(own.set, own.body.Values), results...)
 		branches[i] = logical.Branch{Rel: sel.mentionAs(own.body, own.body.Values), Values: values}
 	}
 	return branches, nil

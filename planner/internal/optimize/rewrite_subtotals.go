@@ -35,13 +35,10 @@ func (o *optimizer) subtotalFirst(n *plan.Aggregate, columns []*expr.Expr, estim
 		for i, part := range parts {
 			totals.Calls = append(totals.Calls, part.Again(subtotals.Columns[len(subtotals.Keys)+i]))
 		}
-		values, results := slices.Clone(columns[:len(keys)]), o.columnsOfCalls(totals.Calls)
-		finish(o, totals, slices.Concat(values, results), estimate)
-		for _, s := range stages {
-			value, _ := s.Finish(results[:len(s.Parts)]) // The call has been bound, so its parts have types that suit.
-			values, results = append(values, value), results[len(s.Parts):]
-		}
-		return o.project(totals, columns, values)
+		keyColumns, results := columns[:len(keys)], o.columnsOfCalls(totals.Calls)
+		finish(o, totals, slices.Concat(keyColumns, results), estimate)
+		values, _ := aggregate.FinishAll(stages, results) // The calls have been bound, so their parts have types that suit.
+		return o.project(totals, columns, slices.Concat(keyColumns, values))
 	}
 	return nil
 }

@@ -45,6 +45,18 @@ func (c *Call) averageStages() Stages {
 	}}
 }
 
+// FinishAll returns the value of each of some calls, given a value for each of their parts in turn.
+func FinishAll(stages []Stages, parts []*expr.Expr) (values []*expr.Expr, err error) {
+	for _, s := range stages {
+		value, err := s.Finish(parts[:len(s.Parts)])
+		if err != nil {
+			return nil, err
+		}
+		values, parts = append(values, value), parts[len(s.Parts):]
+	}
+	return values, nil
+}
+
 // Again returns the call that sums up a column of the results of c, which is one of Stages.Parts.
 func (c *Call) Again(results *expr.Expr) *Call {
 	name := c.Name
